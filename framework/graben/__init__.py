@@ -1,0 +1,1 @@
+"""Graben: faulted geological modelling."""

@@ -1,0 +1,1 @@
+"""Finding plugins and making them from a name and options."""

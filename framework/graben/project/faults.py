@@ -1,0 +1,27 @@
+"""What the project can say about one fault, in `[faults.NAME]`."""
+
+from __future__ import annotations
+
+from typing import Literal
+
+from pydantic import Field
+
+from graben.project.base import PluginChoice, Section
+from graben_interfaces import FaultKind
+
+
+class FaultSettings(Section):
+    """Each value overrides the fault file and what is detected. The name "*" sets values for all faults."""
+
+    kind: FaultKind | None = None
+    throw: float | None = Field(None, gt=0)
+    dip: float | None = Field(None, gt=0, le=90)
+    dip_direction: float | None = Field(None, ge=0, le=360)
+    age: float | None = None
+    stops_on: tuple[str, ...] | None = Field(None, max_length=2)
+    infinite: bool | Literal["start", "end"] | None = None
+    tolerance: float | None = Field(None, ge=0)
+    trend: PluginChoice | None = None
+    epsilon: float | None = Field(None, gt=0)
+    centre: float | None = Field(None, ge=0, le=1)
+    units: tuple[str, ...] | None = None

@@ -1,0 +1,80 @@
+"""The top level of the project file."""
+
+from __future__ import annotations
+
+from collections import Counter
+from typing import Any, Literal
+
+import pydantic
+from pydantic import Field
+
+from graben.project.base import PluginChoice, Section
+from graben.project.faults import FaultSettings
+from graben.project.seams import BoreholeSettings, StackSettings, UnitSettings
+from graben.project.sources import OutputSettings, Source
+from graben.project.voxels import VoxelSettings
+
+FORMAT_VERSION = 1
+
+
+class GridSettings(Section):
+    extent: tuple[float, float, float, float] | None = None
+    cell: float | None = Field(None, gt=0)
+    boundary: Source | None = None
+    cutoff_spacing: float | None = Field(None, gt=0)
+    triangulator: PluginChoice | None = None
+
+    @pydantic.field_validator("extent")
+    @classmethod
+    def _ordered(cls, extent: tuple[float, ...] | None) -> tuple[float, ...] | None:
+        if extent and (extent[0] >= extent[2] or extent[1] >= extent[3]):
+            raise ValueError("it encloses no area. Give west, south, east, north, in this order.")
+        return extent
+
+
+class InterpolatorChoice(PluginChoice):
+    name: str = "rbf"
+    drift: PluginChoice | None = None
+    seed_filter: PluginChoice | None = None
+
+
+class HorizonSettings(Section):
+    name: str = Field(min_length=1)
+    points: Source
+    faults: Source | None = None
+    fault_surfaces: Source | None = None
+    interpolator: InterpolatorChoice | None = None
+
+
+class Project(Section):
+    format_version: int = FORMAT_VERSION
+    z: Literal["elevation", "depth"] = "elevation"
+    xy: Literal["east-north", "north-east"] = "east-north"
+    crs: str | None = None
+    grid: GridSettings = GridSettings()
+    interpolator: InterpolatorChoice = InterpolatorChoice()
+    faults: dict[str, FaultSettings] = Field(default_factory=dict)
+    horizons: tuple[HorizonSettings, ...] = ()
+    boreholes: BoreholeSettings | None = None
+    units: tuple[UnitSettings, ...] = ()
+    stack: StackSettings = StackSettings()
+    voxels: VoxelSettings | None = None
+    output: OutputSettings = OutputSettings()
+
+    @pydantic.model_validator(mode="before")
+    @classmethod
+    def _readable_version(cls, value: Any) -> Any:
+        version = value.get("format_version") if isinstance(value, dict) else None
+        if isinstance(version, int) and version > FORMAT_VERSION:
+            raise ValueError(f"format_version is {version}, and this Graben reads {FORMAT_VERSION}. Upgrade Graben.")
+        return value
+
+    @pydantic.model_validator(mode="after")
+    def _buildable(self) -> Project:
+        if not (self.horizons or self.units or self.boreholes or self.voxels):
+            raise ValueError("there is nothing to build. Add [[horizons]], [boreholes] with [[units]], or [voxels].")
+        for label, entries in (("horizons", self.horizons), ("units", self.units)):
+            for name, count in Counter(entry.name for entry in entries).items():
+                if count > 1:
+                    raise ValueError(f'{count} {label} are named "{name}". Give each its own name.')
+        return self

@@ -1,0 +1,111 @@
+"""The faults of one horizon, checked and connected by the framework."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Literal, TypeAlias
+
+import numpy as np
+
+from graben_interfaces.arrays import Floats
+
+if TYPE_CHECKING:
+    import networkx
+
+FaultKind: TypeAlias = Literal["normal", "reverse", "vertical"]
+
+HANGING = 1
+FOOT = -1
+
+
+@dataclass(frozen=True)
+class FaultEnd:
+    """How a fault ends.
+
+    tip: the throw dies out, and both cut-off lines end in one point.
+    infinite: the fault leaves the area with its throw.
+    truncated: it stops on the cut-off line of wall `wall` of the fault with index `host`.
+    """
+
+    kind: Literal["tip", "infinite", "truncated"] = "tip"
+    host: int = -1
+    wall: int = 0
+
+
+@dataclass(frozen=True, eq=False)
+class Fault:
+    """Where one fault cuts one horizon. The hanging-wall block lies to the left, walking from start to end.
+
+    hanging, foot: the cut-off lines as (n, 3) arrays, paired row by row across the fault; z is NaN where unknown.
+        In plan the hanging-wall line is left of the other for a normal fault (a gap), right of it for a reverse
+        fault (an overlap), and on it for a vertical one.
+    age: larger is older. Equal ages are settled by `FaultNetwork.youngest_first`.
+    sense_known: False where the input does not tell which side is the hanging wall, so that it is a guess.
+    dip: in degrees, if stated.
+    stated_throw: (n,) positive throws, if the user gave a throw.
+    epsilon: the diameter of the fault's influence over its length, if stated.
+    centre: where its influence is strongest, from 0 at the start to 1 at the end, if stated.
+    """
+
+    name: str
+    kind: FaultKind
+    hanging: Floats
+    foot: Floats
+    ends: tuple[FaultEnd, FaultEnd] = (FaultEnd(), FaultEnd())
+    age: float = 0.0
+    sense_known: bool = True
+    dip: float | None = None
+    stated_throw: Floats | None = None
+    epsilon: float | None = None
+    centre: float | None = None
+
+    @property
+    def trace(self) -> Floats:
+        """The midline in plan, (n, 2)."""
+        return (self.hanging[:, :2] + self.foot[:, :2]) / 2
+
+    @property
+    def heave(self) -> Floats:
+        """The distance in plan between the cut-off lines, (n,)."""
+        return np.hypot(*(self.hanging[:, :2] - self.foot[:, :2]).T)
+
+    @property
+    def offset(self) -> Floats:
+        """Hanging-wall minus footwall elevation, (n,): negative for a normal fault, NaN where unknown."""
+        return self.hanging[:, 2] - self.foot[:, 2]
+
+    def cutoff(self, wall: int) -> Floats:
+        return self.hanging if wall == HANGING else self.foot
+
+
+@dataclass(frozen=True, eq=False)
+class FaultNetwork:
+    """A horizon's faults. Sites and fault ends refer to a fault by its index here."""
+
+    faults: tuple[Fault, ...] = ()
+
+    def __len__(self) -> int:
+        return len(self.faults)
+
+    def __iter__(self) -> Iterator[Fault]:
+        return iter(self.faults)
+
+    def __getitem__(self, index: int) -> Fault:
+        return self.faults[index]
+
+    def truncations(self) -> networkx.DiGraph:
+        """An acyclic graph on fault indices, with an edge from each fault to those that stop on it."""
+        import networkx
+
+        graph = networkx.DiGraph()
+        graph.add_nodes_from((index, {"name": fault.name}) for index, fault in enumerate(self))
+        for index, fault in enumerate(self):
+            graph.add_edges_from((end.host, index) for end in fault.ends if end.kind == "truncated")
+        return graph
+
+    def youngest_first(self) -> list[int]:
+        """Fault indices by age. Among equals a fault precedes those that stop on it, then the file's order holds."""
+        import networkx
+
+        return sorted(networkx.lexicographical_topological_sort(self.truncations()), key=lambda i: self[i].age)

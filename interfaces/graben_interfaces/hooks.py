@@ -1,0 +1,47 @@
+"""The contract between Graben and a package of plugins.
+
+A package names a module in the entry-point group `graben.plugins`. That module implements the hooks
+below and should import little, because every run imports it.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import pluggy
+
+from graben_interfaces.plugin import Plugin
+
+CONTRACT_VERSION = 1
+"""Rises when the contract gains something. Plugins written for an earlier version keep working."""
+
+hookspec = pluggy.HookspecMarker("graben")
+hookimpl = pluggy.HookimplMarker("graben")
+
+
+@dataclass(frozen=True)
+class Registration:
+    """Offers one plugin under a name.
+
+    kind: interpolator, drift, trend, seed-filter, simulator, triangulator, reader or writer.
+    target: the class, or "module:Class" to import it on first use.
+    replaces: take the name over from the package that has it. Without this, a clash is an error.
+    """
+
+    kind: str
+    name: str
+    target: type[Plugin] | str
+    replaces: bool = False
+
+
+class Hooks:
+    @hookspec
+    def graben_contract(self) -> int:
+        """The lowest contract version that the package needs; 1 if the hook is left out."""
+        return 1
+
+    @hookspec
+    def graben_plugins(self) -> Iterable[Registration]:
+        """The plugins that the package offers."""
+        return ()

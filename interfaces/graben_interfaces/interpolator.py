@@ -1,0 +1,78 @@
+"""Interpolators: fit samples, then predict at sites."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any, ClassVar
+
+from graben_interfaces.arrays import Floats
+from graben_interfaces.drift import DriftBasis
+from graben_interfaces.faults import FaultNetwork
+from graben_interfaces.monitor import Monitor
+from graben_interfaces.plugin import Plugin
+from graben_interfaces.seed_filter import SeedRules
+from graben_interfaces.sites import Samples, Sites
+
+
+@dataclass(frozen=True)
+class FitContext:
+    """An interpolator's collaborators, already bound to the faults. One that is not in use is None."""
+
+    network: FaultNetwork = field(default_factory=FaultNetwork)
+    drift: DriftBasis | None = None
+    seed_rules: SeedRules | None = None
+    monitor: Monitor = field(default_factory=Monitor)
+
+
+class Surface(ABC):
+    """A fitted interpolator. Only `predict` is required."""
+
+    @abstractmethod
+    def predict(self, sites: Sites) -> Floats:
+        """One finite value per site, whatever other sites are asked for with it."""
+
+    def variance(self, sites: Sites) -> Floats | None:
+        """The error variance per site, or None if the method has none."""
+        return None
+
+    def holdout_errors(self, groups: list[Any]) -> list[Floats] | None:
+        """Per array of sample indices, value minus prediction with that group left out.
+
+        None if the method has no short cut, in which case the framework fits again per group.
+        """
+        return None
+
+    def describe(self) -> Mapping[str, Any]:
+        """What the fit chose or found, as JSON values for the summary."""
+        return {}
+
+
+class Interpolator(Plugin):
+    """Fits a `Surface`. This is a whole plugin:
+
+    >>> import numpy as np
+    >>> class Level(Surface):
+    ...     def __init__(self, value):
+    ...         self.value = value
+    ...     def predict(self, sites):
+    ...         return np.full(len(sites), self.value)
+    >>> class Mean(Interpolator):
+    ...     def fit(self, samples, context):
+    ...         return Level(samples.values.mean())
+    >>> samples = Samples(Sites.plain([[0, 0], [10, 0]]), np.array([1.0, 3.0]))
+    >>> Mean().fit(samples, FitContext()).predict(Sites.plain([[5, 5]])).tolist()
+    [2.0]
+
+    default_drift, default_seed_filter: None if the interpolator cannot use that collaborator. Otherwise the
+        name of the plugin that it gets unless the project names another; "none" for none.
+    """
+
+    kind = "interpolator"
+    default_drift: ClassVar[str | None] = None
+    default_seed_filter: ClassVar[str | None] = None
+
+    @abstractmethod
+    def fit(self, samples: Samples, context: FitContext) -> Surface:
+        """There is at least one sample. Raise `FitError` if they do not determine a surface."""

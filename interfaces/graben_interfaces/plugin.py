@@ -1,0 +1,25 @@
+"""What every plugin has: a kind, and options that refuse unknown keys."""
+
+from __future__ import annotations
+
+from abc import ABC
+from typing import Any, ClassVar
+
+import pydantic
+
+
+class Options(pydantic.BaseModel):
+    """Base of a plugin's options. Each field's description is shown by `graben plugins`."""
+
+    model_config = pydantic.ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
+
+
+class Plugin(ABC):
+    """Base of all plugin kinds. A subclass with settings points `Options` at its own model."""
+
+    kind: ClassVar[str]
+    Options: ClassVar[type[pydantic.BaseModel]] = Options
+
+    def __init__(self, options: Any = None) -> None:
+        """`options` is an instance of `Options`, a mapping of its fields, or None for the defaults."""
+        self.options: Any = self.Options.model_validate({} if options is None else options)
