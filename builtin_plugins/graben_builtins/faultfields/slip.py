@@ -1,0 +1,134 @@
+"""One fault as a dislocation: lines of double layer, and the continuation of each wall past them."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from graben_builtins.faultfields.double_layer import vertex_potentials
+from graben_builtins.faultfields.polyline import arc_lengths, locate, point_at, spread
+from graben_builtins.faultfields.traces import Junction, Traces
+from graben_interfaces import Floats, Ints, Sites
+
+
+@dataclass(frozen=True, eq=False)
+class Layer:
+    """A line whose density at vertex i is `gains[i]` times the throw at station `stations[i]`."""
+
+    line: Floats
+    stations: Ints
+    gains: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Spill:
+    """The throw of a truncated end, handed on along its host in both directions until it has died out.
+
+    Were it simply to stop, the horizon beyond the host would wind around that point like a spiral stair.
+    gains: per vertex of `line`, which follows the host's midline and holds the junction twice, at `split`.
+    """
+
+    junction: Junction
+    station: int
+    arcs: Floats
+    line: Floats
+    gains: Floats
+    split: int
+
+    def layers(self) -> list[Layer]:
+        halves = (slice(None, self.split), slice(self.split, None))
+        stations = np.full(len(self.line), self.station)
+        return [Layer(self.line[h], stations[h], self.gains[h]) for h in halves if len(self.line[h]) > 1]
+
+    def gain_at(self, arcs: Floats) -> Floats:
+        """The host's throw per unit throw of the truncated end."""
+        return np.interp(arcs, self.arcs, self.gains, left=0.0, right=0.0)
+
+
+class Slip:
+    """The columns of one fault."""
+
+    def __init__(self, traces: Traces, index: int) -> None:
+        self.index, self.traces, self.trace = index, traces, traces[index]
+        trace = self.trace
+        self.spills = [self._spill(junction) for junction in trace.junctions]
+        ends = {0: 0, 1: len(trace.line) - 1} | {junction.end: junction.vertex for junction in trace.junctions}
+        own = slice(ends[0], ends[1] + 1)
+        self.layers = [Layer(trace.line[own], trace.stations[own], trace.gains[own])] if ends[1] > ends[0] else []
+        self.layers += [layer for spill in self.spills for layer in spill.layers()]
+
+    def columns(self, sites: Sites) -> Floats:
+        xy = self.traces.local(sites)
+        columns = np.zeros((len(self.trace.rows), len(xy)))
+        for layer in self.layers:
+            potentials = vertex_potentials(layer.line, xy).T
+            for potential, station, gain in zip(potentials, layer.stations, layer.gains, strict=True):
+                columns[station] += gain * potential
+        for rows, values in self.continuations(sites, xy):
+            columns[:, rows] += values.T
+        return columns.T
+
+    def continuations(self, sites: Sites, xy: Floats) -> list[tuple[Ints, Floats]]:
+        """Rows and what to add to them, for sites whose wall reaches past the midline of this fault or its host."""
+        walls = sites.wall_of(self.index)
+        for junction in self.trace.junctions:
+            walls = np.where(sites.wall_of(junction.host) == -junction.wall, 0, walls)
+        rows = _past_midline(self.trace.line, xy, walls)
+        parts = [(rows, walls[rows, None] * self.trace.throw_weights(xy[rows]))] if len(rows) else []
+        for spill in self.spills:
+            walls = sites.wall_of(spill.junction.host)
+            rows = _past_midline(self.traces[spill.junction.host].line, xy, walls)
+            if len(rows):
+                parts.append((rows, walls[rows, None] * self._host_throw(spill, xy[rows])))
+        return parts
+
+    def _host_throw(self, spill: Spill, xy: Floats) -> Floats:
+        """The spill beside the host's midline. Its step follows this fault, and there equals this fault's throw."""
+        host = self.traces[spill.junction.host].line
+        to_host, to_fault = np.abs(locate(host, xy)[0]), locate(self.trace.line, xy)[0]
+        before, after = spill.gains[spill.split - 1 : spill.split + 1]
+        share = np.where((to_fault > 0) == self._left_is_ahead(spill.junction), after, before)
+        distinct = np.arange(len(spill.line)) != spill.split
+        taper = np.r_[spill.gains[: spill.split] / (before or 1), spill.gains[spill.split + 1 :] / (after or 1)]
+        taper[spill.split - 1] = 1.0
+        nearness = np.clip(1 - np.abs(to_fault) / (to_host + 1e-12), 0, 1)
+        weights = nearness[:, None] * self.trace.throw_weights(xy)
+        weights[:, spill.station] += (1 - nearness) * (spread(spill.line[distinct], xy) @ taper)
+        return share[:, None] * weights
+
+    @staticmethod
+    def _left_is_ahead(junction: Junction) -> bool:
+        """Whether this fault's hanging wall touches the part of the host that follows the junction."""
+        return (junction.wall > 0) == (junction.end == 1)
+
+    def _spill(self, junction: Junction) -> Spill:
+        host = self.traces[junction.host].line
+        arcs = arc_lengths(host)
+        reach = min(arc_lengths(self.trace.line)[-1], self.traces.diameter)
+        ahead = (locate(self.trace.line, host)[0] > 0) == self._left_is_ahead(junction)
+        halves = []
+        for direction in (-1, 1):
+            away = direction * (arcs - junction.arc)
+            onward = away > 1e-3
+            # Stop where the host ends, or curls round to this fault's other side.
+            astray = away[onward & (ahead != (direction > 0))]
+            length = min(reach, away.max(), astray.min(initial=np.inf))
+            inner = np.sort(away[onward & (away < length - 1e-3)])
+            halves.append(np.r_[0.0, inner, length] if length > 1e-3 else np.zeros(1))
+        back, forth = halves
+        total = back[-1] + forth[-1]
+        leaving = 1.0 if junction.end else -1.0
+        gains = [leaving * half[-1] / total * _fade(half / max(half[-1], 1e-9)) for half in (back, forth)]
+        along = junction.arc + np.r_[-back[::-1], forth]
+        station = int(self.trace.stations[junction.vertex])
+        return Spill(junction, station, along, point_at(host, along), np.r_[-gains[0][::-1], gains[1]], len(back))
+
+
+def _fade(distance: Floats) -> Floats:
+    return (1 - distance) ** 2 * (1 + 2 * distance)
+
+
+def _past_midline(line: Floats, xy: Floats, walls: Ints) -> Ints:
+    rows = np.flatnonzero(walls)
+    return rows[locate(line, xy[rows])[0] * walls[rows] < 0] if len(rows) else rows

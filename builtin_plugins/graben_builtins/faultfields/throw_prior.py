@@ -1,0 +1,58 @@
+"""What is expected of a fault's throw before the picks are seen."""
+
+from __future__ import annotations
+
+import numpy as np
+from pydantic import Field
+
+from graben_builtins.faultfields.polyline import arc_lengths
+from graben_interfaces import Fault, Floats, Options
+
+_USUAL_DIP = {"normal": 60.0, "reverse": 30.0, "vertical": 90.0}
+_THROW_PER_LENGTH = 0.02
+_ROUNDING = 0.003  # metres by which neighbouring rows may disagree for no geological reason
+
+
+class ThrowOptions(Options):
+    throw_variation: float = Field(
+        0.3, gt=0, description="How far the throw may stray from its expected profile, as a share of it."
+    )
+    throw_range: float = Field(
+        0.3, gt=0, description="The distance over which it strays alike, as a share of the fault's length."
+    )
+
+
+def throw_prior(fault: Fault, rows: Floats, profile: Floats, options: ThrowOptions) -> tuple[Floats, Floats]:
+    """Mean and covariance of hanging-wall minus footwall elevation at `rows`.
+
+    profile: per row of the fault, the share of the largest throw to expect if nothing else tells.
+    """
+    arcs = arc_lengths(fault.trace)
+    size, mean, doubt = _expectation(fault, arcs, profile)
+    measured = np.isfinite(fault.offset).astype(float)
+    at, size, mean, measured = (np.interp(rows, np.arange(len(arcs)), v) for v in (arcs, size, mean, measured))
+    size = size + 0.02 * size.max() + _ROUNDING
+    lag = np.sqrt(3) * np.abs(at[:, None] - at) / (options.throw_range * arcs[-1])
+    covariance = np.outer(size, size) * (doubt**2 + options.throw_variation**2 * (1 + lag) * np.exp(-lag))
+    # Each row is a little free by itself, so that any pair of cut-off heights can be met exactly.
+    covariance[np.diag_indices(len(at))] += (_ROUNDING + 0.003 * measured * size) ** 2
+    return mean, covariance
+
+
+def _expectation(fault: Fault, arcs: Floats, profile: Floats) -> tuple[Floats, Floats, float]:
+    """Per row the size of the throw and its signed mean, and the relative doubt about the whole profile."""
+    sense = 1.0 if fault.kind == "reverse" else -1.0
+    known = np.isfinite(fault.offset)
+    if known[1:-1].any():
+        offset = np.where(known, fault.offset, 0.0)
+        known[[0, -1]] |= [end.kind == "tip" for end in fault.ends]
+        offset = np.interp(arcs, arcs[known], offset[known])
+        return np.abs(offset), offset, 0.0
+    dip = fault.dip or _USUAL_DIP[fault.kind]
+    if fault.stated_throw is not None:
+        size, doubt = fault.stated_throw, 0.0
+    elif dip < 89 and fault.heave.max() > 0:
+        size, doubt = fault.heave * np.tan(np.radians(dip)), 0.2 if fault.dip else 0.5
+    else:
+        return _THROW_PER_LENGTH * arcs[-1] * profile, np.zeros(len(arcs)), 1.0
+    return (size, sense * size, doubt) if fault.sense_known else (size, np.zeros(len(arcs)), 1.0)
