@@ -1,0 +1,1 @@
+"""Contours and cross-sections of any meshes."""

@@ -1,0 +1,107 @@
+"""A cross-section as a picture."""
+
+from __future__ import annotations
+
+import io
+import warnings
+from collections.abc import Mapping
+from typing import TYPE_CHECKING
+
+import numpy as np
+import shapely
+
+from graben.derived.contours import round_step
+from graben.derived.sections import CrossSection, Cut
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+_PALETTE = ("#3b6ea5", "#e0a030", "#4f9a5c", "#8e6bb0", "#8c5a3c", "#3fa7b5", "#d07aa8", "#8a8f2e", "#6e7781")
+_FAULT = "#c62828"
+_CHINESE_FONTS = (
+    "Noto Sans CJK SC",
+    "Microsoft YaHei",
+    "PingFang SC",
+    "SimHei",
+    "WenQuanYi Zen Hei",
+    "Noto Sans CJK JP",
+)
+_WIDTH = 13.0
+
+
+def section_figure(
+    section: CrossSection, exaggeration: float | None = None, colours: Mapping[str, str] | None = None
+) -> Figure:
+    """By default the vertical exaggeration is a round number that fills the page."""
+    import matplotlib
+    from matplotlib import font_manager
+    from matplotlib.figure import Figure
+
+    installed = set(font_manager.get_font_names())
+    fonts = ["DejaVu Sans", *(font for font in _CHINESE_FONTS if font in installed)]
+    elevations = [z for cut in section.cuts for z in cut.shape.bounds[1::2]]
+    elevations += [z for hole in section.holes for z in hole.path[[0, -1], 1]]
+    low, high, length = min(elevations, default=0), max(elevations, default=1), section.bends[-1]
+    margin = 0.08 * max(high - low, 1)
+    low, high = low - margin, high + 2 * margin
+    exaggeration = exaggeration or max(1, round_step(0.2 * length / (high - low)))
+    height = float(np.clip(0.85 * _WIDTH * exaggeration * (high - low) / length, 1, 12)) + 1.2
+
+    with matplotlib.rc_context({"font.family": fonts, "font.size": 9, "text.parse_math": False}):
+        figure = Figure((_WIDTH, height), layout="constrained")
+        axes = figure.subplots()
+        palette = dict(colours or colours_for([cut.name for cut in section.cuts if cut.role != "fault"]))
+        keys = [_draw(axes, cut, palette.get(cut.name, _PALETTE[-1])) for cut in section.cuts if cut.role != "fault"]
+        for cut in section.cuts:
+            if cut.role == "fault":
+                _draw_fault(axes, cut)
+        for hole in section.holes:
+            axes.plot(*hole.path.T, color="0.25", linewidth=0.5)
+            axes.annotate(hole.name, hole.path[0], (0, 2), textcoords="offset points", size=6, rotation=90, ha="center")
+        for bend in section.bends[1:-1]:
+            axes.axvline(bend, color="0.6", linewidth=0.6, linestyle="--")
+        axes.set(xlim=(0, length), ylim=(low, high), aspect=exaggeration, ylabel="Elevation (m)")
+        start, end = (f"{east:.0f} E, {north:.0f} N" for east, north in section.line[[0, -1]])
+        axes.set_xlabel(f"Distance (m) from {start} to {end}")
+        axes.set_title(f"{section.name}, vertical exaggeration {exaggeration:g}", loc="left")
+        if keys:
+            names = [cut.name for cut in section.cuts if cut.role != "fault"]
+            axes.legend(keys, names, loc="upper left", bbox_to_anchor=(1, 1), frameon=False, ncols=1 + len(keys) // 16)
+    return figure
+
+
+def section_png(
+    section: CrossSection, exaggeration: float | None = None, colours: Mapping[str, str] | None = None
+) -> bytes:
+    picture = io.BytesIO()
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing from")
+        section_figure(section, exaggeration, colours).savefig(picture, format="png", dpi=130)
+    return picture.getvalue()
+
+
+def colours_for(names: list[str]) -> dict[str, str]:
+    """A colour per name, to keep it the same in every section."""
+    return {name: _PALETTE[index % len(_PALETTE)] for index, name in enumerate(dict.fromkeys(names))}
+
+
+def _draw(axes: Axes, cut: Cut, colour: str) -> object:
+    from matplotlib.collections import LineCollection
+    from matplotlib.patches import PathPatch
+    from matplotlib.path import Path
+
+    if cut.role == "surface":
+        return axes.add_collection(LineCollection(cut.lines, colors=colour, linewidths=1.2, zorder=3))
+    rings = shapely.get_rings(shapely.get_parts(shapely.orient_polygons(cut.shape)))
+    outline = Path.make_compound_path(*(Path(shapely.get_coordinates(ring), closed=True) for ring in rings))
+    return axes.add_patch(PathPatch(outline, facecolor=colour, edgecolor=colour, linewidth=0.3))
+
+
+def _draw_fault(axes: Axes, cut: Cut) -> None:
+    from matplotlib.collections import LineCollection
+
+    axes.add_collection(LineCollection(cut.lines, colors=_FAULT, linewidths=0.9, zorder=4))
+    points = np.vstack(cut.lines)
+    lowest = points[points[:, 1].argmin()]
+    axes.annotate(cut.name, lowest, (0, -3), textcoords="offset points", color=_FAULT, size=7, ha="center", va="top")
