@@ -1,0 +1,15 @@
+"""Reading a project's inputs into easting, northing and elevation, whatever their format."""
+
+from graben.inputs.crs import model_crs
+from graben.inputs.faults import read_fault_lines, read_fault_points
+from graben.inputs.fields import HOLE, Field, X, Y, Z
+from graben.inputs.files import read_raster
+from graben.inputs.picks import read_picks
+from graben.inputs.polygons import read_polygons
+from graben.inputs.selection import read_table
+from graben.inputs.table import InputTable
+
+__all__ = [
+    "HOLE", "Field", "InputTable", "X", "Y", "Z", "model_crs", "read_fault_lines", "read_fault_points", "read_picks",
+    "read_polygons", "read_raster", "read_table",
+]  # fmt: skip

@@ -1,0 +1,96 @@
+"""What a build hands to writers: always easting, northing and elevation, in metres."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, Literal, TypeAlias
+
+from numpy.typing import NDArray
+
+from graben_interfaces.arrays import Floats
+from graben_interfaces.mesh import Mesh
+from graben_interfaces.table import Table, as_column
+
+
+@dataclass(frozen=True, eq=False)
+class NamedMesh:
+    """A horizon, its fault faces (a group per fault) or a unit's closed shells."""
+
+    name: str
+    role: Literal["surface", "faults", "solid"]
+    mesh: Mesh
+
+    @property
+    def folder(self) -> str:
+        return {"surface": "surfaces", "faults": "faults", "solid": "solids"}[self.role]
+
+
+@dataclass(frozen=True, eq=False)
+class LineSet:
+    """Lines as (n, 3) arrays, z NaN where unknown. A ring repeats its first point.
+
+    attributes: one value per line under each heading, such as "level" for contours, or "fault", "kind" and "wall".
+    """
+
+    name: str
+    role: Literal["contours", "sections", "fault-polygons", "cutoffs"]
+    lines: Sequence[Floats]
+    attributes: Mapping[str, Any] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        columns = {heading: as_column(values) for heading, values in self.attributes.items()}
+        if any(len(values) != len(self.lines) for values in columns.values()):
+            raise ValueError(f'The lines "{self.name}" need one value per line in each attribute.')
+        object.__setattr__(self, "attributes", columns)
+
+    @property
+    def folder(self) -> str:
+        return self.role
+
+
+@dataclass(frozen=True, eq=False)
+class Grid:
+    """Values at regular nodes in plan, NaN where there is none. Axis 0 runs east and axis 1 north.
+
+    origin: the south-west node.
+    sheet: which of a repeated horizon's sheets the nodes hold, such as "top" or "bottom".
+    """
+
+    name: str
+    values: Floats
+    origin: tuple[float, float]
+    spacing: tuple[float, float]
+    sheet: str = "top"
+
+    @property
+    def folder(self) -> str:
+        return "grids"
+
+    @property
+    def title(self) -> str:
+        """The name with the sheet, for file names and headers."""
+        return f"{self.name}-{self.sheet}-sheet"
+
+
+@dataclass(frozen=True, eq=False)
+class VoxelModel:
+    """A realization or a block model, with axes x, y, z.
+
+    arrays: one or more variables of the same shape, by name. origin: the grid's lower corner.
+    classes, colours: the names and "#rrggbb" colours of class codes, if any.
+    """
+
+    name: str
+    arrays: Mapping[str, NDArray[Any]]
+    origin: tuple[float, float, float]
+    cell: tuple[float, float, float]
+    classes: Mapping[int, str] = field(default_factory=dict)
+    colours: Mapping[int, str] = field(default_factory=dict)
+
+    @property
+    def folder(self) -> str:
+        return "voxels"
+
+
+Product: TypeAlias = NamedMesh | LineSet | Grid | Table | VoxelModel

@@ -1,0 +1,119 @@
+"""Readers: one file format each. Keep heavy imports inside `read`, since choosing a reader imports them all."""
+
+from __future__ import annotations
+
+from abc import abstractmethod
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from pathlib import Path
+from typing import Any, ClassVar
+
+from numpy.typing import NDArray
+
+from graben_interfaces.errors import InputError
+from graben_interfaces.monitor import Monitor
+from graben_interfaces.plugin import Plugin
+from graben_interfaces.table import Table
+from graben_interfaces.text import decode, marked_encoding
+
+MAX_FILE_BYTES = 2_000_000_000
+"""The most that one input may hold, after unpacking."""
+
+MAX_CELLS = 200_000_000
+"""The most cells of one table, or nodes of one grid, that a reader accepts."""
+
+
+@dataclass(frozen=True)
+class InputFile:
+    """A file to read.
+
+    label: how messages name it. encoding: as the user states it, if at all.
+    is_heading: whether a text is a column heading that the caller looks for.
+    layers: the sheets, layers or arrays that the user names. A raster reader chooses by it; the framework chooses
+        among tables.
+    """
+
+    path: Path
+    label: str
+    monitor: Monitor = field(default_factory=Monitor)
+    encoding: str | None = None
+    is_heading: Callable[[str], bool] = field(default=lambda text: False)
+    layers: tuple[str, ...] = ()
+
+    @cached_property
+    def head(self) -> bytes:
+        """The first 64 KiB."""
+        with self.path.open("rb") as stream:
+            return stream.read(65536)
+
+    @cached_property
+    def opening(self) -> str:
+        """`head` as text, good enough to look for keywords in."""
+        text = self.head.decode(marked_encoding(self.head) or "latin-1", "replace")
+        return text.replace("\r\n", "\n").replace("\r", "\n")
+
+    def text(self) -> str:
+        """The whole file, in whatever encoding it has, with "\\n" line ends."""
+        text, remark = decode(self.path.read_bytes(), self.label, self.encoding)
+        if remark:
+            self.monitor.warn(f'{remark} If that is wrong, add encoding = "..." beside the file\'s name.')
+        return text
+
+    def error(self, problem: str, row: int | None = None) -> InputError:
+        """An error to raise, with the file and row in front."""
+        return InputError(f"{self.label}{'' if row is None else f', row {row}'}: {problem}")
+
+
+@dataclass(frozen=True, eq=False)
+class Raster:
+    """A picture of a section: axis 0 runs along it and axis 1 upward.
+
+    values: (n, m) class codes, or (n, m, 3) colours, or (n, m, 4) with opacity.
+    origin, spacing: the lower left corner and a pixel's size along each axis, if the file gives them.
+    """
+
+    values: NDArray[Any]
+    origin: tuple[float, ...] | None = None
+    spacing: tuple[float, ...] | None = None
+
+
+class Reader(Plugin):
+    """What all readers share. Subclass `TableReader` or `RasterReader`.
+
+    A reader that recognises the content goes before one that only has the extension.
+    """
+
+    kind = "reader"
+    extensions: ClassVar[tuple[str, ...]] = ()
+
+    @classmethod
+    def recognises(cls, file: InputFile) -> bool | None:
+        """True if `file.head` or `file.opening` marks this format, False if it rules it out, else None."""
+        return None
+
+
+class TableReader(Reader):
+    """Reads points, lines, surfaces, grids or logs.
+
+    >>> class Levels(TableReader):
+    ...     extensions = (".lev",)
+    ...     def read(self, file):
+    ...         x, y, z = zip(*(line.split("/") for line in file.text().splitlines()))
+    ...         return [Table({"x": x, "y": y, "z": z})]
+    """
+
+    @abstractmethod
+    def read(self, file: InputFile) -> Sequence[Table]:
+        """One table per sheet, layer or group. The framework picks among them."""
+
+    def declared_crs(self, file: InputFile) -> str | None:
+        """The file's coordinate system, for a project that names none. Override it if the format has one."""
+        return None
+
+
+class RasterReader(Reader):
+    """Reads the picture of a cross-section."""
+
+    @abstractmethod
+    def read(self, file: InputFile) -> Raster: ...

@@ -1,0 +1,94 @@
+"""Bytes to text, in the encodings that survey offices and spreadsheets use."""
+
+from __future__ import annotations
+
+import codecs
+import re
+
+from graben_interfaces.errors import InputError
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    ("\ufeff".encode("gb18030"), "gb18030"),
+)
+_OTHER_CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp1253", "cp932", "cp949", "cp950", "gb18030"]
+
+
+def marked_encoding(data: bytes) -> str | None:
+    """The encoding that a byte-order mark gives away, or the zero bytes of UTF-16."""
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return encoding
+    head = data[:4096]
+    even, odd = head[0::2].count(0), head[1::2].count(0)
+    if max(even, odd) > len(head) / 6 and min(even, odd) < max(even, odd) / 10:
+        return "utf-16-le" if odd > even else "utf-16-be"
+    return None
+
+
+def decode(data: bytes, label: str, encoding: str | None = None) -> tuple[str, str | None]:
+    """The text with "\\n" line ends, and a sentence for the user if the encoding had to be guessed.
+
+    >>> decode("孔号\\r\\n007".encode("gb18030"), "holes.csv")
+    ('孔号\\n007', 'holes.csv is not UTF-8, and was read as gb18030, which gives "孔号".')
+    """
+    stated = marked_encoding(data) or encoding
+    remark = None
+    try:
+        text = data.decode(stated or "utf-8")
+    except LookupError:
+        raise InputError(f'{label}: the encoding "{stated}" is unknown. Try "gb18030" or "windows-1252".') from None
+    except UnicodeError as error:
+        start = getattr(error, "start", 0)
+        guess = None if stated or (not data[:start].isascii() and _mostly_utf8(data)) else _legacy_encoding(data)
+        if guess is None:
+            line = data.count(b"\n", 0, start) + 1
+            raise InputError(
+                f"{label}, line {line}: this is not {stated or 'UTF-8'} text. "
+                "Save the whole file as UTF-8, or state its encoding."
+            ) from None
+        text = data.decode(guess)
+        example = re.search(r"\w{0,12}[^\x00-\x7f]+\w{0,12}", text[max(start - 12, 0) :])
+        remark = f'{label} is not UTF-8, and was read as {guess}, which gives "{example[0][:30] if example else ""}".'
+    text = text.rstrip("\x00\x1a")
+    if "\x00" in text:
+        raise InputError(f"{label} is not a text file, nor in a binary format that Graben reads. Export it as CSV.")
+    return text.replace("\ufeff", "").replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n"), remark
+
+
+def _mostly_utf8(data: bytes) -> bool:
+    """Whether this is UTF-8 with a damaged spot, which a code page would garble throughout."""
+    text = data.decode("utf-8", "replace")
+    broken = text.count("\ufffd")
+    return len(text) - len(text.encode("ascii", "ignore")) - broken > 4 * broken
+
+
+def _legacy_encoding(data: bytes) -> str | None:
+    sample = b"\n".join(line for line in data.split(b"\n") if not line.isascii())[:200_000].rpartition(b"\n")[0] or data
+    runs = re.findall(rb"([A-Za-z]?)([\x80-\xff]+)([a-z]?)", sample)
+    # Western text has single accented letters, or pairs inside a word; Chinese has pairs that stand apart.
+    western = sum(len(run) == 1 or (len(run) < 4 and bool(before and after)) for before, run, after in runs)
+    if _reads(data, "gb18030"):
+        foreign = [letter for letter in sample.decode("gb18030", "ignore") if not letter.isascii()]
+        everyday = len("".join(foreign).encode("gb2312", "ignore")) / 2
+        if everyday >= 0.8 * len(foreign) and western < 0.7 * len(runs):
+            return "gb18030"
+    if western >= 0.7 * len(runs) and _reads(data, "windows-1252"):
+        return "windows-1252"
+    import charset_normalizer
+
+    matches = charset_normalizer.from_bytes(sample, cp_isolation=_OTHER_CODE_PAGES)
+    candidates = [*(match.encoding for match in matches), "gb18030", "windows-1252"]
+    return next((encoding for encoding in candidates if _reads(data, encoding)), None)
+
+
+def _reads(data: bytes, encoding: str) -> bool:
+    try:
+        data.decode(encoding)
+    except UnicodeError:
+        return False
+    return True
