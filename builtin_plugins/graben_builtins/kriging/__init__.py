@@ -1,0 +1,1 @@
+"""Boundary-constrained kriging and its seed filters."""

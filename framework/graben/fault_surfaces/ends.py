@@ -15,6 +15,7 @@ from graben.project.faults import FaultSettings
 
 # An end that touches another fault or the area's edge seldom does so by chance: a tip must fit this much better.
 _COINCIDENCE = 2.0
+_COMPASS = {"north": (0, 1), "east": (1, 0), "south": (0, -1), "west": (-1, 0)}
 
 
 def decide_ends(
@@ -28,7 +29,7 @@ def decide_ends(
         for which in (0, 1):
             end = _stop(decided, index, which, reach, own)
             certain = end is not None and own.stops_on is not None
-            if end is None and (own.infinite is True or own.infinite == ("start", "end")[which]):
+            if end is None and _stated_infinite(cuts[index], which, own):
                 end, certain = End(open=True), True
             elif end is None and own.infinite is None:
                 inside = shapely.contains_xy(area.buffer(-spacing), *cuts[index].trace[-which, :2])
@@ -40,6 +41,12 @@ def decide_ends(
                 if certain or _fits_as_well(trial, decided, index, evidence):
                     decided = trial
     return decided
+
+
+def _stated_infinite(cut: Cut, which: int, own: FaultSettings) -> bool:
+    if isinstance(own.infinite, str):
+        return bool((cut.surface.axes[0, :2] @ _COMPASS[own.infinite] > 0) == which)
+    return bool(own.infinite)
 
 
 def _fits_as_well(trial: Sequence[Cut], cuts: Sequence[Cut], index: int, evidence: Evidence) -> bool:

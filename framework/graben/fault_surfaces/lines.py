@@ -14,7 +14,7 @@ from graben_interfaces import FOOT, HANGING, FaultKind, Floats, Monitor
 
 _STATIONS = (12, 160)
 _OVERSHOOT = 0.2  # of the length: how far a line is followed to reach the fault that it stops on
-# Where the picks would close a fault or turn its sense round, it keeps this share of its slip and at least these metres.
+# Where the picks would close a fault or turn its sense round, it keeps this share of its slip, or these metres.
 _LEAST_SHARE, _LEAST_SLIP = 0.02, 0.2
 
 

@@ -1,0 +1,169 @@
+"""A spatial index of cut-off segments: a box round each fault, and a circle round each run of its segments."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from graben_builtins.jit import kernel
+from graben_interfaces import FOOT, HANGING, FaultNetwork, Floats, Ints
+
+NORMAL, REVERSE, VERTICAL = range(3)
+_KINDS = {"normal": NORMAL, "reverse": REVERSE, "vertical": VERTICAL}
+_RUN_SEGMENTS = 12
+_CLEARANCE = 0.01  # metres; well above the millimetre to which sites are snapped onto cut-off lines
+
+
+class CutoffIndex(NamedTuple):
+    """All positions are relative to `origin`.
+
+    vertices: the cut-off lines, one after another. sides: per vertex, a unit vector into the line's own sheet.
+    stretches: per vertex, a number from 1 that rises along the line wherever another fault stops on it.
+    runs: first vertex, last vertex and wall. circles: x, y and radius of each run.
+    first_run: per fault, and one more. boxes: west, south, east, north. tips: (faults, 2, 2), NaN for other ends.
+    """
+
+    origin: Floats
+    vertices: Floats
+    sides: Floats
+    stretches: Ints
+    runs: Ints
+    circles: Floats
+    first_run: Ints
+    boxes: Floats
+    kinds: Ints
+    tips: Floats
+
+
+def index_cutoffs(network: FaultNetwork) -> CutoffIndex:
+    """The network has at least one fault."""
+    origin = np.array(network[0].hanging[0, :2], float)
+    lines, sides, stretches, runs, first_run, boxes = [], [], [], [], [0], []
+    junctions, count = _junctions(network), 0
+    for number, fault in enumerate(network):
+        for wall in (HANGING, FOOT):
+            line = _distinct(fault.cutoff(wall)[:, :2] - origin)
+            line, stretch = _split(line, [point - origin for point in junctions.get((number, wall), [])])
+            last = count + len(line) - 1
+            runs += [(start, min(start + _RUN_SEGMENTS, last), wall) for start in range(count, last, _RUN_SEGMENTS)]
+            lines.append(line)
+            sides.append(wall * _left_of(line))
+            stretches.append(stretch)
+            count += len(line)
+        both = np.vstack(lines[-2:])
+        boxes.append([*both.min(0), *both.max(0)])
+        first_run.append(len(runs))
+    vertices = np.vstack(lines)
+    tips = [
+        [
+            fault.trace[row] - origin if end.kind == "tip" else (np.nan, np.nan)
+            for row, end in zip((0, -1), fault.ends, strict=True)
+        ]
+        for fault in network
+    ]
+    return CutoffIndex(
+        origin,
+        vertices,
+        np.vstack(sides),
+        np.concatenate(stretches),
+        np.array(runs, np.int64).reshape(-1, 3),
+        np.array([_circle(vertices[first : last + 1]) for first, last, _ in runs]).reshape(-1, 3),
+        np.array(first_run, np.int64),
+        np.array(boxes),
+        np.array([_KINDS[fault.kind] for fault in network], np.int64),
+        np.array(tips, float),
+    )
+
+
+def _junctions(network: FaultNetwork) -> dict[tuple[int, int], list[Floats]]:
+    """Per host and wall, where other faults stop on it."""
+    found: dict[tuple[int, int], list[Floats]] = {}
+    for fault in network:
+        for row, end in zip((0, -1), fault.ends, strict=True):
+            if end.kind == "truncated":
+                found.setdefault((end.host, end.wall), []).append(fault.trace[row])
+    return found
+
+
+def _distinct(line: Floats) -> Floats:
+    return line[np.r_[True, np.abs(np.diff(line, axis=0)).max(1) > 1e-9]]
+
+
+def _split(line: Floats, junctions: list[Floats]) -> tuple[Floats, Ints]:
+    """The line with a vertex at each junction, and its stretch numbers."""
+    stretch = np.ones(len(line), np.int64)
+    for point in junctions if len(line) > 1 else ():
+        steps = np.diff(line, axis=0)
+        share = np.clip(((point - line[:-1]) * steps).sum(1) / (steps**2).sum(1), 0, 1)
+        nearest = line[:-1] + share[:, None] * steps
+        segment = int(np.hypot(*(nearest - point).T).argmin())
+        if 1e-6 < share[segment] < 1 - 1e-6:
+            line = np.insert(line, segment + 1, nearest[segment], axis=0)
+            stretch = np.insert(stretch, segment + 1, stretch[segment])
+        stretch[segment + (share[segment] > 1e-6) :] += 1
+    return line, stretch
+
+
+def _left_of(line: Floats) -> Floats:
+    """Unit vectors to the left, halving the angle at each vertex."""
+    steps = np.diff(line, axis=0)
+    steps /= np.hypot(*steps.T)[:, None]
+    ahead = np.pad(steps, ((1, 0), (0, 0))) + np.pad(steps, ((0, 1), (0, 0)))
+    return np.c_[-ahead[:, 1], ahead[:, 0]] / np.maximum(np.hypot(*ahead.T), 1e-12)[:, None]
+
+
+def _circle(points: Floats) -> list[float]:
+    centre = (points.min(0) + points.max(0)) / 2
+    return [*centre, np.hypot(*(points - centre).T).max() + 1e-6]
+
+
+@kernel()
+def footholds(index: CutoffIndex, xy: Floats, faults: Ints, walls: Ints) -> Floats:
+    """Local positions, moved just inside their own sheet if they lie on its cut-off line or beyond it.
+
+    A line of sight then never starts on a cut-off line, where rounding would decide what it crosses.
+    """
+    moved = np.empty((len(xy), 2))
+    for site in range(len(xy)):
+        x, y = xy[site, 0] - index.origin[0], xy[site, 1] - index.origin[1]
+        for _ in range(8):  # in a corner between two faults, a step off one line may cross the other
+            before = (x, y)
+            for slot in range(faults.shape[1]):
+                if faults[site, slot] >= 0:
+                    x, y = _step_onto_sheet(index, x, y, faults[site, slot], walls[site, slot])
+            if before == (x, y) or faults.shape[1] == 1 or faults[site, 1] < 0:
+                break
+        moved[site, 0], moved[site, 1] = x, y
+    return moved
+
+
+@kernel()
+def _step_onto_sheet(index: CutoffIndex, x: float, y: float, fault: int, wall: int) -> tuple[float, float]:
+    vertices, circles = index.vertices, index.circles
+    best, segment, share = np.inf, -1, 0.0
+    for run in range(index.first_run[fault], index.first_run[fault + 1]):
+        if (
+            index.runs[run, 2] != wall
+            or (circles[run, 0] - x) ** 2 + (circles[run, 1] - y) ** 2 > (best + circles[run, 2]) ** 2
+        ):
+            continue
+        for v in range(index.runs[run, 0], index.runs[run, 1]):
+            dx, dy = vertices[v + 1, 0] - vertices[v, 0], vertices[v + 1, 1] - vertices[v, 1]
+            px, py = x - vertices[v, 0], y - vertices[v, 1]
+            t = min(max((px * dx + py * dy) / (dx * dx + dy * dy), 0.0), 1.0)
+            distance = np.sqrt((px - t * dx) ** 2 + (py - t * dy) ** 2)
+            if distance < best:
+                best, segment, share = distance, v, t
+    if segment < 0:
+        return x, y
+    dx, dy = vertices[segment + 1, 0] - vertices[segment, 0], vertices[segment + 1, 1] - vertices[segment, 1]
+    length = np.sqrt(dx * dx + dy * dy)
+    side_x, side_y = -wall * dy / length, wall * dx / length
+    if min(share, 1 - share) * length < _CLEARANCE / 2:
+        share = 0.0 if share < 0.5 else 1.0
+        side_x, side_y = index.sides[segment + int(share), 0], index.sides[segment + int(share), 1]
+    on_x, on_y = vertices[segment, 0] + share * dx, vertices[segment, 1] + share * dy
+    if (x - on_x) * side_x + (y - on_y) * side_y > _CLEARANCE / 2:
+        return x, y
+    return on_x + _CLEARANCE * side_x, on_y + _CLEARANCE * side_y

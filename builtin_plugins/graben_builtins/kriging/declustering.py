@@ -1,0 +1,48 @@
+"""Thinning samples that crowd together, as on cut-off lines and seismic lines."""
+
+from __future__ import annotations
+
+import numpy as np
+import shapely
+from scipy.spatial import KDTree
+
+from graben_interfaces import Bools, Floats, Ints, Samples, Sites
+
+_PROBES = 40
+_WORTH_THINNING = 0.7  # the share of a set that may remain
+
+
+def typical_gap(xy: Floats, tree: KDTree) -> float:
+    """The median distance to the nearest sample, over the samples' convex hull; 0 if they lie on one line."""
+    low, high = xy.min(0), xy.max(0)
+    steps = (np.arange(_PROBES) + 0.5) / _PROBES
+    probes = low + np.stack(np.meshgrid(steps, steps), -1).reshape(-1, 2) * (high - low)
+    hull = shapely.convex_hull(shapely.multipoints(xy[:: 1 + len(xy) // 5000]))
+    probes = probes[shapely.contains_xy(hull, *probes.T)]
+    return float(np.median(tree.query(probes)[0])) if len(probes) else 0.0
+
+
+def one_per_cell(sites: Sites, cell: float) -> Ints:
+    """Ascending indices of the most central site per square cell and set of walls."""
+    position = (sites.xy - sites.xy.min(0)) / cell
+    corner = np.floor(position)
+    key = corner[:, 0].astype(np.int64) * 2_147_483_647 + corner[:, 1].astype(np.int64)
+    for labels in ((sites.faults.astype(np.int64) + 1) * sites.walls).T:
+        key = key * 1_000_003 + labels
+    central_first = np.argsort(((position - corner - 0.5) ** 2).sum(1), kind="stable")
+    return np.sort(central_first[np.unique(key[central_first], return_index=True)[1]])
+
+
+def on_cutoffs(samples: Samples) -> Bools:
+    return np.zeros(len(samples), bool) if samples.on_cutoff is None else samples.on_cutoff
+
+
+def spread_samples(samples: Samples, gap: float) -> Bools:
+    """The samples that remain when crowded cut-off points, and crowded picks, are thinned to the scale of the gaps."""
+    spread = np.ones(len(samples), bool)
+    for members, cell in ((on_cutoffs(samples), 1.5 * gap), (~on_cutoffs(samples), gap)):
+        rows = np.flatnonzero(members)
+        if gap > 0 and len(rows) and len(kept := one_per_cell(samples.sites[rows], cell)) < _WORTH_THINNING * len(rows):
+            spread[rows] = False
+            spread[rows[kept]] = True
+    return spread

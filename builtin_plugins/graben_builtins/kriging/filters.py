@@ -1,0 +1,80 @@
+"""The seed filters "fault-polygon" and "none"."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from graben_builtins.kriging import sight
+from graben_builtins.kriging.cutoff_index import footholds, index_cutoffs
+from graben_interfaces import Bools, FaultNetwork, Floats, Ints, SeedFilter, SeedRules, Sites
+from graben_interfaces.seed_filter import SeedVerdict
+
+_REASONS = {
+    "a": "the line between site and seed crosses no cut-off line.",
+    "b": "site and seed lie on opposite walls.",
+    "c": "the line between site and seed crosses a vertical fault.",
+    "d": "the line between site and seed crosses both cut-off lines.",
+    "e": "the site or the seed lies on a normal fault, and the line between them crosses that fault's edge.",
+    "f": "the line between site and seed crosses a cut-off line and comes back to the same wall.",
+    "g": "the line from the site runs off the edge of the site's own sheet.",
+    "h": "the line from the seed runs off the edge of the seed's own sheet.",
+    "i": "the line between site and seed crosses only the edge of another sheet.",
+}
+
+
+def labels(sites: Sites) -> tuple[Ints, Ints]:
+    """Faults and walls in the one layout that the kernels are compiled for."""
+    return np.require(sites.faults, np.int32, "CW"), np.require(sites.walls, np.int8, "CW")
+
+
+class AdmitAll(SeedRules):
+    def admits(self, sites: Sites, seeds: Sites, candidates: Ints) -> Bools:
+        return np.asarray(candidates) >= 0
+
+    def explain(self, sites: Sites, seeds: Sites) -> list[SeedVerdict]:
+        return [SeedVerdict(True, "there is no fault that this filter heeds.")] * len(sites)
+
+
+class LineOfSight(SeedRules):
+    def __init__(self, network: FaultNetwork) -> None:
+        self._names = [fault.name for fault in network]
+        self._index = index_cutoffs(network)
+
+    def admits(self, sites: Sites, seeds: Sites, candidates: Ints) -> Bools:
+        return self._judge(sites, seeds, candidates)[0] < sight.B
+
+    def explain(self, sites: Sites, seeds: Sites) -> list[SeedVerdict]:
+        rules, culprits = self._judge(sites, seeds, np.arange(len(sites))[:, None])
+        names = [*self._names, None]
+        return [
+            SeedVerdict(rule < sight.B, _REASONS[sight.RULES[rule]], sight.RULES[rule], names[culprit])
+            for rule, culprit in zip(rules[:, 0].tolist(), culprits[:, 0].tolist(), strict=True)
+        ]
+
+    def _judge(self, sites: Sites, seeds: Sites, candidates: Ints) -> tuple[Ints, Ints]:
+        candidates = np.require(candidates, np.int64, "CW")
+        if len(candidates) != len(sites) or candidates.max(initial=-1) >= len(seeds):
+            raise IndexError("There must be one row of candidates per site, each the index of a seed or -1.")
+        rules, culprits = np.empty(candidates.shape, np.int8), np.empty(candidates.shape, np.int32)
+        sight.judge(self._index, self._on_sheets(sites), self._on_sheets(seeds), candidates, rules, culprits)
+        return rules, culprits
+
+    def _on_sheets(self, sites: Sites) -> tuple[Floats, Ints, Ints]:
+        faults, walls = labels(sites)
+        if faults.max(initial=-1) >= len(self._names):
+            raise IndexError("A site names a fault that is not in this network.")
+        return footholds(self._index, np.require(sites.xy, float, "CW"), faults, walls), faults, walls
+
+
+class FaultPolygonFilter(SeedFilter):
+    """Admits the seeds that a straight line in plan reaches without leaving the site's sheet."""
+
+    def rules(self, network: FaultNetwork) -> SeedRules:
+        return LineOfSight(network) if len(network) else AdmitAll()
+
+
+class NoFilter(SeedFilter):
+    """Admits every seed, across any fault."""
+
+    def rules(self, network: FaultNetwork) -> SeedRules:
+        return AdmitAll()

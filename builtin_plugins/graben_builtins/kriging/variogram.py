@@ -1,0 +1,112 @@
+"""Variogram models, and the table through which the kernels evaluate any of them."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+from scipy import special
+
+from graben_builtins.jit import kernel
+from graben_interfaces import Floats
+
+
+def _spherical(lag: Floats, _: float) -> Floats:
+    lag = np.minimum(lag, 1)
+    return 1.5 * lag - 0.5 * lag**3
+
+
+def _matern(lag: Floats, smoothness: float) -> Floats:
+    """Scaled so that a smoothness of 0.5 is the exponential model."""
+    x = np.clip(3 * np.sqrt(2 * smoothness) * lag, 1e-30, 600)
+    return np.maximum(
+        1 - 2 ** (1 - smoothness) / special.gamma(smoothness) * x**smoothness * special.kv(smoothness, x), 0
+    )
+
+
+# Each takes the lag over the range, and a shape: Matérn's smoothness or the power model's exponent.
+MODELS: dict[str, Callable[[Floats, float], Floats]] = {
+    "spherical": _spherical,
+    "exponential": lambda lag, _: -np.expm1(-3 * lag),
+    "gaussian": lambda lag, _: -np.expm1(-3 * lag**2),
+    "matern": _matern,
+    "power": lambda lag, exponent: lag**exponent,
+}
+
+
+@dataclass(frozen=True)
+class Variogram:
+    """nugget + sill * model(lag / range) for any lag above 0.
+
+    range: along `azimuth`, in degrees clockwise from north. Across it the range is `anisotropy` times shorter.
+    """
+
+    model: str
+    sill: float
+    range: float
+    nugget: float = 0.0
+    shape: float = 0.0
+    anisotropy: float = 1.0
+    azimuth: float = 0.0
+
+    def __call__(self, lags: Floats) -> Floats:
+        """The semivariance at lags along the azimuth."""
+        return np.where(lags > 0, self.nugget + self.sill * MODELS[self.model](lags / self.range, self.shape), 0)
+
+    @property
+    def stretch(self) -> Floats:
+        """Offsets in plan times this matrix have the length of the equivalent lag along the azimuth."""
+        if self.anisotropy == 1:
+            return np.eye(2)
+        east, north = np.sin(np.radians(self.azimuth)), np.cos(np.radians(self.azimuth))
+        return np.array([[north * self.anisotropy, east], [-east * self.anisotropy, north]])
+
+    @property
+    def table(self) -> Floats:
+        return _tabulate(self.model, self.shape)
+
+    def between(self, first: Floats, second: Floats) -> Floats:
+        """The semivariances, without the nugget, between two sets of local positions."""
+        scale = self.stretch / self.range
+        return _between(self.table, first @ scale, second @ scale, float(self.sill))
+
+
+# A quintic per interval of the squared lag, 32 intervals per octave, is exact to about 1e-13 and needs no root,
+# exponential or Bessel function: the bits of the float name the interval.
+_OCTAVES = (-84, 44)
+_INTERVAL_BITS = 5
+_REST_BITS = 52 - _INTERVAL_BITS
+_FIRST_INTERVAL = (1023 + _OCTAVES[0]) << _INTERVAL_BITS
+_SMALLEST, _LARGEST = 2.0 ** _OCTAVES[0], 2.0 ** _OCTAVES[1] * (1 - 2.0**-30)
+
+
+@lru_cache(maxsize=32)
+def _tabulate(model: str, shape: float) -> Floats:
+    per_octave = 1 << _INTERVAL_BITS
+    nodes = (1 - np.cos(np.linspace(0, np.pi, 6))) / 2
+    mantissas = 1 + (np.arange(per_octave)[:, None] + nodes) / per_octave
+    squares = (2.0 ** np.arange(*_OCTAVES)[:, None, None] * mantissas).reshape(-1, len(nodes))
+    values = MODELS[model](np.sqrt(squares), shape)
+    table = np.linalg.solve(np.vander(nodes, increasing=True), (values - values[:, :1]).T).T
+    table[:, 0] = values[:, 0]
+    return np.ascontiguousarray(table)
+
+
+@kernel(inline=True)
+def look_up(table: Floats, squared_lag: float) -> float:
+    bits = np.float64(min(_LARGEST, max(_SMALLEST, squared_lag))).view(np.int64)
+    row = np.uint64((bits >> _REST_BITS) - _FIRST_INTERVAL)
+    t = (bits & ((1 << _REST_BITS) - 1)) * 2.0**-_REST_BITS
+    upper = table[row, 3] + t * (table[row, 4] + t * table[row, 5])
+    return table[row, 0] + t * (table[row, 1] + t * (table[row, 2] + t * upper))
+
+
+@kernel()
+def _between(table: Floats, first: Floats, second: Floats, sill: float) -> Floats:
+    values = np.empty((len(first), len(second)))
+    for i in range(len(first)):
+        for j in range(len(second)):
+            values[i, j] = sill * look_up(table, (first[i, 0] - second[j, 0]) ** 2 + (first[i, 1] - second[j, 1]) ** 2)
+    return values
