@@ -9,14 +9,32 @@ from graben_interfaces.interpolator import FitContext, Interpolator, Surface
 from graben_interfaces.mesh import Mesh
 from graben_interfaces.monitor import Monitor
 from graben_interfaces.plugin import Options, Plugin
-from graben_interfaces.seed_filter import SeedFilter, SeedRules
+from graben_interfaces.products import Grid, LineSet, NamedMesh, Product, VoxelModel
+from graben_interfaces.reader import InputFile, Raster, RasterReader, Reader, TableReader
+from graben_interfaces.seed_filter import SeedFilter, SeedRules, SeedVerdict
+from graben_interfaces.simulator import (
+    NO_CLASS,
+    ClassGroup,
+    Codes,
+    GridSection,
+    Iteration,
+    Realization,
+    SimulationTask,
+    Simulator,
+    VoxelGrid,
+)
 from graben_interfaces.sites import Samples, Sites
+from graben_interfaces.table import Table
 from graben_interfaces.trend import TrendFunction
 from graben_interfaces.triangulator import Triangulator
+from graben_interfaces.writer import Destination, Writer
 
 __all__ = [
-    "CONTRACT_VERSION", "FOOT", "HANGING", "Bools", "DriftBasis", "DriftField", "DriftPrior", "Fault", "FaultEnd",
-    "FaultKind", "FaultNetwork", "FitContext", "FitError", "Floats", "GrabenError", "InputError", "Interpolator",
-    "Ints", "Mesh", "Monitor", "Options", "Plugin", "PluginError", "Registration", "Samples", "SeedFilter",
-    "SeedRules", "Sites", "Surface", "TrendFunction", "Triangulator", "hookimpl", "require", "suggest",
+    "CONTRACT_VERSION", "FOOT", "HANGING", "NO_CLASS", "Bools", "ClassGroup", "Codes", "Destination", "DriftBasis",
+    "DriftField", "DriftPrior", "Fault", "FaultEnd", "FaultKind", "FaultNetwork", "FitContext", "FitError", "Floats",
+    "GrabenError", "Grid", "GridSection", "InputError", "InputFile", "Interpolator", "Ints", "Iteration", "LineSet",
+    "Mesh", "Monitor", "NamedMesh", "Options", "Plugin", "PluginError", "Product", "Raster", "RasterReader", "Reader",
+    "Realization", "Registration", "Samples", "SeedFilter", "SeedRules", "SeedVerdict", "SimulationTask", "Simulator",
+    "Sites", "Surface", "Table", "TableReader", "TrendFunction", "Triangulator", "VoxelGrid", "VoxelModel", "Writer",
+    "hookimpl", "require", "suggest",
 ]  # fmt: skip

@@ -46,6 +46,7 @@ class Fault:
     stated_throw: (n,) positive throws, if the user gave a throw.
     epsilon: the diameter of the fault's influence over its length, if stated.
     centre: where its influence is strongest, from 0 at the start to 1 at the end, if stated.
+    trend: the name of its trend function, if the project chose one.
     """
 
     name: str
@@ -59,6 +60,7 @@ class Fault:
     stated_throw: Floats | None = None
     epsilon: float | None = None
     centre: float | None = None
+    trend: str | None = None
 
     @property
     def trace(self) -> Floats:

@@ -1,0 +1,1 @@
+"""Constrained Delaunay triangulation through two libraries."""

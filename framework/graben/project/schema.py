@@ -9,6 +9,7 @@ import pydantic
 from pydantic import Field
 
 from graben.project.base import PluginChoice, Section
+from graben.project.derived import BlockModelSettings, ContourSettings, CrossSectionSettings, PredictedLogSettings
 from graben.project.faults import FaultSettings
 from graben.project.seams import BoreholeSettings, StackSettings, UnitSettings
 from graben.project.sources import OutputSettings, Source
@@ -44,6 +45,8 @@ class HorizonSettings(Section):
     faults: Source | None = None
     fault_surfaces: Source | None = None
     interpolator: InterpolatorChoice | None = None
+    screen: bool = True
+    variance: bool = False
 
 
 class Project(Section):
@@ -58,6 +61,10 @@ class Project(Section):
     boreholes: BoreholeSettings | None = None
     units: tuple[UnitSettings, ...] = ()
     stack: StackSettings = StackSettings()
+    contours: ContourSettings = ContourSettings()
+    cross_sections: tuple[CrossSectionSettings, ...] = ()
+    predicted_logs: tuple[PredictedLogSettings, ...] = ()
+    block_model: BlockModelSettings | None = None
     voxels: VoxelSettings | None = None
     output: OutputSettings = OutputSettings()
 

@@ -1,0 +1,6 @@
+"""`python -m graben`."""
+
+from graben.cli import main
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,117 @@
+"""The functions behind `import graben`."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any, TypeVar
+
+import numpy as np
+import pydantic
+import shapely
+from numpy.typing import ArrayLike
+
+from graben import pipeline
+from graben.area import choose_area
+from graben.execution import Executor, LocalExecutor
+from graben.horizons.horizon import Horizon, mesh_horizon
+from graben.horizons.method import resolve_method
+from graben.horizons.recipe import HorizonInputs, choose_triangulator, fit_prepared, prepare_horizon
+from graben.job import Job
+from graben.model import Model
+from graben.observations import FaultLine, FaultPoints, Picks
+from graben.plugins.registry import Registry
+from graben.project.faults import FaultSettings, check_fault_names
+from graben.project.load import load_project
+from graben.project.messages import explain
+from graben.project.schema import GridSettings, InterpolatorChoice
+from graben_interfaces import InputError, Monitor
+
+Settings = TypeVar("Settings", bound=pydantic.BaseModel)
+
+
+def build(
+    project: str | Path,
+    out: str | Path | None = None,
+    *,
+    registry: Registry | None = None,
+    monitor: Monitor | None = None,
+    executor: Executor | None = None,
+) -> Model:
+    """Build a project file as `graben build` does. Without `out`, nothing is written."""
+    return pipeline.run(open_job(project, registry, monitor, executor), None if out is None else Path(out))
+
+
+def open_job(project: str | Path, registry: Registry | None, monitor: Monitor | None, executor: Executor | None) -> Job:
+    path = Path(project)
+    registry = registry or Registry.installed()
+    return Job(load_project(path), path.parent, registry, monitor or Monitor(), executor or LocalExecutor())
+
+
+def model_horizon(
+    points: ArrayLike,
+    faults: Sequence[FaultLine | FaultPoints] = (),
+    *,
+    interpolator: str | Mapping[str, Any] = "rbf",
+    fault_settings: Mapping[str, Mapping[str, Any]] | None = None,
+    extent: Sequence[float] | None = None,
+    boundary: ArrayLike | shapely.Geometry | None = None,
+    cell: float | None = None,
+    cutoff_spacing: float | None = None,
+    triangulator: str | None = None,
+    screen: bool = True,
+    variance: bool = False,
+    name: str = "horizon",
+    registry: Registry | None = None,
+    monitor: Monitor | None = None,
+) -> Horizon:
+    """One horizon from (n, 3) easting, northing and elevation, with no files.
+
+    The other arguments are the project file's keys of the same names; `fault_settings` is its `[faults]`.
+    Warnings are in the result's `warnings`.
+    """
+    registry, monitor = registry or Registry.installed(), monitor or Monitor()
+    given = {"extent": extent, "cell": cell, "cutoff_spacing": cutoff_spacing, "triangulator": triangulator}
+    grid = _checked(GridSettings, given, "")
+    settings = {
+        key: _checked(FaultSettings, value, f"fault_settings.{key}.") for key, value in (fault_settings or {}).items()
+    }
+    if not all(isinstance(fault, FaultLine | FaultPoints) for fault in faults):
+        raise InputError('faults: give each as graben.FaultLine("name", points), or as graben.FaultPoints.')
+    check_fault_names(settings, (fault.name for fault in faults))
+    method = resolve_method(_checked(InterpolatorChoice, interpolator, "interpolator."), settings, registry)
+    lines = [fault for fault in faults if isinstance(fault, FaultLine)]
+    inputs = HorizonInputs(name, _picks(points), lines, [f for f in faults if isinstance(f, FaultPoints)], screen)
+    outline = boundary if boundary is None or isinstance(boundary, shapely.Geometry) else _polygon(boundary)
+    area = choose_area(grid, outline, inputs.positions())
+    fitted = fit_prepared(prepare_horizon(inputs, area, method, settings, monitor), method, monitor)
+    mesher = choose_triangulator(grid.triangulator, registry)
+    return mesh_horizon(name, fitted, method.description, area, mesher, monitor, variance)
+
+
+def _checked(schema: type[Settings], value: object, place: str) -> Settings:
+    try:
+        return schema.model_validate(value)
+    except pydantic.ValidationError as error:
+        raise InputError("\n".join(place + problem for problem in explain(error, schema))) from None
+
+
+def _numbers(values: ArrayLike, name: str, headings: Sequence[str], fewest: int) -> np.ndarray:
+    expected = f"Give at least {fewest} row{'s' * (fewest > 1)} of {', '.join(headings)}."
+    try:
+        table = np.array(values, float)
+    except (TypeError, ValueError):
+        raise InputError(f"{name}: this is not a table of numbers. {expected}") from None
+    if table.ndim != 2 or table.shape[1] != len(headings) or len(table) < fewest:
+        raise InputError(f"{name}: the shape is {table.shape}. {expected}")
+    if len(broken := np.flatnonzero(~(np.abs(table) < 1e10).all(1))):
+        raise InputError(f"{name}, row {broken[0] + 1}: {table[broken[0]]} is not a position. Correct or remove it.")
+    return table
+
+
+def _picks(points: ArrayLike) -> Picks:
+    return Picks(_numbers(points, "points", "xyz", 1))
+
+
+def _polygon(ring: ArrayLike) -> shapely.Polygon:
+    return shapely.Polygon(_numbers(ring, "boundary", "xy", 3))

@@ -1,0 +1,33 @@
+"""`graben build`."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from graben.cli.console import watching
+
+ProjectFile = Annotated[Path, typer.Argument(metavar="PROJECT", help="The project's .toml file.")]
+
+
+def build(
+    project: ProjectFile,
+    out: Annotated[Path | None, typer.Option(help='The output folder; by default "out" beside the project.')] = None,
+) -> None:
+    """Build a project's horizons, solids and voxel models."""
+    from graben import api
+
+    out = out or project.parent / "out"
+    with watching() as monitor:
+        model = api.build(project, out, monitor=monitor)
+    summary = model.summary()
+    for name, horizon in summary["horizons"].items():
+        typer.echo(
+            f"Horizon {name}: {horizon['picks_used']:,} picks, {len(horizon['faults'])} faults, "
+            f"{horizon['triangles']:,} triangles"
+        )
+    for name, unit in summary["units"].items():
+        typer.echo(f"Unit {name}: {unit['volume_m3']:,.0f} m3")
+    typer.echo(f"Written to {out}. Open {out / 'report.html'} first.")

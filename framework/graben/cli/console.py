@@ -1,0 +1,49 @@
+"""Progress bars and warnings on the terminal."""
+
+from __future__ import annotations
+
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import TYPE_CHECKING
+
+import typer
+
+if TYPE_CHECKING:
+    from graben_interfaces import Monitor
+
+_WARNINGS_SHOWN = 20
+
+
+@contextmanager
+def watching() -> Iterator[Monitor]:
+    """A monitor that draws progress bars while the work runs, and prints its warnings afterwards."""
+    from graben_interfaces import Monitor
+
+    with _progress() as show:
+        monitor = Monitor(show)
+        yield monitor
+    for warning in monitor.warnings[:_WARNINGS_SHOWN]:
+        typer.echo(f"Warning: {warning}", err=True)
+    if (more := len(monitor.warnings) - _WARNINGS_SHOWN) > 0:
+        typer.echo(f"{more} more warnings are not shown. A build lists them all in its report.", err=True)
+
+
+@contextmanager
+def _progress() -> Iterator[Callable[[str, int, int], None] | None]:
+    if not sys.stderr.isatty():
+        yield None
+        return
+    from rich.console import Console
+    from rich.progress import BarColumn, Progress, TaskID, TextColumn, TimeElapsedColumn
+
+    columns = TextColumn("{task.description}", markup=False), BarColumn(), TimeElapsedColumn()
+    tasks: dict[str, TaskID] = {}
+    with Progress(*columns, console=Console(stderr=True), transient=True) as bars:
+
+        def show(task: str, done: int, total: int) -> None:
+            if task not in tasks:
+                tasks[task] = bars.add_task(task)
+            bars.update(tasks[task], completed=done, total=total, visible=done < total)
+
+        yield show

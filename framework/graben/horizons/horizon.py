@@ -1,0 +1,75 @@
+"""A finished horizon: its mesh, its fault faces and what they were made from."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from graben.area import Area
+from graben.geometry import verticals
+from graben.horizons.fitting import FittedHorizon, HorizonData
+from graben.meshing import fill_faces, horizon_meshes, lay_out, triangulate_plan
+from graben_interfaces import FaultNetwork, Floats, InputError, Mesh, Monitor, Triangulator
+
+
+@dataclass(frozen=True, eq=False)
+class Horizon:
+    """mesh: the horizon's triangles. fault_faces: one group per fault, meeting the mesh in the same vertices.
+
+    fit: the plugins and options used, and under "found" what the interpolator chose.
+    variance: per mesh vertex, if it was asked for and the interpolator has one.
+    """
+
+    name: str
+    mesh: Mesh
+    fault_faces: Mesh
+    data: HorizonData
+    fit: Mapping[str, Any]
+    variance: Floats | None = None
+    warnings: tuple[str, ...] = ()
+
+    @property
+    def network(self) -> FaultNetwork:
+        return self.data.network
+
+    def elevations(self, xy: ArrayLike) -> list[Floats]:
+        """Per position every elevation of the mesh, lowest first: none in a gap or outside, several in an overlap."""
+        return verticals.elevations(self.mesh, plan_positions(xy))
+
+
+def plan_positions(xy: ArrayLike) -> Floats:
+    """One position or many, as (n, 2)."""
+    positions = np.atleast_2d(np.asarray(xy, float))
+    if positions.ndim != 2 or positions.shape[1] != 2 or not np.isfinite(positions).all():
+        raise InputError(f"Positions must be finite pairs of easting and northing; these have shape {positions.shape}.")
+    return positions
+
+
+def mesh_horizon(
+    name: str,
+    fitted: FittedHorizon,
+    description: Mapping[str, Any],
+    area: Area,
+    triangulator: Triangulator,
+    monitor: Monitor,
+    with_variance: bool = False,
+) -> Horizon:
+    data = fitted.data
+    picks = data.picks.xyz[data.pick_rows]
+    monitor.progress("mesh", 0, 3)
+    layout = lay_out(triangulate_plan(area.polygon, area.cell, picks, [data.network], triangulator))
+    monitor.progress("mesh", 1, 3)
+    z = fill_faces(layout, fitted.predict(layout.horizon_sites))
+    monitor.progress("mesh", 2, 3)
+    mesh, faces = horizon_meshes(layout, z)
+    variance = fitted.surface.variance(layout.horizon_sites) if with_variance else None
+    if with_variance and variance is None:
+        monitor.warn("this interpolator has no variance, so none is written.")
+    monitor.progress("mesh", 3, 3)
+    fit = {**description, "found": dict(fitted.surface.describe())}
+    warnings = tuple(warning for warning in monitor.warnings if warning.startswith(monitor.prefix))
+    return Horizon(name, mesh, faces, data, fit, variance, warnings)

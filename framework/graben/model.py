@@ -1,0 +1,78 @@
+"""The result of a build."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from importlib.metadata import version
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from graben.horizons.fitting import HorizonData
+from graben.horizons.horizon import Horizon
+from graben.horizons.results import horizon_summary
+from graben.horizons.screening import LeftOut
+from graben.observations import Picks
+from graben.storage import Format
+from graben_interfaces import Fault, FaultEnd, FaultNetwork, InputError, Mesh, Samples, Sites
+
+if TYPE_CHECKING:
+    from graben.seams.model import SeamModel
+    from graben.voxels.result import VoxelResult
+
+SUMMARY_VERSION = 1
+
+_FOLDER = "model"
+_FORMAT = Format(
+    "graben-model", (Horizon, HorizonData, LeftOut, Picks, Samples, Sites, Mesh, FaultNetwork, Fault, FaultEnd)
+)
+
+
+@dataclass(frozen=True, eq=False)
+class Model:
+    """seams, voxels: None if the project has none.
+
+    settings: the project with its defaults filled in. counts: how often each notable event occurred.
+    """
+
+    horizons: Mapping[str, Horizon] = field(default_factory=dict)
+    seams: SeamModel | None = None
+    voxels: VoxelResult | None = None
+    settings: Mapping[str, Any] = field(default_factory=dict)
+    warnings: tuple[str, ...] = ()
+    counts: Mapping[str, int] = field(default_factory=dict)
+
+    def summary(self) -> dict[str, Any]:
+        """The contents of summary.json."""
+        return {
+            "format_version": SUMMARY_VERSION,
+            "graben_version": version("graben"),
+            "warnings": list(self.warnings),
+            "counts": dict(self.counts),
+            "horizons": {name: horizon_summary(horizon) for name, horizon in self.horizons.items()},
+            "units": {},
+            **(self.seams.summary() if self.seams else {}),
+            **({"voxels": self.voxels.summary()} if self.voxels else {}),
+            "project": self.settings,
+        }
+
+
+def save_model(model: Model, out: Path) -> None:
+    """Realizations are not saved here: they are files of their own."""
+    parts = {"horizons": model.horizons, "settings": model.settings, "warnings": model.warnings, "counts": model.counts}
+    _FORMAT.save(out / _FOLDER / "model.zip", {**parts, "has_seams": model.seams is not None})
+    if model.seams:
+        model.seams.save(out / _FOLDER)
+
+
+def open_model(out: str | Path) -> Model:
+    """The horizons and seams that a build saved in its output folder."""
+    folder = Path(out) / _FOLDER
+    if not (folder / "model.zip").is_file():
+        raise InputError(f'{out} holds no saved model. Name the folder that was given to "graben build --out".')
+    parts = _FORMAT.load(folder / "model.zip")
+    if parts.pop("has_seams"):
+        from graben.seams.model import SeamModel
+
+        parts["seams"] = SeamModel.load(folder)
+    return Model(**parts)

@@ -1,0 +1,67 @@
+"""A whole build: read, check, fault network, fit, mesh, solids, write."""
+
+from __future__ import annotations
+
+import json
+from dataclasses import replace
+from pathlib import Path
+
+from graben.horizons.build import build_horizon, horizon_method, project_area, read_horizon
+from graben.horizons.horizon import Horizon
+from graben.horizons.results import horizon_products
+from graben.job import Job
+from graben.model import Model, save_model
+from graben.outputs import chosen_writers, export
+from graben.project.faults import check_fault_names
+from graben.publishing import checkpoint_folder, publishing
+
+
+def run(job: Job, out: Path | None) -> Model:
+    """Build the project, into `out` if given. Whatever goes wrong, the last build's output stays whole."""
+    for problem in job.registry.problems:
+        job.monitor.warn(problem)
+    if out is None:
+        return _with_messages(_model(job, None), job)
+    chosen_writers(job)
+    with publishing(out) as folder:
+        job = replace(job, previous=out, checkpoints=checkpoint_folder(out))
+        model = _model(job, folder)
+        products = [product for horizon in model.horizons.values() for product in horizon_products(horizon)]
+        export(job, folder, [*products, *(model.seams.products() if model.seams else ())])
+        model = _with_messages(model, job)
+        save_model(model, folder)
+        text = json.dumps(model.summary(), ensure_ascii=False, indent=2)
+        (folder / "summary.json").write_text(text + "\n", encoding="utf-8")
+    return model
+
+
+def _model(job: Job, folder: Path | None) -> Model:
+    project = job.project
+    model = Model(_horizons(job), settings=project.model_dump(mode="json"))
+    if project.units:
+        from graben.seams.build import build_seams
+
+        model = replace(model, seams=build_seams(job, model.horizons))
+    if project.voxels:
+        from graben.voxels.build import build_voxels
+
+        model = replace(model, voxels=build_voxels(job, folder))
+    return model
+
+
+def _horizons(job: Job) -> dict[str, Horizon]:
+    entries = job.project.horizons
+    if not entries:
+        return {}
+    for settings in entries:
+        horizon_method(job, settings)  # a misspelt option should show before any long work
+    observed = [read_horizon(job, settings) for settings in entries]
+    if not job.project.units:
+        names = [line.name for one in observed for line in one.fault_lines]
+        check_fault_names(job.project.faults, names + [f.name for one in observed for f in one.fault_surfaces])
+    area = project_area(job, [one.positions() for one in observed])
+    return {one.name: build_horizon(job, settings, one, area) for settings, one in zip(entries, observed, strict=True)}
+
+
+def _with_messages(model: Model, job: Job) -> Model:
+    return replace(model, warnings=tuple(job.monitor.warnings), counts=dict(job.monitor.counts))

@@ -1,0 +1,135 @@
+"""Replacing a build's output all at once, and nothing else in its folder."""
+
+from __future__ import annotations
+
+import json
+import shutil
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path, PurePosixPath
+
+from graben_interfaces import GrabenError
+
+_WORK = ".graben"
+_MANIFEST = f"{_WORK}/files.json"
+_MANIFEST_VERSION = 1
+
+
+def checkpoint_folder(out: Path) -> Path:
+    return out / _WORK / "checkpoints"
+
+
+@contextmanager
+def publishing(out: Path) -> Iterator[Path]:
+    """An empty folder to build in. On success its files take the place of the last build's in `out`.
+
+    The last build's files are set aside, not overwritten, until the new ones are all in place. A failure puts them
+    back; if the process is killed in that moment, the next build does.
+    """
+    work, new, old = out / _WORK, out / _WORK / "new", out / _WORK / "old"
+    existed = out.exists()
+    try:
+        work.mkdir(parents=True, exist_ok=True)
+        with _locked(work / "lock", out):
+            _restore(out)
+            _refuse_to_overwrite(out, ["summary.json", "report.html"])
+            new.mkdir()
+            try:
+                yield new
+                _swap(out, new, old)
+            finally:
+                _restore(out)
+            shutil.rmtree(checkpoint_folder(out), ignore_errors=True)
+    except OSError as error:
+        raise GrabenError(
+            f"{error.filename or out} cannot be written ({error.strerror or error}). Close programs that have it open, "
+            "free some space, or choose another output folder."
+        ) from error
+    finally:
+        if not existed and work.is_dir() and [path.name for path in work.iterdir()] == ["lock"]:
+            with suppress(OSError):
+                shutil.rmtree(work)
+                out.rmdir()
+
+
+def _swap(out: Path, new: Path, old: Path) -> None:
+    files = sorted(path.relative_to(new).as_posix() for path in new.rglob("*") if path.is_file())
+    _refuse_to_overwrite(out, files)
+    previous = _listed(out / _MANIFEST)
+    _write_list(new / _MANIFEST, files)
+    old.mkdir()
+    for name in [*previous, _MANIFEST]:
+        _move(out / name, old / name)
+    _write_list(out / _WORK / "arriving.json", [*files, _MANIFEST])
+    for name in [*files, _MANIFEST]:
+        _move(new / name, out / name)
+    old.rename(out / _WORK / "replaced")  # from here on the new output stands
+    for folder in sorted({(out / name).parent for name in previous} - {out}, reverse=True):
+        with suppress(OSError):
+            folder.rmdir()
+
+
+def _restore(out: Path) -> None:
+    """Undo a swap that did not finish, and clear the work folder."""
+    work = out / _WORK
+    if (work / "old").is_dir():
+        for name in _listed(work / "arriving.json"):
+            (out / name).unlink(missing_ok=True)
+        (work / "arriving.json").unlink(missing_ok=True)
+        for path in [path for path in (work / "old").rglob("*") if path.is_file()]:
+            _move(path, out / path.relative_to(work / "old"))
+    (work / "arriving.json").unlink(missing_ok=True)
+    for name in ("old", "new", "replaced"):
+        shutil.rmtree(work / name, ignore_errors=True)
+
+
+def _refuse_to_overwrite(out: Path, files: list[str]) -> None:
+    ours = {name.casefold() for name in _listed(out / _MANIFEST)}
+    for name in files:
+        if name.casefold() not in ours and (out / name).exists():
+            raise GrabenError(
+                f"{out / name} was not written by a build, and would be overwritten. Move it, or choose another "
+                "output folder."
+            )
+
+
+def _move(source: Path, target: Path) -> None:
+    if source.is_file():
+        target.parent.mkdir(parents=True, exist_ok=True)
+        source.replace(target)
+
+
+def _write_list(path: Path, files: list[str]) -> None:
+    path.parent.mkdir(exist_ok=True)
+    path.write_text(json.dumps({"format_version": _MANIFEST_VERSION, "files": files}), encoding="utf-8")
+
+
+def _listed(path: Path) -> list[str]:
+    try:
+        names = [str(name) for name in json.loads(path.read_text(encoding="utf-8"))["files"]]
+    except (OSError, ValueError, KeyError, TypeError):
+        return []
+    return [
+        name for name in names if not Path(name).anchor and ".." not in PurePosixPath(name.replace("\\", "/")).parts
+    ]
+
+
+@contextmanager
+def _locked(path: Path, out: Path) -> Iterator[None]:
+    """The system frees the lock when the process ends, however it ends."""
+    with path.open("w") as file:
+        try:
+            if sys.platform == "win32":
+                import msvcrt
+
+                msvcrt.locking(file.fileno(), msvcrt.LK_NBLCK, 1)
+            else:
+                import fcntl
+
+                fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except (BlockingIOError, PermissionError):
+            raise GrabenError(f"Another build is writing to {out}. Wait for it, or choose another folder.") from None
+        except OSError:
+            pass  # some network drives have no locks
+        yield
