@@ -31,13 +31,14 @@ class Table:
     """Columns of equal length under their headings. Geometry is flattened to one row per vertex.
 
     Leave text as text: the framework knows null markers, decimal commas and units in headings. The headings "x",
-    "y" and "z" are read as the project says; use "easting", "northing", "elevation" or "depth" where the format
-    leaves no doubt, and "column 1", "column 2", ... where the file has no headings.
+    "y" and "z" are read as the project says; use "easting", "northing", "elevation" or "depth (positive down)" where
+    the format leaves no doubt, and "column 1", "column 2", ... where the file has no headings.
 
     name: the sheet, layer or group.
     rows: the number by which a user finds each row in the file; by default 1, 2, ...
     parts: one number per line or ring, on each of its rows. A ring repeats its first point.
     crs: the coordinate system that the file declares, in a form that PROJ reads.
+    surface: whether the rows are the nodes of a mesh or grid, whose order means nothing.
 
     >>> table = Table({"hole": ["007", None], "z": [1.5, None]})
     >>> table.columns["hole"].tolist(), table.columns["z"].tolist()
@@ -49,6 +50,7 @@ class Table:
     rows: Ints | None = None
     parts: Ints | None = None
     crs: str | None = None
+    surface: bool = False
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "columns", {heading: as_column(cells) for heading, cells in self.columns.items()})

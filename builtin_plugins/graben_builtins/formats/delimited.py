@@ -88,7 +88,7 @@ def _chunks(lines: list[str], separator: str, file: InputFile) -> Iterator[tuple
         if separator != SPACE:
             flat, counts = joined.split(separator), [line.count(separator) + 1 for line in chunk]
         elif re.search(r'["(\[（#]', joined):
-            words = list(map(_words, chunk))
+            words = list(map(split_words, chunk))
             flat, counts = list(chain.from_iterable(words)), list(map(len, words))
         else:
             flat, counts = joined.split(), [len(line.split()) for line in chunk]
@@ -116,7 +116,7 @@ def _swallows_rows(record: list[str], separator: str, last: bool) -> bool:
     return (last and record[-1].endswith("\n")) or any(sum(map(is_number, s.split(separator))) >= 2 for s in inner)
 
 
-def _words(line: str) -> list[str]:
+def split_words(line: str) -> list[str]:
     """Split at blanks, but keep quoted names whole and a unit such as "(m)" with its heading."""
     words: list[str] = []
     for quoted, plain in _WORD.findall(line):
@@ -129,7 +129,7 @@ def _words(line: str) -> list[str]:
 
 def _split(lines: Sequence[str], separator: str) -> list[list[str]]:
     if separator == SPACE:
-        return list(map(_words, lines))
+        return list(map(split_words, lines))
     return [next(csv.reader([line[:100_000]], delimiter=separator, skipinitialspace=True), []) for line in lines]
 
 

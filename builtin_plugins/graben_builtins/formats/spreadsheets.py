@@ -3,18 +3,23 @@
 from __future__ import annotations
 
 import csv
+import re
+import string
 from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from graben_builtins.formats.printing import distinct_names, one_line
+from graben_interfaces import require
 from graben_interfaces.products import LineSet
 from graben_interfaces.table import Table
 from graben_interfaces.writer import Destination, Writer
 
 # Under these headings a project with z = "depth" or xy = "north-east" reads the file back correctly.
 _UNMISTAKABLE = {"x": "easting", "y": "northing", "z": "elevation"}
+_SHEET_ROWS = 1_048_576
 
 
 class CsvWriter(Writer):
@@ -62,3 +67,39 @@ def _cells(cells: NDArray[Any]) -> list[Any]:
 def _inert(text: str) -> str:
     """A leading apostrophe keeps a spreadsheet from running the text; Graben drops it again on reading."""
     return f"'{text}" if text.lstrip()[:1] in ("=", "+", "-", "@") or text[:1] in ("\t", "\r") else text
+
+
+class XlsxWriter(Writer):
+    """Tables as the sheets of one Excel workbook."""
+
+    takes = (Table,)
+    needs = (("openpyxl", "excel"),)
+
+    def write(self, products: Sequence[Table], destination: Destination) -> None:
+        book = require("openpyxl", "excel", "Writing xlsx").Workbook(write_only=True)
+        titles = (re.sub(r"[\\/*?:\[\]']", "_", one_line(table.name)) or "table" for table in products)
+        for table, title in zip(products, distinct_names(titles, longest=31), strict=True):
+            sheet = book.create_sheet(title)
+            columns = _columns(table)
+            if len(table) >= _SHEET_ROWS:
+                destination.monitor.warn(
+                    f'The table "{table.name}" is too long for a sheet, and is written as CSV only.'
+                )
+                continue
+            sheet.freeze_panes = "A2"
+            for letter, heading in zip(string.ascii_uppercase, columns, strict=False):
+                sheet.column_dimensions[letter].width = max(14, len(heading) + 3)
+            for row in [list(columns), *zip(*(cells.tolist() for cells in columns.values()), strict=True)]:
+                sheet.append([_sheet_cell(sheet, value) for value in row])
+        book.save(destination.file("tables", "tables", ".xlsx"))
+
+
+def _sheet_cell(sheet: Any, value: str | float) -> Any:
+    from openpyxl.cell import WriteOnlyCell
+
+    if not isinstance(value, str):
+        return value if np.isfinite(value) else None
+    cell = WriteOnlyCell(sheet, one_line(value))
+    # Stored as text, and still text when somebody edits the cell.
+    cell.data_type, cell.quotePrefix = "s", _inert(value) != value
+    return cell

@@ -83,6 +83,8 @@ def _north_first(table: InputTable, first: str, second: str) -> bool:
 def _is_depth(table: InputTable, heading: str, z: Floats) -> bool:
     if table.source.z:
         return table.source.z == "depth"
+    if "positive down" in heading.casefold():
+        return True
     depth = table.job.project.z == "depth"
     if _says(heading, ELEVATIONS):
         if depth:

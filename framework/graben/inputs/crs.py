@@ -93,7 +93,7 @@ def degrees_error(xy: Floats, label: str) -> InputError:
 def _declared(job: Job, source: Source) -> str | None:
     file = input_files(job, source)[0]
     with reading(file):
-        return choose_reader(job, source, file, TableReader).declared_crs(file)  # type: ignore[type-abstract]
+        return choose_reader(job, source, file, TableReader).declared_crs(file)
 
 
 def _parse(text: str, label: str) -> Any:

@@ -13,7 +13,7 @@ KINDS = _vocabulary(
     {
         "normal": "n normalfault extensional 正 正断层",
         "reverse": "r reversefault thrust thrustfault inverse 逆 逆断层 逆冲断层 逆掩断层",
-        "vertical": "v verticalfault strikeslip dextral sinistral transform 直立 直立断层 垂直 垂直断层 平移断层 走滑断层",
+        "vertical": "v verticalfault strikeslip dextral sinistral transform 直立 直立断层 垂直断层 平移断层 走滑断层",
     }
 )
 WALLS = _vocabulary({"hanging": "hangingwall hw h 上盘 上", "foot": "footwall fw f 下盘 下"})
@@ -35,6 +35,6 @@ def kind_of(text: str) -> str | None:
     """Oblique slip such as "Dextral-Normal" has the kind of its dip-slip part."""
     if word(text) in KINDS:
         return KINDS[word(text)]
-    kinds = {KINDS.get(word(part)) for part in text.replace("-", " ").replace("_", " ").split()}
+    kinds = {KINDS.get(word(part)) for part in text.replace("-", " ").replace("_", " ").split()} - {None}
     kinds -= {"vertical"} if len(kinds) > 1 else set()
     return kinds.pop() if len(kinds) == 1 else None

@@ -27,6 +27,11 @@ from graben_interfaces.table import TEXT
 def read_fault_lines(job: Job, source: Source) -> list[FaultLine]:
     """One line per wall, ring or trace, in file order. Lines without a name are F1, F2, ..."""
     table = read_table(job, source, (X, Y), (Z, FAULT, KIND, WALL, PART, THROW, DIP, DIP_DIRECTION, AGE), "faults")
+    if any(origin.surface for origin in table.origins) or word(table.heading(PART) or "").startswith("stick"):
+        raise InputError(
+            f"{table.label} holds fault surfaces or sticks, not lines on a horizon. "
+            f'Write fault_surfaces = "{source.file}" in place of faults.'
+        )
     xy = table.xy()
     xyz = np.column_stack([xy, table.elevation() if table.has(Z) else np.full(len(xy), np.nan)])
     if (half := np.isnan(xy).sum(axis=1) == 1).any():
@@ -63,7 +68,7 @@ def read_fault_lines(job: Job, source: Source) -> list[FaultLine]:
 
 def read_fault_points(job: Job, source: Source) -> list[FaultPoints]:
     """The points of each fault. Without a column of names, each file, sheet or layer is one fault."""
-    table = read_table(job, source, (X, Y, Z), (FAULT, KIND), "faults")
+    table = read_table(job, source, (X, Y, Z), (FAULT, KIND), "fault_surfaces")
     xyz = table.xyz()
     keep = complete_rows(table, xyz, "x, y or z")
     names = _names(table)
@@ -160,7 +165,7 @@ def _described(text: str, field: Field) -> float | None:
     """A compass point, a range such as 0~15 (a throw's largest, a dip's middle), or "(best, least, most)"."""
     if field is DIP_DIRECTION and word(text) in COMPASS:
         return COMPASS[word(text)]
-    estimate = re.fullmatch(r"\(([^,]*),[^,]*,[^,]*\)?", text)
+    estimate = re.fullmatch(r"(?:\(|(?=[^,]*,[^,]*,.*\)))([^,]*)(?:,[^,]*){1,2}\)", text)
     ends = [estimate[1]] if estimate else re.split(r"(?<=[\d°m])\s*[-~–—]\s*(?=\d)", text, maxsplit=1)
     try:
         values = parse_numbers(np.array(ends, TEXT))

@@ -123,4 +123,4 @@ def read_raster(job: Job, source: Source) -> Raster:
     if others:
         raise InputError(f"{source.file} stands for {len(others) + 1} files, but a section is one. Name that file.")
     with reading(first):
-        return choose_reader(job, source, first, RasterReader).read(first)  # type: ignore[type-abstract]
+        return choose_reader(job, source, first, RasterReader).read(first)

@@ -24,9 +24,10 @@ from graben_interfaces.table import TEXT, Table
 _SHEET_NAMES = {
     "collars": "collar|loca|孔口|坐标|位置",
     "intervals": "interval|lith?o|geol|strat|地层|分层|岩性",
-    "surveys": "survey|deviation|测斜",
+    "surveys": "survey|deviation|^horn$|测斜",
     "points": "point|pick|点",
     "faults": "fault|断层",
+    "fault_surfaces": "fault|断层",
 }
 
 
@@ -36,7 +37,7 @@ def read_table(
     """The source's table, filtered as the source says.
 
     needs, may_have: the columns that will be asked for. They tell the heading row, and `needs` tells the sheet.
-    purpose: collars, intervals, surveys, points or faults; it decides between sheets that all fit.
+    purpose: collars, intervals, surveys, points, faults or fault_surfaces; it decides between sheets that all fit.
     """
     fields = [*needs, *may_have]
     tables = []
@@ -48,7 +49,7 @@ def read_table(
 def read_all(job: Job, source: Source, file: InputFile) -> list[InputTable]:
     """Every sheet or layer of one file."""
     with reading(file):
-        found = list(choose_reader(job, source, file, TableReader).read(file))  # type: ignore[type-abstract]
+        found = list(choose_reader(job, source, file, TableReader).read(file))
     if not (found := [table for table in found if len(table)]):
         raise file.error("it holds no rows of data. Check that the export is complete.")
     return [_wrapped(job, source, file, table, several=len(found) > 1) for table in found]
@@ -62,7 +63,9 @@ def _heading_test(fields: Sequence[Field], source: Source) -> Any:
 
 def _wrapped(job: Job, source: Source, file: InputFile, table: Table, several: bool) -> InputTable:
     label = f"{file.label} [{table.name}]" if several else file.label
-    origin = Origin(label, table.name if several else file.path.stem, source.crs or table.crs, table.name)
+    origin = Origin(
+        label, table.name if several else file.path.stem, source.crs or table.crs, table.name, table.surface
+    )
     rows = np.arange(1, len(table) + 1) if table.rows is None else table.rows
     return InputTable(job, source, table.columns, rows, (origin,), np.zeros(len(table), np.int32), table.parts)
 
@@ -80,6 +83,8 @@ def _chosen(
         return [t for t, name in zip(tables, names, strict=True) if any(_matches(name, p) for p in patterns)]
     scores = [sum(_offers(table, field) for field in needs) for table in tables]
     fitting = [i for i, score in enumerate(scores) if score == max(scores)]
+    if purpose == "fault_surfaces" and all(tables[i].origins[0].surface for i in fitting):
+        return [tables[i] for i in fitting]
     fitting = [i for i in fitting if re.search(_SHEET_NAMES.get(purpose, ""), plain(names[i]))] or fitting
     if len(fitting) > 1:
         listed = ", ".join(f'"{names[i]}"' for i in fitting[:20])

@@ -29,6 +29,7 @@ class Origin:
     name: str
     crs: str | None = None
     sheet: str = ""
+    surface: bool = False
 
 
 @dataclass(frozen=True, eq=False)

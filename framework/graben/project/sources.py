@@ -7,7 +7,7 @@ from pathlib import PurePath
 from typing import Annotated, Any, Literal
 
 import pydantic
-from pydantic import BeforeValidator, Field
+from pydantic import BeforeValidator, Field, PositiveInt
 
 from graben.project.base import PluginChoice, Section
 
@@ -66,12 +66,12 @@ class Source(Section):
 class OutputSettings(Section):
     """formats: the writers to run besides OBJ and CSV.
 
-    grid_sheets: the sheets of a repeated horizon that grid formats hold, a file each.
+    grid_sheets: the sheets of a repeated horizon that grid formats hold, a file each; numbers count from the top.
     grid_cell: the spacing of those grids, by default the mesh's.
     """
 
     formats: Texts = ()
-    grid_sheets: tuple[Literal["top", "bottom"], ...] = Field(("top",), min_length=1)
+    grid_sheets: tuple[Literal["top", "bottom"] | PositiveInt, ...] = Field(("top",), min_length=1)
     grid_cell: float | None = Field(None, gt=0)
 
 

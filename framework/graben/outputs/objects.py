@@ -1,0 +1,75 @@
+"""Products as xarray and PyVista objects."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from graben_interfaces import InputError, Mesh, require
+from graben_interfaces.products import Grid, LineSet, NamedMesh, VoxelModel
+
+
+def to_xarray(product: Grid | VoxelModel, crs: str | None = None) -> Any:
+    """A grid as a DataArray over y and x; a voxel model as a Dataset over x, y and z, at the cells' centres."""
+    xarray = require("xarray", "arrays", "An xarray object")
+    notes = {"crs": crs} if crs else {}
+    if isinstance(product, Grid):
+        axes = zip("xy", product.origin, product.spacing, product.values.shape, strict=True)
+        nodes = {axis: start + step * np.arange(count) for axis, start, step, count in axes}
+        notes |= {"sheet": product.sheet, "long_name": "elevation", "units": "m"}
+        return xarray.DataArray(product.values.T, nodes, ("y", "x"), product.name, notes)
+    if not isinstance(product, VoxelModel):
+        raise InputError(f"xarray holds grids and voxel models, not a {type(product).__name__}. Rasterise it first.")
+    cells = zip("xyz", product.origin, product.cell, _shape(product), strict=True)
+    centres = {axis: start + step * (np.arange(count) + 0.5) for axis, start, step, count in cells}
+    notes |= {f"class_{code}": name for code, name in product.classes.items()}
+    return xarray.Dataset({name: (("x", "y", "z"), values) for name, values in product.arrays.items()}, centres, notes)
+
+
+def to_pyvista(product: Mesh | NamedMesh | LineSet | Grid | VoxelModel) -> Any:
+    """Meshes and lines as PolyData, a grid as a StructuredGrid with its gaps hidden, voxels as ImageData."""
+    pyvista = require("pyvista", "arrays", "A PyVista object")
+    if isinstance(product, VoxelModel):
+        image = pyvista.ImageData(dimensions=np.add(_shape(product), 1), spacing=product.cell, origin=product.origin)
+        for name, values in product.arrays.items():
+            image.cell_data[name] = values.ravel(order="F")
+        return image
+    if isinstance(product, Grid):
+        return _structured(pyvista, product)
+    if isinstance(product, LineSet):
+        return _lines(pyvista, product)
+    mesh = product.mesh if isinstance(product, NamedMesh) else product
+    if not len(mesh.triangles):
+        return pyvista.PolyData()
+    data = pyvista.PolyData.from_regular_faces(mesh.vertices, mesh.triangles, deep=True)
+    data.point_data["elevation"] = mesh.vertices[:, 2].copy()
+    if mesh.groups is not None:
+        data.cell_data["group"] = mesh.groups.copy()
+        data.field_data["group_names"] = list(mesh.group_names)
+    return data
+
+
+def _shape(model: VoxelModel) -> tuple[int, ...]:
+    return next(iter(model.arrays.values())).shape
+
+
+def _structured(pyvista: Any, grid: Grid) -> Any:
+    x, y = (np.indices(grid.values.shape).T * grid.spacing + grid.origin).T
+    missing = np.isnan(grid.values)
+    filler = 0.0 if missing.all() else np.nanmean(grid.values)
+    data = pyvista.StructuredGrid(x, y, np.where(missing, filler, grid.values))
+    data.point_data["elevation"] = grid.values.ravel(order="F")
+    data.hide_points(missing.ravel(order="F"))
+    return data
+
+
+def _lines(pyvista: Any, lines: LineSet) -> Any:
+    if not lines.lines:
+        return pyvista.PolyData()
+    counts = np.array([len(line) for line in lines.lines])
+    cells = np.insert(np.arange(counts.sum()), np.cumsum(counts) - counts, counts)
+    data = pyvista.PolyData(np.nan_to_num(np.concatenate(lines.lines)), lines=cells)
+    for name, values in lines.attributes.items():
+        data.cell_data[name] = values.tolist()
+    return data
