@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -16,6 +16,7 @@ from graben_interfaces.sites import Sites
 from graben_interfaces.trend import TrendFunction
 
 _CHUNK_ENTRIES = 4_000_000
+_KEPT_ENTRIES = 50_000_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,8 +31,19 @@ class DriftPrior:
     covariance: Floats | None
 
 
+@dataclass(frozen=True)
+class DriftOperator:
+    """Products with the matrix G at fixed sites, for solvers that need many of them."""
+
+    times: Callable[[Floats], Floats]
+    transposed_times: Callable[[Floats], Floats]
+
+
 class DriftBasis(ABC):
-    """The columns of one fault network. Only `priors` and `columns` are required; the rest are for speed."""
+    """The columns of one fault network. Only `priors` and `columns` are required; the rest are for speed.
+
+    A block's columns may jump at its own fault and at those that this fault stops on, directly or not.
+    """
 
     @property
     @abstractmethod
@@ -53,6 +65,25 @@ class DriftBasis(ABC):
         for rows in self._chunks(len(sites)):
             values[rows] = self.columns(sites[rows]) @ coefficients
         return values
+
+    def block_columns(self, block: int, sites: Sites) -> Floats:
+        """The columns of G that belong to `priors[block]`."""
+        start = sum(len(prior.mean) for prior in self.priors[:block])
+        values = np.empty((len(sites), len(self.priors[block].mean)))
+        for rows in self._chunks(len(sites)):
+            values[rows] = self.columns(sites[rows])[:, start : start + values.shape[1]]
+        return values
+
+    def operator(self, sites: Sites) -> DriftOperator:
+        """By default this keeps G if it is small, and else computes it anew for each product."""
+        if len(sites) * len(self.column_faults) <= _KEPT_ENTRIES:
+            kept = self.columns(sites)
+            return DriftOperator(lambda coefficients: kept @ coefficients, lambda weights: weights @ kept)
+
+        def transposed_times(weights: Floats) -> Floats:
+            return np.sum([weights[rows] @ self.columns(sites[rows]) for rows in self._chunks(len(sites))], axis=0)
+
+        return DriftOperator(lambda coefficients: self.evaluate(sites, coefficients), transposed_times)
 
     def _chunks(self, count: int) -> list[slice]:
         step = max(1, _CHUNK_ENTRIES // max(1, len(self.column_faults)))

@@ -6,7 +6,8 @@ from graben_interfaces import Registration, hookimpl
 @hookimpl
 def graben_plugins() -> list[Registration]:
     return [
-        Registration("drift", "dislocation", "graben_builtins.faultfields.dislocation:Dislocation"),
+        Registration("drift", "dislocation", "graben_builtins.faultfields.drifts:Dislocation"),
+        Registration("drift", "fault-potential", "graben_builtins.faultfields.drifts:FaultPotential"),
         Registration("trend", "step", "graben_builtins.faultfields.trends:Step"),
         Registration("trend", "hermite", "graben_builtins.faultfields.trends:Hermite"),
     ]

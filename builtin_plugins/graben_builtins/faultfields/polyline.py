@@ -3,9 +3,12 @@
 from __future__ import annotations
 
 import numpy as np
+from numba import prange
 
 from graben_builtins.jit import kernel
 from graben_interfaces import Floats
+
+_PARTS = 16  # a fixed split keeps sums the same on any number of threads
 
 
 def arc_lengths(line: Floats) -> Floats:
@@ -22,7 +25,7 @@ def locate(line: Floats, xy: Floats) -> tuple[Floats, Floats]:
 
     The side changes on the line and on the straight continuation of its ends.
     """
-    return _locate(np.ascontiguousarray(line), arc_lengths(line), np.ascontiguousarray(xy))
+    return _locate(_segments(line), np.ascontiguousarray(xy))
 
 
 def spread(line: Floats, xy: Floats) -> Floats:
@@ -30,56 +33,102 @@ def spread(line: Floats, xy: Floats) -> Floats:
 
     On the line this is linear interpolation. Unlike the value at the nearest place, it is continuous everywhere.
     """
-    return _spread(np.ascontiguousarray(line), np.ascontiguousarray(xy))
+    return _spread(_segments(line), np.ascontiguousarray(xy))
 
 
-@kernel(inline=True)
-def _foot(line: Floats, segment: int, x: float, y: float) -> tuple[float, float]:
-    """The squared distance to a segment, and the share of its length at which that is reached."""
-    dx, dy = line[segment + 1, 0] - line[segment, 0], line[segment + 1, 1] - line[segment, 1]
-    px, py = x - line[segment, 0], y - line[segment, 1]
-    share = min(max((px * dx + py * dy) / (dx * dx + dy * dy), 0.0), 1.0)
-    return (px - share * dx) ** 2 + (py - share * dy) ** 2, share
+def spread_times(line: Floats, xy: Floats, values: Floats) -> Floats:
+    """`spread(line, xy) @ values`, without the matrix."""
+    result = np.zeros(len(xy))
+    _spread_product(_segments(line), np.ascontiguousarray(xy), np.tile(values, (_PARTS, 1)), result, False)
+    return result
+
+
+def spread_transposed_times(line: Floats, xy: Floats, weights: Floats) -> Floats:
+    """`weights @ spread(line, xy)`, without the matrix."""
+    parts = np.zeros((_PARTS, len(line)))
+    _spread_product(_segments(line), np.ascontiguousarray(xy), parts, np.ascontiguousarray(weights), True)
+    return parts.sum(axis=0)
+
+
+def _segments(line: Floats) -> Floats:
+    """Rows: start x and y, step in x and y, inverse squared length, arc length at the start."""
+    table = np.empty((6, len(line) - 1))
+    table[:2], table[2:4] = line[:-1].T, (line[1:] - line[:-1]).T
+    squared = table[2] ** 2 + table[3] ** 2
+    table[4], table[5, 0], table[5, 1:] = 1 / squared, 0.0, np.sqrt(squared[:-1]).cumsum()
+    return table
+
+
+@kernel(fastmath=True)
+def _feet(segments: Floats, x: float, y: float, squared: Floats, shares: Floats) -> int:
+    """Fill in the squared distance to each segment and the share of its length where it is met. Returns the nearest."""
+    for k in range(segments.shape[1]):
+        px, py, dx, dy = x - segments[0, k], y - segments[1, k], segments[2, k], segments[3, k]
+        shares[k] = min(max((px * dx + py * dy) * segments[4, k], 0.0), 1.0)
+        squared[k] = (px - shares[k] * dx) ** 2 + (py - shares[k] * dy) ** 2 + 1e-24
+    nearest, least = 0, squared[0]
+    for k in range(len(squared)):
+        if squared[k] < least:
+            nearest, least = k, squared[k]
+    return nearest
+
+
+@kernel(fastmath=True)
+def _weigh(segments: Floats, x: float, y: float, weights: Floats, shares: Floats) -> float:
+    """Fill in each segment's weight, which is 0 from 1.41 times the least distance on. Returns their inverse sum."""
+    reach, total = 2.0 * weights[_feet(segments, x, y, weights, shares)], 0.0
+    for k in range(len(weights)):
+        weights[k] = max(reach / weights[k] - 1.0, 0.0) ** 2
+        total += weights[k]
+    return 1.0 / total
 
 
 @kernel()
-def _locate(line: Floats, arcs: Floats, xy: Floats) -> tuple[Floats, Floats]:
-    distances, positions = np.empty(len(xy)), np.empty(len(xy))
+def _locate(segments: Floats, xy: Floats) -> tuple[Floats, Floats]:
+    count = segments.shape[1]
+    distances, positions, squared, shares = np.empty(len(xy)), np.empty(len(xy)), np.empty(count), np.empty(count)
     for i in range(len(xy)):
         x, y = xy[i, 0], xy[i, 1]
-        least, nearest, at = np.inf, 0, 0.0
-        for segment in range(len(line) - 1):
-            squared, share = _foot(line, segment, x, y)
-            if squared < least:
-                least, nearest, at = squared, segment, share
+        nearest = _feet(segments, x, y, squared, shares)
         # At a vertex, the two segments that meet there decide the side together.
-        first = nearest - 1 if at == 0.0 and nearest > 0 else nearest
-        last = nearest + 1 if at == 1.0 and nearest < len(line) - 2 else nearest
+        first = nearest - 1 if shares[nearest] == 0.0 and nearest > 0 else nearest
+        last = nearest + 1 if shares[nearest] == 1.0 and nearest < count - 1 else nearest
         left = 0.0
         for k in range(first, last + 1):
-            cross = (line[k, 0] - x) * (line[k + 1, 1] - y) - (line[k, 1] - y) * (line[k + 1, 0] - x)
-            left += cross / (arcs[k + 1] - arcs[k])
-        distances[i] = np.sqrt(least) if left >= 0 else -np.sqrt(least)
-        positions[i] = arcs[nearest] + at * (arcs[nearest + 1] - arcs[nearest])
+            cross = segments[2, k] * (y - segments[1, k]) - segments[3, k] * (x - segments[0, k])
+            left += cross * np.sqrt(segments[4, k])
+        distances[i] = np.sqrt(squared[nearest]) * (1.0 if left >= 0 else -1.0)
+        positions[i] = segments[5, nearest] + shares[nearest] / np.sqrt(segments[4, nearest])
     return distances, positions
 
 
 @kernel()
-def _spread(line: Floats, xy: Floats) -> Floats:
-    weights = np.zeros((len(xy), len(line)))
-    squared, shares = np.empty(len(line) - 1), np.empty(len(line) - 1)
+def _spread(segments: Floats, xy: Floats) -> Floats:
+    count = segments.shape[1]
+    result, weights, shares = np.zeros((len(xy), count + 1)), np.empty(count), np.empty(count)
     for i in range(len(xy)):
-        least = np.inf
-        for k in range(len(squared)):
-            squared[k], shares[k] = _foot(line, k, xy[i, 0], xy[i, 1])
-            squared[k] += 1e-24
-            least = min(least, squared[k])
-        total = 0.0
-        for k in range(len(squared)):
-            weight = max(2.0 * least / squared[k] - 1.0, 0.0) ** 2
-            weights[i, k] += weight * (1.0 - shares[k])
-            weights[i, k + 1] += weight * shares[k]
-            total += weight
-        for k in range(len(line)):
-            weights[i, k] /= total
-    return weights
+        norm = _weigh(segments, xy[i, 0], xy[i, 1], weights, shares)
+        for k in range(count):
+            result[i, k] += norm * weights[k] * (1.0 - shares[k])
+            result[i, k + 1] = norm * weights[k] * shares[k]
+    return result
+
+
+@kernel(parallel=True, fastmath=True)
+def _spread_product(segments: Floats, xy: Floats, at_vertices: Floats, at_points: Floats, transposed: bool) -> None:
+    count = segments.shape[1]
+    for part in prange(_PARTS):
+        weights, shares, values = np.empty(count), np.empty(count), at_vertices[part]
+        for i in range(part * len(xy) // _PARTS, (part + 1) * len(xy) // _PARTS):
+            norm = _weigh(segments, xy[i, 0], xy[i, 1], weights, shares)
+            if transposed:
+                norm *= at_points[i]
+                for k in range(count):
+                    values[k] += norm * weights[k] * (1.0 - shares[k])
+                for k in range(count):
+                    values[k + 1] += norm * weights[k] * shares[k]
+            else:
+                total = 0.0
+                for k in range(count):
+                    total += weights[k] * (values[k] + shares[k] * (values[k + 1] - values[k]))
+                at_points[i] = norm * total

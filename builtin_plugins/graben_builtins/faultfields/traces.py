@@ -40,10 +40,14 @@ class Trace:
     rows: Floats
     junctions: tuple[Junction, ...] = ()
 
+    def station_vertices(self) -> Ints:
+        """Per station, the first vertex that has its whole throw."""
+        whole = np.flatnonzero(self.gains)
+        return whole[np.searchsorted(self.stations[whole], np.arange(len(self.rows)))]
+
     def per_station(self, per_vertex: Floats) -> Floats:
         """Fold a (sites, vertices) matrix into a (sites, stations) one."""
-        starts = np.searchsorted(self.stations, np.arange(len(self.rows)))
-        return np.add.reduceat(per_vertex * self.gains, starts, axis=1)
+        return np.add.reduceat(per_vertex * self.gains, self.station_vertices(), axis=1)
 
     def throw_weights(self, xy: Floats) -> Floats:
         """(sites, stations) weights of the throw beside the trace. They vanish past a tip, where sides mean nothing."""
@@ -70,6 +74,11 @@ class Traces:
 
     def hosts_first(self) -> list[int]:
         return list(self._traces)
+
+    def hosts_of(self, index: int) -> set[int]:
+        """The faults that this one stops on, directly or not."""
+        hosts = {junction.host for junction in self[index].junctions}
+        return hosts.union(*map(self.hosts_of, hosts))
 
     def local(self, sites: Sites) -> Floats:
         return (sites.xy - self.origin) + _NUDGE

@@ -1,0 +1,177 @@
+"""The potential of many double-layer segments at many points, by a tree of multipole expansions per line.
+
+Far from a run of segments with centre c and radius r, its potential is -Im sum_k M_k (r / (z - c))^(k + 1) / 2 pi,
+where M_k is the integral of the density times ((t - c) / r)^k dt / r. Points go through the tree in compact batches.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+from numba import prange
+
+from graben_builtins.faultfields.double_layer import segment_potentials
+from graben_builtins.faultfields.hilbert import hilbert_keys
+from graben_builtins.jit import kernel
+from graben_interfaces import Floats, Ints
+
+_TERMS = 24
+_FAR = 0.4  # the largest ratio of radius to distance for an expansion
+_LOG_ACCURACY = _TERMS * np.log(_FAR)
+_LEAF = 4
+_BATCH = 64
+
+
+class LayerTree:
+    """Densities are (segments, 2) arrays: at the start and the end of each segment, line after line."""
+
+    def __init__(self, lines: Sequence[Floats]) -> None:
+        self.segments = np.vstack([np.hstack([line[:-1], line[1:]]) for line in lines])
+        nodes: list[list[int]] = []
+        start = 0
+        for line in lines:
+            _split(nodes, start, start + len(line) - 1)
+            start += len(line) - 1
+        self.nodes = np.array(nodes, np.int64)
+        self.circles, self.tables = _tabulate(self.segments, self.nodes)
+
+
+class LayerSum:
+    """A tree bound to points."""
+
+    def __init__(self, tree: LayerTree, xy: Floats) -> None:
+        self._tree, self._order = tree, np.argsort(hilbert_keys(xy)[0])
+        padded = np.r_[self._order, np.full(-len(xy) % _BATCH, self._order[-1])]
+        self._x, self._y = (xy[padded, axis].reshape(-1, _BATCH) for axis in (0, 1))
+        self._parts = 2 if len(xy) < 20_000 else 16  # a fixed split keeps sums the same on any number of threads
+
+    def times(self, densities: Floats) -> Floats:
+        tree, values = self._tree, np.zeros(self._x.shape)
+        moments, densities = np.zeros((1, len(tree.nodes), 2 * _TERMS)), np.ascontiguousarray(densities[None])
+        _convert(tree.nodes, tree.tables, densities[0], moments[0], False)
+        _traverse(tree.segments, tree.nodes, tree.circles, self._x, self._y, values, densities, moments, 16, False)
+        result = np.empty(len(self._order))
+        result[self._order] = values.ravel()[: len(result)]
+        return result
+
+    def transposed_times(self, weights: Floats) -> Floats:
+        tree, parts, values = self._tree, self._parts, np.zeros(self._x.shape)
+        values.ravel()[: len(weights)] = weights[self._order]
+        moments, densities = np.zeros((parts, len(tree.nodes), 2 * _TERMS)), np.zeros((parts, len(tree.segments), 2))
+        _traverse(tree.segments, tree.nodes, tree.circles, self._x, self._y, values, densities, moments, parts, True)
+        result = densities.sum(axis=0)
+        _convert(tree.nodes, tree.tables, result, moments.sum(axis=0), True)
+        return result
+
+
+def _split(nodes: list[list[int]], start: int, stop: int) -> None:
+    """Append [first segment, end of segments, next node that is no descendant] in pre-order."""
+    node = [start, stop, 0]
+    nodes.append(node)
+    if stop - start > _LEAF:
+        _split(nodes, start, (start + stop) // 2)
+        _split(nodes, (start + stop) // 2, stop)
+    node[2] = len(nodes)
+
+
+@kernel()
+def _tabulate(segments: Floats, nodes: Ints) -> tuple[Floats, Floats]:
+    """Each node's circle, and per node and segment the moments of unit density at either end, real parts first."""
+    circles, tables, row = np.empty((len(nodes), 3)), np.empty(((nodes[:, 1] - nodes[:, 0]).sum(), 2, 2 * _TERMS)), 0
+    for node in range(len(nodes)):
+        first, stop = nodes[node, 0], nodes[node, 1]
+        centre = complex(segments[first, 0] + segments[stop - 1, 2], segments[first, 1] + segments[stop - 1, 3]) / 2
+        radius = abs(complex(segments[first, 0], segments[first, 1]) - centre)
+        for s in range(first, stop):
+            radius = max(radius, abs(complex(segments[s, 2], segments[s, 3]) - centre))
+        circles[node, 0], circles[node, 1], circles[node, 2] = centre.real, centre.imag, radius
+        for s in range(first, stop):
+            a = (complex(segments[s, 0], segments[s, 1]) - centre) / radius
+            b = (complex(segments[s, 2], segments[s, 3]) - centre) / radius
+            at_a = at_b = a_power = b_power = (a - b) / (2 * np.pi)
+            for k in range(_TERMS):
+                share = 1.0 / ((k + 1) * (k + 2))
+                tables[row, 0, k], tables[row, 0, _TERMS + k] = at_a.real * share, at_a.imag * share
+                tables[row, 1, k], tables[row, 1, _TERMS + k] = at_b.real * share, at_b.imag * share
+                a_power, b_power = a_power * a, b_power * b
+                at_a, at_b = at_a * b + (k + 2) * a_power, at_b * a + (k + 2) * b_power
+            row += 1
+    return circles, tables
+
+
+@kernel(fastmath=True)
+def _convert(nodes: Ints, tables: Floats, densities: Floats, moments: Floats, transposed: bool) -> None:
+    """Add the densities' moments to `moments`, or the transpose."""
+    row = 0
+    for node in range(len(nodes)):
+        for s in range(nodes[node, 0], nodes[node, 1]):
+            for end in range(2):
+                density = densities[s, end]
+                if transposed:
+                    for k in range(moments.shape[1]):
+                        density += tables[row, end, k] * moments[node, k]
+                    densities[s, end] = density
+                else:
+                    for k in range(moments.shape[1]):
+                        moments[node, k] += tables[row, end, k] * density
+            row += 1
+
+
+@kernel(parallel=True)
+def _traverse(
+    segments: Floats, nodes: Ints, circles: Floats, x: Floats, y: Floats, values: Floats,
+    densities: Floats, moments: Floats, parts: int, transposed: bool,
+) -> None:  # fmt: skip
+    for part in prange(parts):
+        own, work = np.int64(part) if transposed else 0, np.empty((4, _BATCH))
+        for batch in range(part, len(x), parts):
+            _visit(
+                segments, nodes, circles, x[batch], y[batch], values[batch], densities[own], moments[own], work,
+                transposed,
+            )  # fmt: skip
+
+
+@kernel(fastmath=True)
+def _visit(
+    segments: Floats, nodes: Ints, circles: Floats, x: Floats, y: Floats, values: Floats,
+    densities: Floats, moments: Floats, work: Floats, transposed: bool,
+) -> None:  # fmt: skip
+    west, east, south, north, node = x.min(), x.max(), y.min(), y.max(), 0
+    ratio_re, ratio_im, re, im = work[0], work[1], work[2], work[3]
+    while node < len(nodes):
+        cx, cy, radius = circles[node, 0], circles[node, 1], circles[node, 2]
+        distance = np.sqrt(max(west - cx, cx - east, 0.0) ** 2 + max(south - cy, cy - north, 0.0) ** 2)
+        if radius < _FAR * distance:
+            for i in range(len(x)):
+                inverse = radius / ((x[i] - cx) ** 2 + (y[i] - cy) ** 2)
+                ratio_re[i], ratio_im[i] = (x[i] - cx) * inverse, (cy - y[i]) * inverse
+                re[i], im[i] = values[i] if transposed else 1.0, 0.0
+            for k in range(min(_TERMS, int(_LOG_ACCURACY / np.log(radius / distance)) + 1)):
+                moment_re, moment_im = moments[node, k], moments[node, _TERMS + k]
+                if transposed:
+                    for i in range(len(x)):
+                        a, b = re[i] * ratio_re[i] - im[i] * ratio_im[i], re[i] * ratio_im[i] + im[i] * ratio_re[i]
+                        re[i], im[i], moment_re, moment_im = a, b, moment_re + b, moment_im + a
+                    moments[node, k], moments[node, _TERMS + k] = moment_re, moment_im
+                else:
+                    for i in range(len(x)):
+                        a, b = re[i] * ratio_re[i] - im[i] * ratio_im[i], re[i] * ratio_im[i] + im[i] * ratio_re[i]
+                        re[i], im[i], values[i] = a, b, values[i] + moment_re * b + moment_im * a
+        elif nodes[node, 2] > node + 1:
+            node += 1
+            continue
+        else:
+            for s in range(nodes[node, 0], nodes[node, 1]):
+                ax, ay, bx, by = segments[s, 0], segments[s, 1], segments[s, 2], segments[s, 3]
+                start, end = densities[s, 0], densities[s, 1]
+                for i in range(len(x)):
+                    re[i], im[i] = segment_potentials(ax - x[i], ay - y[i], bx - x[i], by - y[i])
+                if transposed:
+                    for i in range(len(x)):
+                        start, end = start + values[i] * re[i], end + values[i] * im[i]
+                    densities[s, 0], densities[s, 1] = start, end
+                else:
+                    for i in range(len(x)):
+                        values[i] += start * re[i] + end * im[i]
+        node = nodes[node, 2]

@@ -1,0 +1,85 @@
+"""Whether the samples determine each fault's throw (section 1.3 of the paper), and whether the drift can meet them."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from graben_builtins.faultfields.polyline import arc_lengths, locate
+from graben_builtins.rbf.system import Drift, System
+from graben_interfaces import FOOT, HANGING, Fault, FaultNetwork, FitError, Floats, Monitor, Samples, Sites
+
+_SITES_AT_ONCE = 20_000
+_NAMED = 8
+
+
+def named(network: FaultNetwork, indices: Iterable[int]) -> str:
+    names = [network[index].name for index in sorted(set(indices))]
+    more = f" and {len(names) - _NAMED} more" if len(names) > _NAMED else ""
+    return f"{'fault' if len(names) == 1 else 'faults'} {', '.join(names[:_NAMED])}{more}"
+
+
+def check_free_columns(system: System, network: FaultNetwork) -> None:
+    """Columns without a prior must be independent, at the samples, of each other and of the polynomial."""
+    drift = system.drift
+    if drift is None or not drift.free:
+        return
+    terms = system.polynomial.combinations.shape[1]
+    owners = [drift.basis.priors[block].fault for block in drift.free for _ in drift.basis.priors[block].mean]
+    triangle = np.zeros((terms + len(owners),) * 2)
+    for start in range(0, len(system), _SITES_AT_ONCE):
+        rows = slice(start, start + _SITES_AT_ONCE)
+        columns = np.hstack([system.polynomial(system.xy[rows]), *drift.columns(system.sites[rows], drift.free)])
+        triangle = np.linalg.qr(np.vstack([triangle, columns]), mode="r")
+    _, sizes, directions = np.linalg.svd(triangle)
+    undetermined = np.linalg.norm(directions[sizes < 1e-7 * sizes[0], terms:], axis=0) > 1e-3
+    if undetermined.any():
+        raise FitError(
+            f"{named(network, np.array(owners)[undetermined])}: the samples do not determine the throw. A throw without "
+            "a prior needs a pick or a cut-off elevation on each side, within the fault's influence. "
+            "Add one, or use a drift field with a prior, such as the default."
+        )
+
+
+def warn_of_one_sided_faults(sites: Sites, network: FaultNetwork, monitor: Monitor) -> None:
+    touching = sites.faults >= 0
+    labels = np.zeros((len(network), 3), bool)
+    labels[sites.faults[touching], sites.walls[touching]] = True
+    lacking = [
+        index
+        for index, fault in enumerate(network)
+        if not (labels[index, HANGING] and labels[index, FOOT]) and not _seen_from_both_sides(fault, index, sites)
+    ]
+    if lacking:
+        monitor.warn(
+            f"{named(network, lacking)}: one wall or both have no sample nearby, so the throw rests on what is "
+            "expected from the fault's heave and length. Add picks, cut-off elevations or a throw."
+        )
+
+
+def _seen_from_both_sides(fault: Fault, index: int, sites: Sites) -> bool:
+    origin, trace = fault.trace[0], fault.trace - fault.trace[0]
+    trace = trace[np.r_[True, np.diff(arc_lengths(trace)) > 0]]
+    length, xy = arc_lengths(trace)[-1], sites.xy - origin
+    rows = np.flatnonzero(((xy > trace.min(axis=0) - length) & (xy < trace.max(axis=0) + length)).all(axis=1))
+    distance, arc = locate(trace, xy[rows])
+    start, end = (end.kind == "infinite" for end in fault.ends)
+    beside = (np.abs(distance) < length) & ((arc > 0) | start) & ((arc < length * (1 - 1e-9)) | end)
+    labels = sites[rows].wall_of(index)
+    walls = np.where(labels != 0, labels, np.sign(distance) * beside)
+    return bool((walls == HANGING).any() and (walls == FOOT).any())
+
+
+def slack_for_missing_jumps(samples: Samples, drift: Drift | None, network: FaultNetwork) -> Floats:
+    """An error variance for samples at one position on two walls, if the drift is too stiff to part them.
+
+    The equations would be singular. With it they give the closest fit, and the misfit is reported afterwards.
+    """
+    slack, sites = np.zeros(len(samples)), samples.sites
+    supple = {drift.basis.priors[block].fault for block in drift.held} if drift else set()
+    stiff = np.flatnonzero(np.isin(sites.faults, [i for i in range(len(network)) if i not in supple]).any(axis=1))
+    pairs = stiff[KDTree(sites.xy[stiff]).query_pairs(1e-3, output_type="ndarray")]
+    slack[pairs] = 1e-6 * np.ptp(samples.values[pairs], axis=1).max(initial=0.0) ** 2
+    return slack
