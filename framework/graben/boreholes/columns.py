@@ -26,7 +26,8 @@ THICKNESS = _field("thickness", "thick espessura 厚度 层厚 分层厚度 煤�
 UNIT = _field(
     "unit",
     "unit_name seam seam_name layer bed camada 煤层名称 煤层编号 煤层号 煤层 地层名称 层位 层名 地层 "
-    "stratigraphy strat horizon zone formation geol_geol lithology lith litho lito rock rock_type 岩性 岩石名称 岩层名称",
+    "stratigraphy strat horizon zone formation geol_geol "
+    "lithology lith litho lito rock rock_type 岩性 岩石名称 岩层名称",
     length=False,
 )
 DEPTH = _field("depth", "at md measured_depth survey_depth distance 测深 测点深度 孔深 深度")

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from graben.boreholes.desurvey import Trajectory
-from graben_interfaces import Floats
+from graben_interfaces import Floats, Ints
 
 DEPTH_TOLERANCE = 0.015
 """Logs are written to the centimetre, so depths that differ by a rounding step are the same contact."""
@@ -17,7 +17,10 @@ DEPTH_TOLERANCE = 0.015
 
 @dataclass(frozen=True, eq=False)
 class Hole:
-    """tops, bases, labels: the log's rows by depth along the hole. total_depth: from the collar table, if given."""
+    """tops, bases, labels: the log by depth along the hole. rows: the number of each in its file.
+
+    total_depth: from the collar table, if given.
+    """
 
     name: str
     path: Trajectory
@@ -25,6 +28,7 @@ class Hole:
     bases: Floats
     labels: tuple[str, ...]
     total_depth: float | None = None
+    rows: Ints | None = None
 
     @property
     def collar(self) -> Floats:

@@ -39,6 +39,12 @@ class Intercept:
         """The length without partings."""
         return sum(base - top for top, base in self.beds)
 
+    @property
+    def row(self) -> int:
+        """The number of its last row in the file."""
+        index = int(np.abs(self.hole.bases - self.base).argmin())
+        return index + 1 if self.hole.rows is None else int(self.hole.rows[index])
+
     @cached_property
     def ends(self) -> Floats:
         """The entry and the exit, (2, 3)."""

@@ -8,7 +8,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from graben.boreholes.columns import FROM, THICKNESS, TO, UNIT
-from graben.boreholes.holes import DEPTH_TOLERANCE, plain_name
+from graben.boreholes.desurvey import Trajectory
+from graben.boreholes.holes import DEPTH_TOLERANCE, Hole, plain_name
 from graben.inputs import HOLE, InputTable, read_table
 from graben.job import Job
 from graben.project.seams import UnitSettings
@@ -26,8 +27,8 @@ class IntervalTable:
     thicknesses: Floats
     labels: list[str]
 
-    def log(self, rows: Ints, total_depth: float | None) -> tuple[Floats, Floats, tuple[str, ...]]:
-        """Tops, bases and labels of one hole, by depth. A row without a top starts where the one before it ends."""
+    def hole(self, name: str, path: Trajectory, rows: Ints, total_depth: float | None) -> Hole:
+        """The hole with these rows as its log. A row without a top starts where the one before it ends."""
         tops, bases, thicknesses = self.tops[rows], self.bases[rows], self.thicknesses[rows]
         tops = np.where(np.isnan(tops), bases - thicknesses, tops)
         bases = np.where(np.isnan(bases), tops + thicknesses, bases)
@@ -45,7 +46,8 @@ class IntervalTable:
             self._check(row, tops[index], bases[index])
         tops, bases = np.maximum(tops, 0).round(6), bases.round(6)
         order = np.lexsort((bases, tops))
-        return tops[order], bases[order], tuple(self.labels[row] for row in rows[order])
+        labels = tuple(self.labels[row] for row in rows[order])
+        return Hole(name, path, tops[order], bases[order], labels, total_depth, self.table.rows[rows[order]])
 
     def _check(self, row: int, top: float, base: float) -> None:
         if np.isnan(base):

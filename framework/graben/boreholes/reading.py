@@ -10,7 +10,7 @@ import numpy as np
 from graben.boreholes import columns
 from graben.boreholes.checks import check_logs
 from graben.boreholes.desurvey import Trajectory
-from graben.boreholes.holes import DEPTH_TOLERANCE, Boreholes, Hole, listed, plain_name
+from graben.boreholes.holes import DEPTH_TOLERANCE, Boreholes, listed, plain_name
 from graben.boreholes.intervals import read_intervals
 from graben.boreholes.surveys import read_surveys
 from graben.inputs import HOLE, InputTable, X, Y, Z, read_table
@@ -58,7 +58,7 @@ def read_boreholes(job: Job) -> Boreholes:
             continue
         path = surveys.path(xyz[row], stations[key]) if surveys and key in stations else Trajectory.vertical(xyz[row])
         depth = float(total[row]) if total[row] > 0 else None
-        holes.append(Hole(names[row], path, *intervals.log(logs.get(key, np.zeros(0, np.int64)), depth), depth))
+        holes.append(intervals.hole(names[row], path, logs.get(key, np.zeros(0, np.int64)), depth))
     if unplaced:
         job.monitor.warn(f"{table.label}: x, y or z is missing for {listed(unplaced)}. Such a hole is not used.")
     if not holes:

@@ -5,9 +5,9 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import sparse
 
 from graben.derived.isolines import isolines
+from graben.geometry.runs import components
 from graben_interfaces import Floats, InputError, Ints, Mesh
 
 MAX_LEVELS = 2000
@@ -51,8 +51,5 @@ def round_step(least: float) -> float:
 
 
 def _pieces(mesh: Mesh) -> Ints:
-    size = len(mesh.vertices)
-    starts, ends = mesh.triangles[:, :2].ravel(), mesh.triangles[:, 1:].ravel()
-    links = sparse.coo_array((np.ones(len(starts), bool), (starts, ends)), shape=(size, size))
-    piece = sparse.csgraph.connected_components(links, directed=False)[1]
+    piece = components(len(mesh.vertices), mesh.triangles[:, :2].ravel(), mesh.triangles[:, 1:].ravel())
     return np.argsort(np.argsort(-np.bincount(piece), kind="stable"))[piece]

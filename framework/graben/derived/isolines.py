@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 import shapely
 
+from graben.geometry.runs import expand
 from graben_interfaces import Floats, Ints, Mesh
 
 
@@ -26,11 +27,10 @@ def isolines(mesh: Mesh, values: Floats, levels: Floats) -> Isolines:
     """`values` are linear within each triangle, and `levels` ascend. A vertex at a level counts as above it."""
     rank = np.searchsorted(levels, values, side="right")
     corners = rank[mesh.triangles]
-    first, counts = corners.min(1), np.ptp(corners, axis=1)
-    triangle = np.repeat(np.arange(len(corners)), counts)
+    triangle, step = expand(np.ptp(corners, axis=1))
     if not len(triangle):
         return Isolines((), np.zeros(0), np.zeros(0, np.int64))
-    level = first[triangle] + np.arange(len(triangle)) - np.repeat(counts.cumsum() - counts, counts)
+    level = corners[triangle].min(1) + step
 
     # Going round a triangle, one edge falls through the level and one rises through it.
     above = corners[triangle] > level[:, None]

@@ -11,8 +11,8 @@ import numpy as np
 import shapely
 from numpy.typing import ArrayLike
 
-from graben.boreholes.holes import Hole
 from graben.derived.isolines import isolines
+from graben.geometry.polylines import project, stations
 from graben_interfaces import Floats, InputError, Mesh
 
 Role: TypeAlias = Literal["surface", "fault", "solid"]
@@ -57,7 +57,7 @@ class CrossSection:
     @property
     def bends(self) -> Floats:
         """The distance along the section of each point of `line`."""
-        return _distances(self.line)
+        return stations(self.line)
 
     def in_space(self, points: Floats) -> Floats:
         """Easting, northing and elevation of points (n, 2) of the section."""
@@ -68,33 +68,42 @@ class CrossSection:
 def cross_section(
     name: str,
     line: ArrayLike,
-    meshes: Mapping[Role, Mapping[str, Mesh]],
-    holes: Sequence[Hole] = (),
+    meshes: Sequence[tuple[Role, str, Mesh]],
+    holes: Mapping[str, Floats] | None = None,
     corridor: float | None = None,
 ) -> CrossSection:
-    """Cut named meshes along `line`. Holes within `corridor` come along; by default 2% of the length."""
+    """Cut named meshes along `line`. Fault faces take the names of their groups.
+
+    holes: paths (n, 3) by name. Those within `corridor` come along; by default that is 2% of the line's length.
+    """
     points = np.asarray(line, float)
     if points.ndim != 2 or points.shape[1] != 2 or not np.isfinite(points).all() or not np.ptp(points, axis=0).any():
         raise InputError(f'cross-section "{name}": give its line as two or more different [x, y] points.')
     points = points[np.r_[True, np.diff(points, axis=0).any(1)]]
-    cuts = [
-        Cut(label, role, _cut_solid(mesh, points) if role == "solid" else _cut_surface(mesh, points))
-        for role, named in meshes.items()
-        for label, mesh in named.items()
-    ]
-    met = tuple(cut for cut in cuts if not cut.shape.is_empty)
-    return CrossSection(name, points, met, tuple(_project(holes, points, corridor)))
+    parts: dict[tuple[str, Role], list[shapely.Geometry]] = {}
+    for role, label, mesh in meshes:
+        for group, part in _fault_by_fault(mesh, points) if role == "fault" else [(label, mesh)]:
+            if len(found := (_cut_solid if role == "solid" else _cut_surface)(part, points)):
+                parts.setdefault((group, role), []).extend(found)
+    cuts = (Cut(*key, shapely.GeometryCollection(found)) for key, found in parts.items())
+    return CrossSection(name, points, tuple(cuts), tuple(_project(holes or {}, points, corridor)))
 
 
-def _distances(line: Floats) -> Floats:
-    return np.r_[0, np.hypot(*np.diff(line, axis=0).T).cumsum()]
+def _fault_by_fault(faces: Mesh, line: Floats) -> Iterator[tuple[str, Mesh]]:
+    trace = shapely.LineString(line)
+    for index, name in enumerate(faces.group_names):
+        part = faces.select(faces.groups == index)
+        if len(part.vertices) and trace.intersects(
+            shapely.box(*part.vertices[:, :2].min(0) - 1, *part.vertices[:, :2].max(0) + 1)
+        ):
+            yield name, part
 
 
 def _legs(mesh: Mesh, line: Floats) -> Iterator[tuple[list[Floats], shapely.Polygon]]:
     """Per straight leg, the mesh's lines in the leg's whole plane, and the window that the leg spans."""
     if not len(mesh.triangles):
         return
-    distances, z = _distances(line), mesh.vertices[:, 2]
+    distances, z = stations(line), mesh.vertices[:, 2]
     for start, step, near, far in zip(line, np.diff(line, axis=0), distances, distances[1:], strict=False):
         east, north = step / (far - near)
         along, across = ((mesh.vertices[:, :2] - start) @ np.array([[east, -north], [north, east]])).T
@@ -105,27 +114,25 @@ def _legs(mesh: Mesh, line: Floats) -> Iterator[tuple[list[Floats], shapely.Poly
         yield lines, shapely.box(near, z.min() - 1, far, z.max() + 1)
 
 
-def _cut_surface(mesh: Mesh, line: Floats) -> shapely.Geometry:
+def _cut_surface(mesh: Mesh, line: Floats) -> list[shapely.Geometry]:
     pieces = [shapely.LineString(points) & window for lines, window in _legs(mesh, line) for points in lines]
-    parts = shapely.get_parts(pieces)
-    return shapely.MultiLineString(list(parts[shapely.length(parts) > 0]))
+    parts = shapely.get_parts(np.array(pieces, object))
+    return list(parts[shapely.length(parts) > 0])
 
 
-def _cut_solid(mesh: Mesh, line: Floats) -> shapely.Geometry:
+def _cut_solid(mesh: Mesh, line: Floats) -> list[shapely.Geometry]:
     pieces = []
     for rings, window in _legs(mesh, line):
         outlines = [shapely.Polygon(ring) for ring in rings if len(ring) > 3]
         areas = [shapely.make_valid(outline, method="structure", keep_collapsed=False) for outline in outlines]
         pieces.append(reduce(shapely.symmetric_difference, areas, shapely.Polygon()) & window)
-    parts = shapely.get_parts(pieces)
-    return shapely.MultiPolygon(list(parts[shapely.area(parts) > 0]))
+    parts = shapely.get_parts(np.array(pieces, object))
+    return list(parts[shapely.area(parts) > 0])
 
 
-def _project(holes: Sequence[Hole], line: Floats, corridor: float | None) -> Iterator[ProjectedHole]:
+def _project(holes: Mapping[str, Floats], line: Floats, corridor: float | None) -> Iterator[ProjectedHole]:
     trace = shapely.LineString(line)
-    for hole in holes:
-        offset = trace.distance(shapely.Point(hole.collar[:2]))
+    for name, path in holes.items():
+        offset = trace.distance(shapely.Point(path[0, :2]))
         if offset <= (0.02 * trace.length if corridor is None else corridor):
-            path = hole.path.at(np.linspace(0, hole.depth, 25))
-            along = shapely.line_locate_point(trace, shapely.points(path[:, :2]))
-            yield ProjectedHole(hole.name, np.c_[along, path[:, 2]], offset)
+            yield ProjectedHole(name, np.c_[project(line, path), path[:, 2]], offset)

@@ -7,9 +7,9 @@ from dataclasses import dataclass
 from typing import TypeAlias
 
 import numpy as np
-from scipy import sparse
 from scipy.spatial import KDTree
 
+from graben.geometry.runs import components
 from graben_interfaces import Bools, Floats, Samples, Sites, Surface
 
 Fitter: TypeAlias = Callable[[Samples], Surface]
@@ -60,6 +60,7 @@ class Thickness:
         with the negative values that stand for barren holes.
     """
 
+    samples: ThicknessSamples
     smooth: Surface | None
     fitted: Samples
     limits: tuple[float, float]
@@ -114,7 +115,7 @@ def fit_thickness(samples: ThicknessSamples, fit: Fitter, pinch_out: float = 0.5
         used = used | violated
     missed = (np.abs(values - predicted) > 1e-4) & ~(barren & (predicted < -THIN))
     misses = Samples(samples.sites[missed], (values - predicted)[missed])
-    return Thickness(smooth, fitted, limits, misses, np.minimum(_spacing(xy), samples.room)[missed])
+    return Thickness(samples, smooth, fitted, limits, misses, np.minimum(_spacing(xy), samples.room)[missed])
 
 
 def opposed(one: Sites, other: Sites) -> Bools:
@@ -140,7 +141,6 @@ def _merge_twins(xy: Floats, values: Floats, holes: Floats) -> Samples:
     """One sample per hole or cluster of holes, since an exact fit through close, unequal values would ring."""
     spacing = np.median(_spacing(xy[np.unique(holes, return_index=True)[1]]))
     pairs = KDTree(xy).query_pairs(max(_TWIN_SHARE * spacing, 0.01), output_type="ndarray")
-    links = sparse.coo_array((np.ones(len(pairs)), tuple(pairs.T)), shape=(len(xy), len(xy)))
-    cluster = sparse.csgraph.connected_components(links, directed=False)[1]
+    cluster = components(len(xy), *pairs.T)
     east, north, means = (np.bincount(cluster, column) / np.bincount(cluster) for column in (*xy.T, values))
     return Samples(Sites.plain(np.c_[east, north]), means)

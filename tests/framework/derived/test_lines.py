@@ -10,7 +10,6 @@ from graben.derived.contours import contour
 from graben.derived.section_figure import section_figure, section_png
 from graben.derived.sections import cross_section
 from graben_interfaces import InputError, Mesh
-from support.logs import hole
 
 
 def sheet(height, west=-10, east=10, count=41):
@@ -68,16 +67,16 @@ def test_the_cut_through_a_hollow_solid_has_the_area_that_trimesh_finds(angle, o
     )
     along, across = np.array([np.cos(angle), np.sin(angle)]), np.array([-np.sin(angle), np.cos(angle)])
     origin = (offset / 2 + 1e-3) * across
-    (cut,) = cross_section("s", [origin - 5 * along, origin + 5 * along], {"solid": {"ring": solid(shape)}}).cuts
+    (cut,) = cross_section("s", [origin - 5 * along, origin + 5 * along], [("solid", "ring", solid(shape))]).cuts
     segments = trimesh.intersections.mesh_plane(shape, [*across, 0], [*origin, 0])
     assert cut.shape.length == pytest.approx(np.linalg.norm(segments[:, 0] - segments[:, 1], axis=1).sum())
 
 
 def test_a_bent_section_is_unfolded_and_ends_where_its_line_ends():
     box = solid(trimesh.creation.box(bounds=[[0, 0, 1], [10, 10, 3]]))
-    meshes = {"solid": {"box": box}, "surface": {"plane": sheet(lambda x, y: x + 2 * y)}}
+    meshes = [("solid", "box", box), ("surface", "plane", sheet(lambda x, y: x + 2 * y))]
     section = cross_section(
-        "s", [[-5, 4], [6, 4], [6, 4], [6, 9]], meshes, [hole("near", (0, 9, "A"), collar=(1, 4.2, 8))]
+        "s", [[-5, 4], [6, 4], [6, 4], [6, 9]], meshes, {"near": np.array([[1, 4.2, 8], [1, 4.2, -1]])}
     )
     assert section.cuts[0].shape.area == pytest.approx(2 * (6 + 5))
     x, y, z = section.in_space(np.vstack(section.cuts[1].lines)).T
@@ -88,10 +87,10 @@ def test_a_bent_section_is_unfolded_and_ends_where_its_line_ends():
 @pytest.mark.parametrize("line", [[[0, 0], [10, 0]], [[10, 0], [0, 0]]])
 def test_a_section_along_the_edge_shows_the_wall(line):
     box = solid(trimesh.creation.box(bounds=[[0, 0, 1], [10, 10, 3]]))
-    assert cross_section("s", line, {"solid": {"box": box}}).cuts[0].shape.area == pytest.approx(20)
+    assert cross_section("s", line, [("solid", "box", box)]).cuts[0].shape.area == pytest.approx(20)
 
 
 def test_names_stay_text_in_the_picture():
-    section = cross_section("$\\bad{$", [[-9, 0], [9, 1]], {"surface": {"_煤3 $\\x$": sheet(lambda x, y: x / 9)}})
+    section = cross_section("$\\bad{$", [[-9, 0], [9, 1]], [("surface", "_煤3 $\\x$", sheet(lambda x, y: x / 9))])
     assert section_png(section).startswith(b"\x89PNG")
     assert [text.get_text() for text in section_figure(section).axes[0].get_legend().texts] == ["_煤3 $\\x$"]

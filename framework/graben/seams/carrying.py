@@ -1,0 +1,158 @@
+"""Moving cut-off lines from one surface to another, up or down the dip of their faults."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+import shapely
+from scipy import ndimage
+
+from graben.faults.outlines import outlines
+from graben.geometry import TOLERANCE, polylines
+from graben.geometry.proximity import near_lines
+from graben.horizons.fitting import FittedHorizon
+from graben.horizons.throws import wall_elevations
+from graben_interfaces import FOOT, HANGING, Bools, Fault, FaultNetwork, Floats, Sites
+
+_FLATTEST_DIP = 12.0
+
+
+@dataclass(frozen=True, eq=False)
+class Anchor:
+    """A surface with a fit of its own, from which cut-off lines are carried. upright: carry them vertically."""
+
+    fitted: FittedHorizon
+    upright: bool = False
+
+    @cached_property
+    def network(self) -> FaultNetwork:
+        """With an elevation at every vertex."""
+        given = self.fitted.data.network
+        if all(np.isfinite(fault.offset).all() for fault in given):
+            return given
+        faults = []
+        for fault, heights in zip(given, wall_elevations(self.fitted.surface, given), strict=True):
+            hanging, foot = (
+                np.c_[line[:, :2], np.where(np.isnan(line[:, 2]), z, line[:, 2])]
+                for line, z in zip((fault.hanging, fault.foot), heights, strict=True)
+            )
+            faults.append(replace(fault, hanging=hanging, foot=foot))
+        return FaultNetwork(tuple(faults))
+
+    @cached_property
+    def runs(self) -> Floats:
+        """Per fault, the metres that it moves in plan per metre of height."""
+        pairs = zip(self.fitted.data.network, self.network, strict=True)
+        return np.array([0.0 if self.upright else _run(given, filled) for given, filled in pairs])
+
+    def carried(self, rise: Callable[[Floats], Floats]) -> list[Fault]:
+        """The faults on a surface that lies `rise(xy)` above this one. Their ends are not yet reconnected."""
+        network = self.network
+        if not len(network):
+            return []
+        starts = np.cumsum([len(fault.foot) for fault in network])[:-1]
+        trace = np.vstack([fault.trace for fault in network])
+        lift = rise(trace)
+        run = np.repeat(self.runs, np.diff(np.r_[0, starts, len(trace)]))
+        shifts = np.split(lift * run, starts)
+        toward = [up_dip(fault, shift) for fault, shift in zip(network, shifts, strict=True)]
+        # The beds dip too, so a fault meets the other surface sooner or later than it would a level one.
+        steepening = 1 / (1 - np.clip(self._bed_slopes(toward, shifts) * run, -1, 0.5))
+        for _ in range(2):
+            lift = steepening * rise(trace + np.vstack(toward) * (lift * run)[:, None])
+        return list(map(moved, network, toward, self.runs, np.split(lift, starts)))
+
+    def _bed_slopes(self, toward: Sequence[Floats], shifts: Sequence[Floats]) -> Floats:
+        """Per vertex, the surface's slope toward the footwall, on the wall that the cut-off line retreats into."""
+        rings = shapely.STRtree([shapely.Polygon(ring) for ring in outlines(self.network)])
+        slopes = []
+        for index, (fault, direction, shift) in enumerate(zip(self.network, toward, shifts, strict=True)):
+            slope = np.zeros(len(shift))
+            if np.abs(shift).max() > 1:
+                wall = FOOT if shift.sum() > 0 else HANGING
+                start, step = fault.cutoff(wall), -wall * np.maximum(np.abs(shift), 10)
+                end = start[:, :2] + direction * step[:, None]
+                probe, met = rings.query(shapely.linestrings(np.stack([start[:, :2], end], axis=1)), "intersects")
+                rows = np.setdiff1d(np.arange(1, len(shift) - 1), probe[met != index])
+                if len(rows):
+                    sites = Sites.labelled(end[rows], np.arange(len(rows)), [index] * len(rows), [wall] * len(rows))
+                    found = ndimage.median_filter((self.fitted.predict(sites) - start[rows, 2]) / step[rows], 5)
+                    slope = ndimage.uniform_filter1d(np.interp(np.arange(len(shift)), rows, found), 5)
+            slopes.append(slope)
+        return np.concatenate(slopes)
+
+
+def _run(given: Fault, filled: Fault) -> float:
+    if given.kind == "vertical":
+        return 0.0
+    if given.dip and not np.isfinite(given.offset[1:-1]).any():
+        return float(1 / np.tan(np.radians(max(given.dip, _FLATTEST_DIP))))
+    fault = given if np.isfinite(given.offset).sum() > len(given.foot) / 2 else filled
+    heave = np.abs(((fault.foot - fault.hanging)[:, :2] * up_dip(fault, fault.heave)).sum(1))
+    known = np.isfinite(fault.offset)
+    run = heave[known].sum() / max(np.abs(fault.offset[known]).sum(), TOLERANCE)
+    return float(min(run, 1 / np.tan(np.radians(_FLATTEST_DIP))))
+
+
+def up_dip(fault: Fault, shift: Floats) -> Floats:
+    """Per vertex, the direction toward the footwall: smooth enough that a line moved by `shift` makes no loop."""
+    along = polylines.stations(fault.trace)
+    window = max(4 * np.abs(shift).max(), 2 * fault.heave.max(), along[-1] / 10)
+    behind, ahead = (polylines.at_distance(fault.trace, along + side * window) for side in (-1, 1))
+    return polylines.unit(ahead - behind)[:, ::-1] * (1, -1)
+
+
+def moved(fault: Fault, toward: Floats, run: float, lift: Floats) -> Fault:
+    step = np.c_[toward * (lift * run)[:, None], lift]
+    return replace(fault, hanging=fault.hanging + step, foot=fault.foot + step, sense_known=True, stated_throw=None)
+
+
+def carry_from_afar(anchor: Anchor, index: int, level: Callable[[Floats], Floats]) -> Fault:
+    """One fault on a surface that is known only roughly, as `level(xy)`: it keeps its throw but no elevations."""
+    fault, run = anchor.network[index], anchor.runs[index]
+    middle = (fault.hanging[:, 2] + fault.foot[:, 2]) / 2
+    lift = level(fault.trace) - middle
+    toward = up_dip(fault, lift * run)
+    for _ in range(4):
+        lift = ndimage.uniform_filter1d(level(fault.trace + toward * (lift * run)[:, None]) - middle, 5)
+    bare = _without_heights(moved(fault, toward, run, lift), np.ones(len(lift), bool))
+    return replace(bare, stated_throw=np.abs(fault.offset))
+
+
+def without_doubtful_heights(before: FaultNetwork, after: Sequence[Fault]) -> list[Fault]:
+    """The carried faults, with no elevation where another fault has passed over a vertex, which changes its block."""
+    reach = [
+        polylines.norm(new.trace - old.trace).max() + old.heave.max() for old, new in zip(before, after, strict=True)
+    ]
+    if len(before) < 2:
+        return list(after)
+    owner = np.repeat(np.arange(len(before)), [len(fault.foot) for fault in before])
+    old, new = (
+        [np.vstack([fault.cutoff(wall) for fault in faults]) for wall in (HANGING, FOOT)] for faults in (before, after)
+    )
+    vertex, other = near_lines(old[0], [fault.trace for fault in before], 2 * max(reach) + 1)
+    doubtful = np.zeros(len(owner), bool)
+    for index in np.unique(other):
+        rows = vertex[(other == index) & (owner[vertex] != index)]
+        sides = [
+            [
+                [polylines.signed_distance(fault.cutoff(wall), points[rows]) for wall in (HANGING, FOOT)]
+                for points in walls
+            ]
+            for fault, walls in ((before[index], old), (after[index], new))
+        ]
+        was, now = np.array(sides).reshape(2, 4, len(rows))
+        # Within a metre of the other fault, or between its lines and across them, a height may be either block's.
+        astride = (np.ptp(np.sign(was), axis=0) > 0) & (before[index].kind != "reverse")
+        along = polylines.project(before[index].trace, old[0][rows])
+        beside = (along > 0) & (along < polylines.length(before[index].trace))
+        doubtful[rows] |= beside & ((was * now <= 0).any(0) | (np.abs(now) < 1).any(0) | astride)
+    return [_without_heights(fault, doubtful[owner == index]) for index, fault in enumerate(after)]
+
+
+def _without_heights(fault: Fault, rows: Bools) -> Fault:
+    hanging, foot = (np.c_[line[:, :2], np.where(rows, np.nan, line[:, 2])] for line in (fault.hanging, fault.foot))
+    return replace(fault, hanging=hanging, foot=foot)

@@ -1,0 +1,89 @@
+"""Ends of intercepts that are no contacts of their unit, and intercepts that a fault repeats."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from graben.boreholes.holes import DEPTH_TOLERANCE, listed
+from graben.boreholes.intercepts import Intercept
+from graben.faults.heights import nearest_on_wall
+from graben.seams.levels import Level, clear_of, lowest_of
+from graben.seams.logs import Succession, UnitLog
+from graben_interfaces import FOOT, HANGING, FaultNetwork, Floats, Monitor
+
+_ERODED_WITHIN = 0.25
+
+
+def mark_cut_ends(succession: Succession, erosion: Sequence[Level], monitor: Monitor) -> None:
+    """A hole that starts or stops in a unit, or enters it through an erosion surface, sees only part of it."""
+    selective = succession.boreholes.selective
+    for unit in succession.units:
+        intercepts = unit.intercepts
+        stops = {
+            i for i in intercepts if i.base >= i.hole.depth - DEPTH_TOLERANCE and (i.hole.total_depth or not selective)
+        }
+        starts = {i for i in intercepts if i.top <= DEPTH_TOLERANCE}
+        if 2 * len(stops) > len(intercepts):
+            monitor.warn(
+                f"unit {unit.name}: {len(stops)} of its {len(intercepts)} holes end in it or on its floor, so their "
+                "ends are taken as its floor. If it goes deeper, its volume is only what was drilled."
+            )
+            stops = set()
+        if not erosion and 2 * len(starts) > len(intercepts):
+            starts = set()
+        elif not erosion and starts:
+            monitor.warn(
+                f"unit {unit.name} reaches the collar in {listed([i.hole.name for i in intercepts if i in starts])}, "
+                'and nothing cuts it off there. Write topography = "collars" in [stack], or name a horizon.'
+            )
+        roofs = np.array([intercept.contact(roof=True) for intercept in intercepts])
+        eroded = roofs[:, 2] > lowest_of(erosion, roofs[:, :2]) - _ERODED_WITHIN
+        unit.passes = {}
+        for old, is_eroded in zip(intercepts, eroded, strict=True):
+            new = replace(
+                old, entry_seen=old.entry_seen and old not in starts, exit_seen=old.exit_seen and old not in stops
+            )
+            unit.passes.setdefault(old.hole.name, []).append(new.without(roof=True) if is_eroded else new)
+
+
+def settle_repeats(
+    unit: UnitLog, network: FaultNetwork, runs: Floats, height: Callable[[Floats], Floats], monitor: Monitor
+) -> None:
+    """Split a pass whose parting is a thrust's throw, and keep one pass where no fault can repeat the unit.
+
+    height: how far points (n, 3) are from the surface that has this `network`.
+    """
+    unexplained = []
+    for hole, passes in unit.passes.items():
+        if len(passes) == 1 and len(passes[0].beds) == 1:
+            continue
+        ends = np.vstack([intercept.ends for intercept in passes])
+        near_fault = not clear_of(network, ends[:, :2], height(ends) + np.ptp(ends[:, 2]), runs).all()
+        if len(passes) == 1:
+            if near_fault and _is_throw(passes[0], network):
+                unit.passes[hole] = list(passes[0].split())
+        elif not near_fault and np.ptp(ends[:, :2], axis=0).max() < np.ptp(ends[:, 2]):
+            if all(intercept.entry_seen and intercept.exit_seen for intercept in passes):
+                unit.passes[hole] = [max(passes, key=lambda intercept: intercept.net)]
+                unexplained.append(hole)
+    if unexplained:
+        monitor.warn(
+            f"unit {unit.name} occurs more than once in {listed(unexplained)}, where no fault repeats it. The "
+            "thickest intercept is used. Add the reverse fault, correct the names, or raise max_parting."
+        )
+
+
+def _is_throw(intercept: Intercept, network: FaultNetwork) -> bool:
+    """Whether the thickest parting offsets the unit about as much as the nearest reverse fault does."""
+    upper, lower = intercept.split()
+    reverse = [fault for fault in network if fault.kind == "reverse"]
+    if not reverse:
+        return False
+    middle = intercept.ends.mean(0, keepdims=True)
+    fault = min(reverse, key=lambda fault: np.hypot(*(fault.trace - middle[:, :2]).T).min())
+    throw = abs(nearest_on_wall(fault, HANGING, middle)[1] - nearest_on_wall(fault, FOOT, middle)[1])[0]
+    parting = lower.top - upper.base
+    return parting > 1 if np.isnan(throw) else bool(abs(lower.base - upper.base - throw) < throw / 2)

@@ -1,0 +1,119 @@
+"""Reading the units' inputs and fitting all their surfaces. Nothing is meshed here."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from graben import inputs
+from graben.boreholes import Boreholes, read_boreholes
+from graben.faults import given_name
+from graben.horizons import Horizon, resolve_method
+from graben.horizons.build import project_area
+from graben.horizons.recipe import HorizonInputs
+from graben.job import Job
+from graben.observations import FaultLine, Picks
+from graben.project.faults import check_fault_names
+from graben.project.schema import InterpolatorChoice
+from graben.seams.fault_files import FaultFiles
+from graben.seams.levels import Level
+from graben.seams.logs import Succession, sort_logs
+from graben.seams.stack import Bounds, Stacker
+from graben.seams.tools import Tools
+from graben.seams.zones import HorizonLevels, zone_bounds
+from graben_interfaces import FaultNetwork, Floats, InputError, Monitor, suggest
+
+
+@dataclass(frozen=True, eq=False)
+class UnitInputs:
+    """lines, points: on the floor of each unit that has some."""
+
+    boreholes: Boreholes
+    successions: Sequence[Succession]
+    lines: Mapping[str, Sequence[FaultLine]]
+    points: Mapping[str, Picks]
+
+    def positions(self) -> list[Floats]:
+        ends = [i.ends for succession in self.successions for unit in succession.units for i in unit.intercepts]
+        lines = [HorizonInputs("", Picks(ends[0]), lines).positions() for lines in self.lines.values()]
+        return [self.boreholes.collars, *ends, *lines, *(picks.xyz for picks in self.points.values())] if ends else []
+
+
+def read_units(job: Job) -> UnitInputs:
+    """Everything that the logged units are made from, checked as far as that needs no fit."""
+    project = job.project
+    logged, names = [unit for unit in project.units if unit.top is None], [unit.name for unit in project.units]
+    if project.boreholes is None and (logged or project.stack.topography == "collars"):
+        what = f"unit {logged[0].name}" if logged else "stack.topography"
+        raise InputError(f"{what}: it needs boreholes. Add [boreholes], or name horizons instead.")
+    mentions = [("stack.reference", project.stack.reference)] if project.stack.reference else []
+    mentions += [
+        (f"faults.{fault}.units", name) for fault, entry in project.faults.items() for name in entry.units or ()
+    ]
+    for key, name in mentions:
+        if name not in names and name not in (horizon.name for horizon in project.horizons):
+            raise InputError(f'{key}: there is no unit "{name}". {suggest(name, names)}')
+    boreholes = read_boreholes(job)
+    return UnitInputs(
+        boreholes,
+        sort_logs(boreholes, logged, project.boreholes, project.stack, job.monitor)
+        if project.boreholes and logged
+        else [],
+        {unit.name: inputs.read_fault_lines(job, unit.faults) for unit in logged if unit.faults},
+        {unit.name: inputs.read_picks(job, unit.points) for unit in logged if unit.points},
+    )
+
+
+@dataclass(frozen=True, eq=False)
+class FittedStack:
+    """units: every floor and roof as a function of the site, from top to bottom. ground: the topography, if any."""
+
+    tools: Tools
+    inputs: UnitInputs
+    units: Sequence[Bounds]
+    ground: Level | None
+
+
+def fit_stack(job: Job, horizons: Mapping[str, Horizon]) -> FittedStack:
+    project = job.project
+    method = resolve_method(project.interpolator, project.faults, job.registry)
+    choice = project.stack.thickness_interpolator
+    thickness_method = resolve_method(InterpolatorChoice(**choice.model_dump()), {}, job.registry) if choice else method
+    given = read_units(job)
+    fault_names = [given_name(fault) for horizon in horizons.values() for fault in horizon.network]
+    check_fault_names(project.faults, fault_names + [line.name for lines in given.lines.values() for line in lines])
+    zones = [unit for unit in project.units if unit.top]
+    area = project_area(job, given.positions() + [h.data.samples.sites.xy for h in horizons.values() if zones])
+    # Fitted surfaces may keep their monitor, and the job's own cannot travel to another process.
+    tools = Tools(project, area, method, thickness_method, Monitor())
+    levels = HorizonLevels(job, tools, horizons)
+    try:
+        ground = _ground(levels, given.boreholes)
+        units = [*_logged_units(job, levels, given, ground), *zone_bounds(zones, levels, ground)]
+    finally:
+        job.monitor.absorb(tools.monitor)
+    return FittedStack(tools, given, units, ground[0] if ground else None)
+
+
+def _ground(levels: HorizonLevels, boreholes: Boreholes) -> tuple[Level, ...]:
+    name = levels.tools.project.stack.topography
+    if name == "collars" and name not in levels.horizons:
+        collars = Picks(boreholes.collars, "collars", holes=[hole.name for hole in boreholes])
+        return (levels.tools.fit_level("ground", collars, FaultNetwork()),)
+    return (levels.get(name, "stack.topography"),) if name else ()
+
+
+def _logged_units(job: Job, levels: HorizonLevels, given: UnitInputs, erosion: tuple[Level, ...]) -> list[Bounds]:
+    files = FaultFiles(levels.tools, given.successions, given.lines)
+    files.warn_of_idle_faults()
+    units: list[Bounds] = []
+    for done, succession in enumerate(given.successions):
+        job.monitor.progress("surfaces", done, len(given.successions))
+        floors = np.vstack([intercept.contact(roof=False) for intercept in succession.units[0].intercepts])
+        cutting = tuple(dict.fromkeys((*levels.unconformities_over(floors), *erosion)))
+        units += Stacker(levels.tools, files, succession, given.points, cutting).model()
+        erosion = (units[-1].floor, *erosion)
+        job.monitor.progress("surfaces", done + 1, len(given.successions))
+    return units

@@ -1,0 +1,145 @@
+"""The modelled roofs and floors: a fitted surface, plus the thicknesses stacked on it or hung from it."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+import shapely
+
+from graben.faults import sites_at
+from graben.faults.outlines import outlines
+from graben.geometry import TOLERANCE, polylines
+from graben.geometry.proximity import near_lines
+from graben.seams.carrying import Anchor
+from graben.seams.thickness import Thickness
+from graben_interfaces import Bools, FaultNetwork, Floats, Ints, Sites
+
+
+@dataclass(frozen=True, eq=False)
+class Level:
+    """network: the anchor's faults under the same indices, carried to this surface.
+
+    nodes: the plan positions that must be mesh vertices for it to be exact.
+    layers: outward from the anchor, 1 (up) or -1 (down) and a thickness.
+    hung: whether it was modelled downward from the surface above it.
+    """
+
+    name: str
+    anchor: Anchor
+    network: FaultNetwork
+    nodes: Floats
+    layers: tuple[tuple[int, Thickness], ...] = ()
+    hung: bool = False
+
+    @classmethod
+    def fitted(cls, name: str, anchor: Anchor) -> Level:
+        data = anchor.fitted.data
+        return cls(name, anchor, data.network, data.picks.xyz[data.pick_rows, :2])
+
+    def rise(self, xy: Floats) -> Floats:
+        """The height above the anchor."""
+        sites = Sites.plain(xy)
+        return sum((sign * np.maximum(layer.at(sites), 0) for sign, layer in self.layers), np.zeros(len(xy)))
+
+    def elevations(self, sites: Sites, memo: Memo | None = None, signed: bool = False) -> Floats:
+        """signed: let the last thickness go negative, so that the surface crosses its neighbour at a pinch-out."""
+        if not len(sites):
+            return np.zeros(0)
+        evaluate = memo.evaluate if memo else lambda function, at: function(at)
+        z = evaluate(self.anchor.fitted.predict, self._on_anchor(sites))
+        for number, (sign, layer) in enumerate(self.layers, 1):
+            thickness = evaluate(layer.at, sites)
+            z = z + sign * (thickness if signed and number == len(self.layers) else np.maximum(thickness, 0))
+        return z
+
+    def clear_of_faults(self, xy: Floats, height: Floats | float) -> Bools:
+        """Whether a vertical line meets no fault within `height` of this surface."""
+        return clear_of(self.network, xy, height, self.anchor.runs)
+
+    def _on_anchor(self, sites: Sites) -> Sites:
+        """Sites over ground that a cut-off line swept on its way here also get their wall, which the anchor needs."""
+        if not self._swept:
+            return sites
+        site, slot = np.nonzero(sites.faults >= 0)
+        labels = [(site, sites.faults[site, slot], sites.walls[site, slot].astype(np.int64))]
+        x, y = np.ascontiguousarray(sites.xy.T)
+        for index, zone in self._swept.items():
+            west, south, east, north = zone.bounds
+            rows = np.flatnonzero((x >= west) & (x <= east) & (y >= south) & (y <= north))
+            rows = rows[shapely.intersects_xy(zone, x[rows], y[rows]) & (sites[rows].wall_of(index) == 0)]
+            fault = self.network[index]
+            for end in (end for end in fault.ends if end.kind == "truncated"):
+                host = self.network[end.host]
+                rows = rows[
+                    ~_beyond(host.trace, end.wall, sites[rows], end.host, fault.trace[-fault.ends.index(end)], zone)
+                ]
+            side = polylines.signed_distance(fault.trace, sites.xy[rows])
+            rows, side = rows[np.abs(side) > TOLERANCE], side[np.abs(side) > TOLERANCE]
+            labels.append((rows, np.full(len(rows), index), np.sign(side).astype(np.int64)))
+        return Sites.labelled(sites.xy, *(np.concatenate(column) for column in zip(*labels, strict=True)))
+
+    @cached_property
+    def _swept(self) -> dict[int, shapely.Geometry]:
+        zones = {}
+        for index, (old, new) in enumerate(zip(self.anchor.fitted.data.network, self.network, strict=True)):
+            if old is not new and self.anchor.runs[index] > 0:
+                pairs = ((old.hanging, new.hanging), (old.foot, new.foot), (old.hanging, old.foot))
+                bands = [shapely.Polygon(np.vstack([one, other[::-1]])[:, :2]) for one, other in pairs]
+                parts = shapely.buffer(shapely.make_valid(bands), 3 * TOLERANCE, quad_segs=1)
+                zones[index] = shapely.union_all(parts)
+        return zones
+
+
+def _beyond(trace: Floats, wall: int, sites: Sites, host: int, junction: Floats, zone: shapely.Geometry) -> Bools:
+    """Sites near a junction that lie in the host's other wall, which the fault that stops there does not reach."""
+    stated = sites.wall_of(host)
+    side = np.where(stated != 0, stated, np.sign(polylines.signed_distance(trace, sites.xy)))
+    return (side == -wall) & (polylines.norm(sites.xy - junction) < zone.length / 8)
+
+
+def clear_of(network: FaultNetwork, xy: Floats, height: Floats | float, runs: Floats) -> Bools:
+    """Whether positions are outside every fault's polygon, widened by what the fault moves over `height`."""
+    clear = np.ones(len(xy), bool)
+    if len(network) and len(xy):
+        heights = np.broadcast_to(np.abs(height), len(xy))
+        rings = outlines(network)
+        point, fault = near_lines(
+            xy, rings, max(1.3 * heights.max() * runs.max(), *(f.heave.max() for f in network)) + 2
+        )
+        polygons = np.array([shapely.Polygon(ring) for ring in rings])
+        near = shapely.distance(polygons[fault], shapely.points(xy[point, :2])) < 1.3 * heights[point] * runs[fault] + 2
+        clear[point[near]] = False
+    return clear
+
+
+@dataclass(eq=False)
+class Memo:
+    """Values at the vertices of one plan, so that surfaces which share a fit or a thickness evaluate it once.
+
+    vertex: the plan vertex of each site that is asked for next.
+    """
+
+    size: int
+    vertex: Ints = field(default_factory=lambda: np.zeros(0, np.int64))
+    _values: dict[Callable[[Sites], Floats], Floats] = field(default_factory=dict)
+
+    def evaluate(self, function: Callable[[Sites], Floats], sites: Sites) -> Floats:
+        known = self._values.setdefault(function, np.full(self.size, np.nan))
+        plain = sites.faults[:, 0] < 0
+        values = np.where(plain, known[self.vertex], np.nan)
+        if (missing := np.isnan(values)).any():
+            values[missing] = function(sites[missing])
+            known[self.vertex[plain]] = values[plain]
+        return values
+
+
+def lowest_of(levels: Sequence[Level], xy: Floats) -> Floats:
+    """The lowest sheet of any of the surfaces at each position; infinite where there is none."""
+    lowest = np.full(len(xy), np.inf)
+    for level in levels if len(xy) else ():
+        sites, position = sites_at(level.network, xy)
+        np.minimum.at(lowest, position, level.elevations(sites))
+    return lowest

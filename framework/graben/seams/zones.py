@@ -1,0 +1,71 @@
+"""Units between two `[[horizons]]`, and horizons that cut units off."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from graben.horizons import FittedHorizon, Horizon
+from graben.horizons.build import horizon_method
+from graben.job import Job
+from graben.project.seams import UnitSettings
+from graben.seams.guides import lattice
+from graben.seams.levels import Level, lowest_of
+from graben.seams.stack import Bounds
+from graben.seams.tools import Tools
+from graben_interfaces import Floats, InputError, Monitor, Sites, suggest
+
+
+@dataclass(eq=False)
+class HorizonLevels:
+    """The project's horizons as surfaces of the stack."""
+
+    job: Job
+    tools: Tools
+    horizons: Mapping[str, Horizon]
+    _levels: dict[str, Level] = field(default_factory=dict)
+
+    def get(self, name: str, key: str) -> Level:
+        """key: where the project names it."""
+        if name not in self.horizons:
+            raise InputError(f'{key}: there is no horizon "{name}". {suggest(name, self.horizons)}')
+        if name not in self._levels:
+            settings = next(entry for entry in self.job.project.horizons if entry.name == name)
+            data = self.horizons[name].data
+            surface = horizon_method(self.job, settings).fit(data.samples, data.network, Monitor())
+            self._levels[name] = self.tools.level_of(name, FittedHorizon(data, surface))
+        return self._levels[name]
+
+    def unconformities_over(self, xyz: Floats) -> tuple[Level, ...]:
+        """Those of the project's unconformities that lie above most of the points, lowest first."""
+        levels = [self.get(name, "stack.unconformities") for name in self.job.project.stack.unconformities]
+        cover = {level: float(np.median(lowest_of([level], xyz[:, :2]) - xyz[:, 2])) for level in levels}
+        return tuple(sorted((level for level in levels if cover[level] > 0), key=lambda level: cover[level]))
+
+
+def zone_bounds(units: Sequence[UnitSettings], horizons: HorizonLevels, ground: Sequence[Level]) -> list[Bounds]:
+    """From top to bottom, with zones that share a horizon next to each other."""
+    sites = Sites.plain(lattice(horizons.tools.area, 15))
+    zones, height = [], {}
+    for unit in units:
+        roof, floor = (horizons.get(name or "", f"unit {unit.name}") for name in (unit.top, unit.base))
+        tops, bases = roof.elevations(sites), floor.elevations(sites)
+        eroding = unit.top in (*horizons.job.project.stack.unconformities, horizons.job.project.stack.topography)
+        if (tops <= bases).mean() > (0.999 if eroding else 0.9):
+            raise InputError(
+                f'unit {unit.name}: its top "{unit.top}" lies below its base "{unit.base}". Exchange them, or check '
+                'whether the files give z = "depth".'
+            )
+        height[unit.name] = float(np.median(bases))
+        over = horizons.unconformities_over(np.c_[sites.xy, bases])
+        zones.append(
+            Bounds(unit.name, floor, roof, tuple(dict.fromkeys(e for e in (*over, *ground) if e is not floor)))
+        )
+    zones.sort(key=lambda zone: -height[zone.name])
+    ordered: list[Bounds] = []
+    while zones:
+        ordered.append(next((zone for zone in zones if ordered and zone.roof is ordered[-1].floor), zones[0]))
+        zones.remove(ordered[-1])
+    return ordered
