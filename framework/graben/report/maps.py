@@ -1,0 +1,198 @@
+"""Structure, thickness and uncertainty maps, with contours that stop at the faults."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+import shapely
+
+from graben.derived.contours import contour, round_step
+from graben.geometry.polylines import stations
+from graben.report import charts
+from graben.report.charts import Chart, Spec, axis, label_trace, line_trace, plain
+from graben.report.layers import Field, Spots
+from graben.report.raster import nearest_triangles
+from graben.report.thinning import evenly
+from graben_interfaces import Fault, FaultNetwork, Floats
+
+MOST_SPOTS = 3000
+_NAMED_SPOTS = 60
+_PIXELS = 260
+_CONTOURS = 25
+_CONTOUR_LABELS = 24
+_SCALES = {"elevation": charts.ELEVATION, "thickness": charts.THICKNESS, "deviation": charts.DOUBT}
+_LARGEST = np.array([1000, 680])
+_MARGIN = {"l": 90, "r": 100, "t": 56, "b": 50}
+
+
+def field_map(field: Field, network: FaultNetwork, interval: float | None = None) -> Chart:
+    """The colours come from a raster; contours, faults and picks are drawn over it as exact lines and points."""
+    xy = field.mesh.vertices[:, :2]
+    low, high = xy.min(0), xy.max(0)
+    size = float((high - low).max())
+    traces = [
+        _colours(field, low, high),
+        *_contours(field, contour_interval(field, interval), size),
+        *fault_traces(network, size),
+        *_spots(field.spots, "Thickness" if field.kind == "thickness" else "Elevation"),
+    ]
+    return Chart(traces, map_layout(low, high))
+
+
+def contour_interval(field: Field, wanted: float | None = None) -> float:
+    """The wanted interval, unless its lines would run together."""
+    spread = float(np.ptp(field.values))
+    if wanted and spread / wanted <= 4 * _CONTOURS:
+        return wanted
+    return round_step(spread / (_CONTOURS if field.kind == "elevation" else _CONTOURS / 2))
+
+
+def map_layout(low: Floats, high: Floats) -> Spec:
+    """Equal scales, in a frame that fits the area."""
+    span = np.maximum(high - low, 1e-3)
+    width, height = np.maximum(span * (_LARGEST / span).min(), (420, 120))
+    frame = {"showgrid": False, "mirror": True, "ticks": "outside", "constrain": "domain", "tickformat": ",~f"}
+    return {
+        "xaxis": axis("Easting (m)", frame | {"range": [low[0], high[0]], "nticks": int(width / 110) + 2}),
+        "yaxis": axis("Northing (m)", frame | {"range": [low[1], high[1]], "scaleanchor": "x", "nticks": 8}),
+        "width": int(width) + _MARGIN["l"] + _MARGIN["r"],
+        "height": int(height) + _MARGIN["t"] + _MARGIN["b"],
+        "margin": _MARGIN,
+        "legend": {"orientation": "h", "x": 0, "y": 1.005, "yanchor": "bottom", "itemsizing": "constant"},
+        "showlegend": True,
+        "hoverdistance": 6,
+    }
+
+
+def _colours(field: Field, low: Floats, high: Floats) -> Spec:
+    """Of the top sheet, where there are several."""
+    columns, rows = np.maximum(np.round(_PIXELS * (high - low) / np.sqrt((high - low).prod())), 2).clip(2, 1500)
+    step = (high - low) / (columns, rows)
+    points = np.c_[(field.mesh.vertices[:, :2] - low) / step - 0.5, field.mesh.vertices[:, 2]]
+    image = nearest_triangles(points, field.mesh.triangles, (int(rows), int(columns))).image(field.values)
+    least = float(field.values.min()) if field.kind == "elevation" else 0.0
+    return {
+        "type": "heatmap",
+        "name": field.title,
+        "z": _grown(image).astype(np.float32),
+        "x0": low[0] + step[0] / 2,
+        "y0": low[1] + step[1] / 2,
+        "dx": step[0],
+        "dy": step[1],
+        "zmin": least,
+        "zmax": max(float(field.values.max()), least + 0.01),
+        "zsmooth": "fast",
+        "colorscale": charts.colour_scale(_SCALES[field.kind]),
+        "colorbar": charts.colour_bar(f"{field.title} (m)"),
+        "hoverongaps": False,
+        "hovertemplate": f"{field.title} %{{z:,.2f}} m<br>%{{x:,.0f}} E, %{{y:,.0f}} N<extra></extra>",
+    }
+
+
+def _grown(image: Floats) -> Floats:
+    """Empty pixels take a neighbour's value, so that the colour reaches under the outline of each fault."""
+    padded = np.pad(image, 1, constant_values=np.nan)
+    for beside in (padded[1:-1, :-2], padded[1:-1, 2:], padded[:-2, 1:-1], padded[2:, 1:-1]):
+        image = np.where(np.isnan(image), beside, image)
+    return image
+
+
+def _contours(field: Field, interval: float, size: float) -> list[Spec]:
+    found = contour(field.mesh, field.values, interval)
+    if not found.lines:
+        return []
+    owner = np.repeat(np.arange(len(found.lines)), [len(line) for line in found.lines])
+    exact = shapely.linestrings(np.vstack(found.lines)[:, :2], indices=owner)
+    shapes = shapely.simplify(exact, size / 4000, preserve_topology=False)
+    lines = [shapely.get_coordinates(shape) for shape in shapes]
+    bold = np.round(found.levels / interval) % 5 == 0
+    traces = [
+        line_trace([lines[i] for i in np.flatnonzero(bold == heavy)], f"rgba(40,45,50,{shade})", width)
+        for heavy, shade, width in ((False, 0.35, 0.6), (True, 0.6, 1.1))
+    ]
+    lengths = shapely.length(shapes)
+    longest = [i for i in np.argsort(-lengths * (1 + 2 * bold)) if lengths[i] > size / 8][: 4 * _CONTOUR_LABELS]
+    places = shapely.get_coordinates(shapely.line_interpolate_point(shapes[longest], 0.5, normalized=True))
+    clear = _apart(places, size / 12)[:_CONTOUR_LABELS]
+    traces.append(label_trace(places[clear], [f"{found.levels[longest[i]] + 0:g}" for i in clear], "#454d55", 10))
+    shared = {"name": f"Contours, {interval:g} m", "legendgroup": "contours"}
+    return [trace | shared | {"showlegend": number == 0} for number, trace in enumerate(traces)]
+
+
+def _apart(places: Floats, distance: float) -> list[int]:
+    """The places that keep their distance from all earlier ones that were kept."""
+    kept: list[int] = []
+    for index, place in enumerate(places):
+        if (np.hypot(*(places[kept] - place).T) > distance).all():
+            kept.append(index)
+    return kept
+
+
+def fault_traces(network: FaultNetwork, size: float) -> list[Spec]:
+    """The polygons by kind, a tick on each hanging wall, and the names. `size` is the width of the map."""
+    traces = []
+    for kind, colour in charts.FAULT_COLOURS.items():
+        faults = [fault for fault in network if fault.kind == kind]
+        if not faults:
+            continue
+        rings = [np.vstack([fault.foot, fault.hanging[::-1], fault.foot[:1]])[:, :2] for fault in faults]
+        rings = [shapely.get_coordinates(shapely.LineString(ring).simplify(size / 20_000, False)) for ring in rings]
+        shared = {"name": f"{kind.capitalize()} faults", "legendgroup": kind}
+        places, ticks = zip(*(_tick(fault, size / 90) for fault in faults), strict=True)
+        names = [fault.name for fault in faults]
+        traces += [
+            line_trace(rings, colour, 1) | shared | {"fill": "toself", "fillcolor": _pale(colour), "showlegend": True},
+            line_trace(ticks, colour, 1.5) | shared,
+            label_trace(np.array(places), names, colour) | shared,
+        ]
+    return traces
+
+
+def _pale(colour: str) -> str:
+    red, green, blue = bytes.fromhex(colour[1:])
+    return f"rgba({red},{green},{blue},0.7)"
+
+
+def _tick(fault: Fault, length: float) -> tuple[Floats, Floats]:
+    """Where the name goes, on the footwall, and a tick that points into the hanging wall."""
+    along = stations(fault.trace)
+    middle = int(np.clip(np.searchsorted(along, along[-1] / 2), 1, len(along) - 1))
+    east, north = fault.trace[min(middle + 2, len(along) - 1)] - fault.trace[max(middle - 2, 0)]
+    left = np.array([-north, east]) / max(np.hypot(east, north), 1e-9)
+    centre, reach = fault.trace[middle], fault.heave[middle] / 2
+    return centre - left * (reach + 1.6 * length), centre + np.outer([reach, reach + length], left)
+
+
+def _spots(spots: Spots, quantity: str) -> list[Spec]:
+    shown = evenly(len(spots.xyz), MOST_SPOTS)
+    names = None if spots.names is None else [spots.names[index] for index in shown]
+    size = 5 if len(shown) <= 300 else 3 if len(shown) <= 1000 else 2
+    marker = {"size": size, "color": charts.INK, "opacity": 1 if size == 5 else 0.5}
+    part = "" if len(shown) == len(spots.xyz) else f" ({len(shown):,} of {len(spots.xyz):,})"
+    traces = [_points(f"Picks{part}", spots.xyz[shown], spots.values[shown], names, quantity, marker)]
+    if names is not None and len(names) <= _NAMED_SPOTS:
+        labels = label_trace(spots.xyz[shown], names, charts.INK, 10)
+        traces.append(labels | {"textposition": "top center", "legendgroup": "Picks"})
+    if spots.left_out:
+        out = [spots.left_out[index] for index in evenly(len(spots.left_out), MOST_SPOTS // 6)]
+        xyz = np.array([(pick.x, pick.y, pick.z) for pick in out])
+        marker = {"size": 6, "symbol": "x-thin", "line": {"color": charts.ALARM, "width": 1.3}}
+        reasons = [f"{pick.label}: {pick.reason}" for pick in out]
+        traces.append(_points(f"Left out ({len(spots.left_out):,})", xyz, xyz[:, 2], reasons, "Elevation", marker))
+    return traces
+
+
+def _points(name: str, xy: Floats, values: Floats, labels: Sequence[str] | None, quantity: str, marker: Spec) -> Spec:
+    where = f"{quantity} %{{customdata:,.2f}} m<br>%{{x:,.1f}} E, %{{y:,.1f}} N<extra></extra>"
+    return {
+        "type": "scatter",
+        "mode": "markers",
+        "name": name,
+        "legendgroup": name,
+        "x": xy[:, 0],
+        "y": xy[:, 1],
+        "customdata": values,
+        "marker": marker,
+        "hovertemplate": where if labels is None else f"<b>%{{text}}</b><br>{where}",
+    } | ({} if labels is None else {"text": [plain(label) for label in labels]})

@@ -1,0 +1,147 @@
+"""The blocks that a report is made of, and their HTML. Every string that comes in is text, and is escaped here."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from html import escape
+from importlib.resources import files
+from importlib.util import find_spec
+from pathlib import Path
+from typing import Protocol
+
+from graben.report.charts import Chart
+from graben_interfaces import GrabenError
+
+# The page may run its own scripts and fetch nothing. Plotly's WebGL code compiles functions as it goes.
+_POLICY = "default-src 'none'; script-src 'unsafe-inline' 'unsafe-eval'; style-src 'unsafe-inline'; img-src data: blob:"
+_MOST_BUTTONS = 14
+
+
+class Block(Protocol):
+    def html(self) -> str: ...
+
+
+@dataclass(frozen=True)
+class Note:
+    text: str
+
+    def html(self) -> str:
+        return f'<p class="note">{escape(self.text)}</p>'
+
+
+@dataclass(frozen=True)
+class Plot:
+    chart: Chart
+    caption: str = ""
+
+    def html(self) -> str:
+        caption = f"<figcaption>{escape(self.caption)}</figcaption>" if self.caption else ""
+        height = self.chart.spec()["layout"]["height"]
+        return (
+            f'<figure><div class="chart" style="min-height:{height}px"></div>'
+            f'<script type="application/json">{self.chart.json()}</script>{caption}</figure>'
+        )
+
+
+@dataclass(frozen=True)
+class Listing:
+    """A table. Its first `words` columns hold text, and the others figures."""
+
+    title: str
+    headings: Sequence[str]
+    rows: Sequence[Sequence[str]]
+    words: int = 1
+
+    def html(self) -> str:
+        body = "".join(self._row(row, "td") for row in self.rows)
+        title = f"<h3>{escape(self.title)}</h3>" if self.title else ""
+        return (
+            f'<div class="listing">{title}<div class="scroll"><table><thead>{self._row(self.headings, "th")}</thead>'
+            f"<tbody>{body}</tbody></table></div></div>"
+        )
+
+    def _row(self, cells: Sequence[str], tag: str) -> str:
+        kinds = [""] * self.words + [' class="number"'] * len(cells)
+        return f"<tr>{''.join(f'<{tag}{k}>{escape(cell)}</{tag}>' for k, cell in zip(kinds, cells, strict=False))}</tr>"
+
+
+@dataclass(frozen=True)
+class Row:
+    """Blocks side by side, where the window is wide enough."""
+
+    blocks: Sequence[Block]
+
+    def html(self) -> str:
+        return f'<div class="row">{_all(self.blocks)}</div>'
+
+
+@dataclass(frozen=True)
+class Tabs:
+    """One of several panels at a time. Tabs of the same `family` follow one another's choice."""
+
+    family: str
+    panels: Mapping[str, Sequence[Block]]
+
+    def html(self) -> str:
+        labels = [escape(label) for label in self.panels]
+        if len(labels) > _MOST_BUTTONS:
+            choice = f'<select aria-label="{self.family}">{"".join(f"<option>{x}</option>" for x in labels)}</select>'
+        else:
+            choice = "".join(f'<button aria-pressed="{str(not n).lower()}">{x}</button>' for n, x in enumerate(labels))
+        panels = "".join(
+            f'<div class="panel"{" hidden" if n else ""}>{_all(blocks)}</div>'
+            for n, blocks in enumerate(self.panels.values())
+        )
+        return f'<div class="tabs" data-family="{self.family}"><div class="choice">{choice}</div>{panels}</div>'
+
+
+@dataclass(frozen=True)
+class Folded:
+    """Blocks that open on a click."""
+
+    title: str
+    blocks: Sequence[Block]
+
+    def html(self) -> str:
+        return f"<details><summary>{escape(self.title)}</summary>{_all(self.blocks)}</details>"
+
+
+@dataclass(frozen=True)
+class Warnings:
+    texts: Sequence[str]
+
+    def html(self) -> str:
+        return f'<ul class="warnings">{"".join(f"<li>{escape(text)}</li>" for text in self.texts)}</ul>'
+
+
+def page(title: str, facts: Sequence[str], chapters: Mapping[str, Sequence[Block]]) -> list[bytes]:
+    """The file, in pieces. A chapter without blocks is left out."""
+    shown = {name: name.lower().replace(" ", "-") for name, blocks in chapters.items() if blocks}
+    links = "".join(f'<a href="#{anchor}">{name}</a>' for name, anchor in shown.items())
+    body = "\n".join(
+        f'<section id="{anchor}"><h2>{name}</h2>{_all(chapters[name])}</section>' for name, anchor in shown.items()
+    )
+    style, script = (files("graben.report").joinpath(name).read_text("utf-8") for name in ("page.css", "page.js"))
+    start = (
+        '<!doctype html>\n<html lang="en"><head><meta charset="utf-8">'
+        f'<meta http-equiv="Content-Security-Policy" content="{_POLICY}">'
+        '<meta name="viewport" content="width=device-width, initial-scale=1"><link rel="icon" href="data:,">'
+        f"<title>{escape(title)}</title><style>{style}</style></head>\n<body>"
+        f"<header><h1>{escape(title)}</h1><p>{escape(' · '.join(facts))}</p></header><nav><div>{links}</div></nav>\n"
+        f"<main>{body}</main><noscript>The figures need JavaScript.</noscript>\n<script>"
+    )
+    end = f"</script>\n<script>{script}</script></body></html>\n"
+    return [start.encode(errors="replace"), _plotly_script(), end.encode()]
+
+
+def _all(blocks: Sequence[Block]) -> str:
+    return "".join(block.html() for block in blocks)
+
+
+def _plotly_script() -> bytes:
+    """Found without importing the package, which would cost more than the report."""
+    spec = find_spec("plotly")
+    if spec is None or spec.origin is None:
+        raise GrabenError("The report needs the package plotly. Install it with: pip install plotly")
+    return (Path(spec.origin).parent / "package_data" / "plotly.min.js").read_bytes()
