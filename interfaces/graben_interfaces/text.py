@@ -38,6 +38,8 @@ def decode(data: bytes, label: str, encoding: str | None = None) -> tuple[str, s
     """
     stated = marked_encoding(data) or encoding
     remark = None
+    if not stated and b"\0" in data[:4096].rstrip(b"\0"):
+        raise _binary(label)
     try:
         text = data.decode(stated or "utf-8")
     except LookupError:
@@ -56,8 +58,12 @@ def decode(data: bytes, label: str, encoding: str | None = None) -> tuple[str, s
         remark = f'{label} is not UTF-8, and was read as {guess}, which gives "{example[0][:30] if example else ""}".'
     text = text.rstrip("\x00\x1a")
     if "\x00" in text:
-        raise InputError(f"{label} is not a text file, nor in a binary format that Graben reads. Export it as CSV.")
+        raise _binary(label)
     return text.replace("\ufeff", "").replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n"), remark
+
+
+def _binary(label: str) -> InputError:
+    return InputError(f"{label} is not a text file, nor in a binary format that Graben reads. Export it as CSV.")
 
 
 def _mostly_utf8(data: bytes) -> bool:

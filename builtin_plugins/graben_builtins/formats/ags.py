@@ -5,6 +5,7 @@ from __future__ import annotations
 import csv
 import re
 from dataclasses import dataclass, field
+from itertools import compress
 
 import numpy as np
 
@@ -12,7 +13,7 @@ from graben_interfaces.reader import InputFile, TableReader
 from graben_interfaces.table import Table
 
 # Graben's headings for each group, and the AGS headings that may hold them, best first.
-_MEANINGS = {
+_MEANINGS: dict[str, dict[str, tuple[str, ...]]] = {
     "LOCA": {
         "easting": ("LOCA_NATE", "LOCA_LOCX"),
         "northing": ("LOCA_NATN", "LOCA_LOCY"),
@@ -52,7 +53,10 @@ class AgsReader(TableReader):
     def read(self, file: InputFile) -> list[Table]:
         if file.opening.lstrip().startswith('"**'):
             raise file.error("this is AGS3. Convert it to AGS4.")
-        return [_table(name, group, file) for name, group in _groups(file).items() if group.records]
+        groups = _groups(file)
+        if "HORN" in groups:
+            _keep_inclined(groups["HORN"])
+        return [_table(name, group, file) for name, group in groups.items() if group.records]
 
 
 def _groups(file: InputFile) -> dict[str, _Group]:
@@ -81,11 +85,17 @@ def _groups(file: InputFile) -> dict[str, _Group]:
     return groups
 
 
+def _keep_inclined(group: _Group) -> None:
+    """HORN also gives the bearing of trial pits, which is no survey."""
+    kept = [dict(zip(group.headings, record, strict=True)).get("HORN_INCL") for record in group.records]
+    group.records, group.rows = list(compress(group.records, kept)), list(compress(group.rows, kept))
+
+
 def _table(name: str, group: _Group, file: InputFile) -> Table:
     columns = dict(zip(group.headings, zip(*group.records, strict=True), strict=True))
     units = dict(zip(group.headings, group.units, strict=False))
     known = {}
-    for meaning, headings in {"hole": ("LOCA_ID",), **_MEANINGS.get(name, {})}.items():
+    for meaning, headings in [("hole", ("LOCA_ID",)), *_MEANINGS.get(name, {}).items()]:
         heading = next((heading for heading in headings if any(columns.get(heading, ()))), None)
         if heading is not None:
             known[f"{meaning} ({units[heading]})" if units.get(heading) else meaning] = columns[heading]

@@ -64,7 +64,7 @@ class EsriGridReader(TableReader):
 
     def read(self, file: InputFile) -> list[Table]:
         words = file.text().lower().split()
-        header = {}
+        header: dict[str, float] = {}
         while re.fullmatch(r"ncols|nrows|[xy]ll(corner|center)|cellsize|d[xy]|nodata_value", words[2 * len(header)]):
             key, value = words[2 * len(header) : 2 * len(header) + 2]
             if key in header:

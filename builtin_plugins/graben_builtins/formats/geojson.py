@@ -38,7 +38,7 @@ class GeoJsonReader(TableReader):
         parts: list[Floats] = []
         owners: list[int] = []
         properties = []
-        for index, feature in enumerate(features if isinstance(features, list) else [None]):
+        for index, feature in enumerate(features if isinstance(features, list) else [{}]):
             try:
                 found = list(_parts(feature["geometry"]))
                 properties.append(dict(feature.get("properties") or {}))

@@ -67,7 +67,7 @@ def _object(file: InputFile, kind: str, body: str, first_line: int) -> Table:
     name = setting(r"(?:^|\{|HDR)\s*name\s*:([^}\n]*)").strip('"')
     columns = {f"easting ({units[0]})": x, f"northing ({units[1]})": y, f"{height} ({units[2]})": z}
     columns |= {"name": np.full(len(x), name)} if name else {}
-    return Table(columns, name, rows.astype(int), parts and np.array(parts), surface=kind == "tsurf")
+    return Table(columns, name, rows.astype(int), np.array(parts) if parts else None, surface=kind == "tsurf")
 
 
 def _chains(segments: list[list[str]]) -> tuple[list[str], list[int]]:

@@ -111,7 +111,7 @@ def _data_rows(cells: NDArray[Any], rows: Ints, filled: Bools, heading: list[str
         data[again] = (cells[again] != np.array(heading, cells.dtype)).any(axis=1)
     marked = np.flatnonzero(np.logical_or.reduce([np.strings.startswith(cells[:, 0], m) for m in COMMENT_MARKS]))
     numbered = any(map(is_number, cells[:SEARCHED_ROWS, 0].tolist()))
-    for i in marked:
+    for i in marked.tolist():
         # "#12" may be a hole's name and "#N/A" a missing value, but only in a row that has data.
         first, *others = cells[i].tolist()
         named = first.upper() == "#N/A" or ((len(marked) > len(cells) / 2 or not numbered) and first[1:2] != " ")

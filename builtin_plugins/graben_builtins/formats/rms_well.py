@@ -41,7 +41,7 @@ class RmsWellReader(TableReader):
         collar = {"hole": [name], **_place(path[:1]), "length": along[-1:]}
         tables = [Table(collar, "collars", rows[:1]), _survey(name, path, along, rows)]
         discrete = [index for index, log in enumerate(logs) if log[1:2] == ["DISC"]]
-        zones = next((index for index in discrete if "zon" in logs[index][0].lower()), (discrete or [None])[0])
+        zones = min(discrete, key=lambda index: "zon" not in logs[index][0].lower(), default=None)
         for index in discrete:
             log, _, *legend = logs[index]
             codes = samples[:, 3 + index]

@@ -1,5 +1,6 @@
 """Reading a project's inputs into easting, northing and elevation, whatever their format."""
 
+from graben.inputs.consistency import Footprint, check_consistency, footprints
 from graben.inputs.crs import model_crs
 from graben.inputs.faults import read_fault_lines, read_fault_points
 from graben.inputs.fields import HOLE, Field, X, Y, Z
@@ -10,6 +11,6 @@ from graben.inputs.selection import read_table
 from graben.inputs.table import InputTable
 
 __all__ = [
-    "HOLE", "Field", "InputTable", "X", "Y", "Z", "model_crs", "read_fault_lines", "read_fault_points", "read_picks",
-    "read_polygons", "read_raster", "read_table",
+    "HOLE", "Field", "Footprint", "InputTable", "X", "Y", "Z", "check_consistency", "footprints", "model_crs",
+    "read_fault_lines", "read_fault_points", "read_picks", "read_polygons", "read_raster", "read_table",
 ]  # fmt: skip

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from graben.inputs import crs
+from graben.inputs import crs, slips
 from graben.inputs.fields import (
     DEPTHS,
     EASTINGS,
@@ -23,7 +23,7 @@ from graben.inputs.fields import (
     Z,
     parse_heading,
 )  # fmt: skip
-from graben_interfaces import Floats, InputError
+from graben_interfaces import Floats, InputError, Ints
 
 if TYPE_CHECKING:
     from graben.inputs.table import InputTable
@@ -33,11 +33,11 @@ _FURTHEST = 1e9
 
 def east_north(table: InputTable) -> Floats:
     headings = [table.require(X), table.require(Y)]
-    if _north_first(table, *headings):
+    if north_first(table):
         headings.reverse()
     xy = np.column_stack([table.values(heading) for heading in headings])
     _refuse_absurd(table, xy)
-    named_degrees = any(_says(heading, LONGITUDES, LATITUDES) for heading in headings)
+    named_degrees = any(says(heading, LONGITUDES, LATITUDES) for heading in headings)
     scale = [table.metres_per_unit(heading) for heading in headings]
     for index, origin in enumerate(table.origins):
         rows = table.origin == index if len(table.origins) > 1 else slice(None)
@@ -46,14 +46,53 @@ def east_north(table: InputTable) -> Floats:
             xy[rows] = crs.to_model(table.job, xy[rows], declared, origin.label)
         else:
             xy[rows] *= scale
-    stated = [table.job.project.crs == crs.LOCAL, *(origin.crs for origin in table.origins)]
+    stated = [(table.job.project.crs or "").casefold() == crs.LOCAL, *(origin.crs for origin in table.origins)]
     if not any(stated) and not named_degrees and _look_like_degrees(table, xy):
         raise InputError(
             f"{table.label} seems to be in degrees, such as {xy[np.isfinite(xy).all(axis=1)][0].tolist()}, and a model "
             f'needs metres. Add crs = "EPSG:4326" beside the file\'s name, and a projected system such as '
             f'crs = "{crs.utm_zone(xy)}" at the top of the project. If these are metres, write crs = "local".'
         )
+    known = np.flatnonzero(np.isfinite(xy).all(axis=1))
+    if len(known):
+        _check_strays(table, xy[known], known)
+        _check_order(table, xy[known], headings)
     return xy
+
+
+def in_degrees(table: InputTable, xy: Floats) -> bool:
+    """Whether these coordinates of the table are longitudes and latitudes."""
+    if declared := table.origins[0].crs:
+        return crs.is_geographic(declared, table.label)
+    return (says(table.require(X), LONGITUDES) and _fit_degrees(xy)) or _look_like_degrees(table, xy)
+
+
+def _check_strays(table: InputTable, xy: Floats, rows: Ints) -> None:
+    """One mistyped row would stretch the model over a continent."""
+    far, rest = slips.strays(xy)
+    if not len(far) or len(xy) < 3:
+        return
+    stray = xy[far[:1]]
+    others = f" and {len(far) - 1} more rows lie" if len(far) > 1 else " lies"
+    distance = f"{slips.gap(stray, rest) / 1000:,.0f} km from the others"
+    where = f"{table.place(rows[far[0]])}: ({stray[0, 0]:.15g}, {stray[0, 1]:.15g}){others} {distance}"
+    if not stray.any():
+        raise InputError(f"{where}. If zero means no value, add nulls = [0] beside the file's name.")
+    if cause := slips.slip(stray, rest):
+        raise InputError(f"{where}. It seems to have {cause.partition('. ')[0]}. Correct the row.")
+    table.job.monitor.warn(f"{where}. Check its digits.")
+
+
+def _check_order(table: InputTable, xy: Floats, headings: list[str]) -> None:
+    """Swapped in every file, the coordinates would give a mirrored model and no other sign."""
+    project = table.job.project
+    stated = table.source.xy or "xy" in project.model_fields_set or project.crs or table.origins[0].crs
+    if (not stated or xy[0, 1] > 1.3e7) and not says(headings[0], EASTINGS) and slips.northing_first(xy[:1000]):
+        order = "east-north" if north_first(table) else "north-east"
+        table.job.monitor.warn(
+            f'{table.label}: "{headings[0]}" is read as the easting, but {xy[0, 0]:.0f} looks like a northing. '
+            f'If it is one, the model is mirrored: write xy = "{order}" at the top of the project.'
+        )
 
 
 def elevations(table: InputTable, field: Field | None = None) -> Floats:
@@ -65,17 +104,18 @@ def elevations(table: InputTable, field: Field | None = None) -> Floats:
     return 0.0 - z if _is_depth(table, heading, z) else z
 
 
-def _says(heading: str, *fields: Field) -> bool:
+def says(heading: str, *fields: Field) -> bool:
     """Whether the heading, or its remark as in "X (north)", is one of the fields'."""
     return any(field.rank(text) is not None for field in fields for text in (heading, parse_heading(heading)[1]))
 
 
-def _north_first(table: InputTable, first: str, second: str) -> bool:
+def north_first(table: InputTable) -> bool:
+    first, second = table.require(X), table.require(Y)
     if table.source.xy:
         return table.source.xy == "north-east"
-    if _says(first, EASTINGS, LONGITUDES) or _says(second, NORTHINGS, LATITUDES):
+    if says(first, EASTINGS, LONGITUDES) or says(second, NORTHINGS, LATITUDES):
         return False
-    if _says(first, NORTHINGS, LATITUDES) or _says(second, EASTINGS, LONGITUDES):
+    if says(first, NORTHINGS, LATITUDES) or says(second, EASTINGS, LONGITUDES):
         return True
     return table.job.project.xy == "north-east"
 
@@ -86,13 +126,13 @@ def _is_depth(table: InputTable, heading: str, z: Floats) -> bool:
     if "positive down" in heading.casefold():
         return True
     depth = table.job.project.z == "depth"
-    if _says(heading, ELEVATIONS):
+    if says(heading, ELEVATIONS):
         if depth:
             table.job.monitor.warn(
                 f'{table.label}: "{heading}" is read as elevation, though the project has z = "depth".'
             )
         return False
-    if _says(heading, DEPTHS):
+    if says(heading, DEPTHS):
         # Some programs write depths as negative numbers, so the heading alone does not give the sign.
         positive = (z > 0).sum() > (z < 0).sum()
         if positive and not depth:

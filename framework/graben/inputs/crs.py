@@ -73,7 +73,30 @@ def to_model(job: Job, xy: Floats, declared: str, label: str) -> Floats:
     if not np.isfinite(moved[known]).all():
         raise InputError(f"{label} cannot be reprojected from {own.name} to {model.name}. Check both systems.")
     job.monitor.warn(f"{label} was reprojected from {own.name} to {model.name}; its heights are unchanged.")
-    return np.where(known[:, None], moved, np.nan)
+    return np.where(np.isfinite(moved), moved, np.nan)
+
+
+def is_geographic(declared: str, label: str) -> bool:
+    return declared == WGS84 or (declared.casefold() != LOCAL and bool(_parse(declared, label).is_geographic))
+
+
+def warn_if_out_of_place(job: Job, xy: Floats, label: str) -> None:
+    """Coordinates far outside the area of the project's CRS would put every output in the wrong place on a map."""
+    if not job.project.crs or (target := model_crs(job)) is None:
+        return
+    model = _parse(target, "The project")
+    if model.area_of_use is None or model.geodetic_crs is None:
+        return
+    middle = np.median(xy, axis=0)
+    to_degrees = require("pyproj", "gis", "A crs").Transformer.from_crs(model, model.geodetic_crs, always_xy=True)
+    longitude, latitude = to_degrees.transform(*middle)
+    west, south, east, north = model.area_of_use.bounds
+    width = (east - west) % 360 or 360
+    if not (south - 5 < latitude < north + 5 and (longitude - west + 10) % 360 < width + 20):
+        job.monitor.warn(
+            f"{label} lies around ({middle[0]:.0f}, {middle[1]:.0f}), far outside the area of {model.name}. "
+            "Check the crs, the order of x and y, and whether that system has a zone prefix."
+        )
 
 
 def utm_zone(xy: Floats) -> str:

@@ -23,9 +23,9 @@ def split_lines(table: InputTable, xy: Floats, labels: Sequence[NDArray[Any]]) -
     marked = table.parts is not None or table.has(PART)
     if marked:
         keys.append(table.text(PART, fill_down=True) if table.parts is None else table.parts)
-    blank = np.isnan(xy).any(axis=1)
+    blank = np.isnan(xy.sum(axis=1))
     starts = np.logical_or.reduce([blank[1:], blank[:-1], *(key[1:] != key[:-1] for key in keys)])
-    runs = [run for run in np.split(np.arange(len(xy)), np.flatnonzero(starts) + 1) if not blank[run[0]]]
+    runs: list[Ints] = [run for run in np.split(np.arange(len(xy)), np.flatnonzero(starts) + 1) if not blank[run[0]]]
     return runs if marked else [ring for run in runs for ring in _rings(run, xy)]
 
 

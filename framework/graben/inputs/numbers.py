@@ -40,10 +40,10 @@ _GROUPED = {
 
 
 class NotANumber(Exception):
-    """index: the cell. problem: the end of a sentence that starts with the cell's text."""
+    """cells: the indices of all that are wrong. problem: the end of a sentence that starts with the first's text."""
 
-    def __init__(self, index: int, problem: str) -> None:
-        self.index, self.problem = index, problem
+    def __init__(self, cells: list[int], problem: str) -> None:
+        self.cells, self.problem = cells, problem
 
 
 def parse_numbers(cells: NDArray[Any], decimal: str | None = None, stated: bool = False) -> Floats:
@@ -67,9 +67,8 @@ def parse_numbers(cells: NDArray[Any], decimal: str | None = None, stated: bool 
     own = decimal if stated else decimal_mark(distinct)
     # A column's own spelling counts first, unless all that it has are numbers like 1.234 in a table of commas.
     found = {text: _parse(text, own or decimal, sure=own is not None or decimal != ",") for text in distinct}
-    for text, value in found.items():
-        if isinstance(value, str):
-            raise NotANumber(texts.index(text), value)
+    if wrong := [index for index, text in enumerate(texts) if isinstance(found[text], str)]:
+        raise NotANumber(wrong, str(found[texts[wrong[0]]]))
     return np.array([found[text] for text in texts], float)
 
 

@@ -25,7 +25,7 @@ def read_picks(job: Job, source: Source) -> Picks:
 
 def complete_rows(table: InputTable, values: Floats, what: str) -> Bools:
     """The rows that have all of `values`. The others are reported."""
-    keep: Bools = np.isfinite(values).all(axis=1)
+    keep: Bools = np.isfinite(values.sum(axis=1))
     if not keep.any():
         raise InputError(f"{table.label}: every row lacks {what}. Check which columns hold the coordinates.")
     if not keep.all():

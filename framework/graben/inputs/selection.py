@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -41,9 +41,9 @@ def read_table(
     """
     fields = [*needs, *may_have]
     tables = []
-    for file in input_files(job, source, _heading_test([*fields, *STANDARD], source)):
+    for file in input_files(job, source, heading_test([*fields, *STANDARD], source)):
         tables += _chosen(read_all(job, source, file), file, source, needs, purpose)
-    return _filtered(_guess_columns(_joined(tables), needs), [*fields, *STANDARD])
+    return _filtered(guess_columns(_joined(tables), needs), [*fields, *STANDARD])
 
 
 def read_all(job: Job, source: Source, file: InputFile) -> list[InputTable]:
@@ -55,7 +55,7 @@ def read_all(job: Job, source: Source, file: InputFile) -> list[InputTable]:
     return [_wrapped(job, source, file, table, several=len(found) > 1) for table in found]
 
 
-def _heading_test(fields: Sequence[Field], source: Source) -> Any:
+def heading_test(fields: Sequence[Field], source: Source) -> Callable[[str], bool]:
     mapped = [*(name for name in source.columns.values() if isinstance(name, str)), *source.where, *source.exclude]
     known = {name for field in fields for name in field.ranks} | {parse_heading(name)[0] for name in mapped}
     return lambda text: len(text) < 80 and parse_heading(text)[0] in known
@@ -136,7 +136,7 @@ def _as_text(cells: NDArray[Any]) -> NDArray[Any]:
     return text
 
 
-def _guess_columns(table: InputTable, needs: Sequence[Field]) -> InputTable:
+def guess_columns(table: InputTable, needs: Sequence[Field]) -> InputTable:
     """Without headings, two or three columns of numbers are x, y and z, and one column of text is the name."""
     if X not in needs or table.source.columns or not all(name.startswith("column ") for name in table.columns):
         return table

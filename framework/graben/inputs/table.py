@@ -152,8 +152,12 @@ class InputTable:
             stated = self.source.decimal
             values = parse_numbers(cells, stated or self._decimal, bool(stated)) if is_text else cells.astype(float)
         except NotANumber as error:
-            text = cells[error.index][:40]
-            raise InputError(f'{self.place(error.index)}: "{text}" under "{heading}" {error.problem}') from None
+            first, *others = error.cells
+            rows = ", ".join(map(str, self.rows[others[:10]])) + (f" ({len(others)} in all)" if others[10:] else "")
+            raise InputError(
+                f'{self.place(first)}: "{cells[first][:40]}" under "{heading}" {error.problem}'
+                + (f" Further rows like it: {rows}." if others else "")
+            ) from None
         if self.source.nulls is not None:
             return np.where(np.isin(values, self.source.nulls) | np.isinf(values), np.nan, values)
         null, doubtful = null_markers(values)
@@ -174,7 +178,15 @@ class InputTable:
         return elevations(self, field)
 
     def xyz(self) -> Floats:
-        return np.column_stack([self.xy(), self.elevation()])
+        columns, problems = [], []
+        for read in (self.xy, self.elevation):
+            try:
+                columns.append(read())
+            except InputError as error:
+                problems.append(str(error))
+        if problems:
+            raise InputError("\n".join(dict.fromkeys(problems)))
+        return np.column_stack(columns)
 
     @cached_property
     def _decimal(self) -> str | None:

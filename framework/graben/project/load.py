@@ -65,4 +65,4 @@ def _syntax_message(name: str, text: str, problem: str) -> str:
         fix = "Give each key and each [table] once; repeated tables take double brackets, as in [[horizons]]."
     else:
         fix = 'Write key = value, with text in "straight quotes" and numbers with a decimal point.'
-    return f"{name}, line {number}: {problem[: place.start()] if place else problem}: {line.strip()[:80]}\n{fix}"
+    return f"{name}, line {number}: {problem[: place.start()] if place else problem}: {line.strip()[:80]}. {fix}"
