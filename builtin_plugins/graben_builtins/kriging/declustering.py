@@ -33,6 +33,17 @@ def one_per_cell(sites: Sites, cell: float) -> Ints:
     return np.sort(central_first[np.unique(key[central_first], return_index=True)[1]])
 
 
+def thinned_to(sites: Sites, most: int, cell: float = 0.0) -> Ints:
+    """Ascending indices of at most `most` evenly spread sites, with cells no smaller than `cell`."""
+    if not len(sites) or (len(sites) <= most and not cell):
+        return np.arange(len(sites))
+    size = max(float(np.ptp(sites.xy, axis=0).max()), 1.0)
+    kept, cell = np.arange(len(sites)), max(cell, size / most)
+    while len(kept := kept[one_per_cell(sites[kept], cell)]) > most and cell < size:
+        cell *= max(1.15, (len(kept) / most) ** 0.3)
+    return kept[:: -(-len(kept) // most)]
+
+
 def on_cutoffs(samples: Samples) -> Bools:
     return np.zeros(len(samples), bool) if samples.on_cutoff is None else samples.on_cutoff
 

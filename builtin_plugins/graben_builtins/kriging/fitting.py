@@ -7,60 +7,16 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.optimize import minimize
 
-from graben_builtins.kriging.declustering import on_cutoffs
-from graben_builtins.kriging.neighbourhood import Neighbourhood
 from graben_builtins.kriging.options import KrigingOptions
-from graben_builtins.kriging.systems import TREND_TERMS, krige
+from graben_builtins.kriging.trials import Trials
 from graben_builtins.kriging.variogram import MODELS, Variogram
-from graben_interfaces import Floats, Ints, Samples
+from graben_interfaces import Floats
 
 _SHAPES = {"matern": (0.5, 0.75, 1.0, 1.5, 2.0, 2.5, 3.5), "power": (0.25, 0.5, 1.0, 1.25, 1.5, 1.75, 1.9)}
-_TARGETS = 400
 _FEWEST_TARGETS = 6
 # What a further parameter must add to the log-likelihood. Neighbouring targets share their errors, so it is steep.
 _NUGGET_COST, _ANISOTROPY_COST, _STRUCTURE_COST = 3.0, 8.0, 3.0
 _LEAST_NUGGET = 1e-9  # of the semivariance between neighbours; keeps the smoothest models solvable
-
-
-@dataclass(frozen=True)
-class Trials:
-    """Samples to be predicted from their neighbours: the evidence for a variogram."""
-
-    xy: Floats
-    values: Floats
-    targets: Ints
-    seeds: Ints
-    terms: int
-
-    def errors(self, variogram: Variogram) -> tuple[Floats, Floats]:
-        """Errors and their kriging variances."""
-        xy, fades = self.xy[self.targets], np.zeros(self.seeds.shape)
-        estimates, variances = krige(variogram, self.terms, xy, self.xy, self.values, self.seeds, fades)
-        return self.values[self.targets] - estimates, variances
-
-    @property
-    def spacing(self) -> float:
-        """The median distance from a target to its nearest seed."""
-        return max(float(np.median(np.hypot(*(self.xy[self.targets] - self.xy[self.seeds[:, 0]]).T))), 1e-3)
-
-
-def draw_trials(samples: Samples, neighbourhood: Neighbourhood, options: KrigingOptions) -> Trials:
-    """Picks come first: cut-off lines are drawn smoother than the horizon is."""
-    rng = np.random.default_rng(0)
-    pool = rng.permutation(np.flatnonzero(neighbourhood.spread))
-    cutoff = on_cutoffs(samples)
-    targets = pool[~cutoff[pool]][:_TARGETS]
-    targets = np.r_[targets, pool[cutoff[pool]][: max(0, 60 - len(targets))]]
-
-    def veto(rows: Ints, candidates: Ints) -> np.ndarray:
-        offsets = samples.sites.xy[candidates] - samples.sites.xy[targets[rows]][:, None]
-        reach = np.where(cutoff[targets[rows]], neighbourhood.gap, 0)[:, None]
-        return (offsets**2).sum(2) <= reach**2
-
-    found = neighbourhood.find(samples.sites[targets], veto)
-    usable = ~found.blind
-    xy = np.require(samples.sites.xy, float, "CW")
-    return Trials(xy, samples.values, targets[usable], found.indices[usable], TREND_TERMS[options.trend])
 
 
 def stated_variogram(options: KrigingOptions) -> Variogram | None:

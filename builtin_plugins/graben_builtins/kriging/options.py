@@ -32,13 +32,16 @@ class KrigingOptions(Options):
     trend: Literal["constant", "linear", "quadratic"] = Field(
         "constant", description="The local trend: constant for ordinary kriging, the others for universal kriging."
     )
-    neighbours: int = Field(24, ge=1, le=2000, description="The most seeds that inform one site.")
+    neighbours: int = Field(32, ge=1, le=2000, description="The most seeds that inform one site.")
     min_neighbours: int = Field(2, ge=1, description="A site with fewer admissible seeds is counted in the summary.")
     sectors: int = Field(4, ge=1, le=16, description="Directions to share the seeds among; 1 takes the nearest.")
     radius: float | None = Field(
         None, gt=0, description="The search radius along the azimuth, in metres. It widens if it holds too few seeds."
     )
     taper: bool = Field(True, description="Fade out the outermost seeds, so that the surface has no steps.")
+    drift_weight: float | None = Field(
+        None, ge=0, le=1, description="The coefficient of the external drift; by default the one that predicts best."
+    )
 
     @pydantic.model_validator(mode="after")
     def _consistent(self) -> KrigingOptions:

@@ -2,57 +2,86 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from graben_builtins.kriging.neighbourhood import Neighbourhood, Seeds, Veto
-from graben_builtins.kriging.options import KrigingOptions
-from graben_builtins.kriging.systems import TREND_TERMS, krige
-from graben_builtins.kriging.variogram import Variogram
-from graben_interfaces import Floats, Ints, Monitor, Samples, Sites, Surface
-
-_TILE_SEEDS = 500_000
+from graben_builtins.kriging.experimental import describe_variogram
+from graben_builtins.kriging.moving import MovingKriging
+from graben_builtins.kriging.regional import Regional
+from graben_interfaces import Floats, Monitor, Sites, Surface
 
 
 @dataclass(frozen=True, eq=False)
-class MovingKriging(Surface):
-    """Kriging of `samples` in a moving neighbourhood."""
+class KrigingSurface(Surface):
+    """`drift_weight` times the regional surface, plus the moving neighbourhood's estimate of what that leaves.
 
-    samples: Samples
-    neighbourhood: Neighbourhood
-    variogram: Variogram
-    options: KrigingOptions
+    variance_factor: what cross-validation found the kriging variance must be multiplied by.
+    """
+
+    moving: MovingKriging
     monitor: Monitor
+    regional: Regional | None = None
+    drift_weight: float = 0.0
+    variance_factor: float = 1.0
 
     def predict(self, sites: Sites) -> Floats:
-        return self.estimate(sites, self.monitor)[0]
+        same = self.moving.neighbourhood.coincident(sites)
+        values, rest = self.moving.samples.values[same], sites[same < 0]
+        if len(rest):
+            values[same < 0] = self._drift(rest) + self.moving.estimate(rest, self._residuals, self.monitor)[0]
+        return values
 
     def variance(self, sites: Sites) -> Floats:
-        return self.estimate(sites, Monitor())[1]
-
-    def estimate(self, sites: Sites, monitor: Monitor) -> tuple[Floats, Floats]:
-        """Estimates and variances."""
-        same = self.neighbourhood.coincident(sites)
-        estimates, variances = self.samples.values[same], np.zeros(len(sites))
-        for rows in self._tiles(np.flatnonzero(same < 0)):
-            seeds = self.neighbourhood.find(sites[rows])
-            estimates[rows], variances[rows] = self._krige(sites[rows], seeds)
-            self._report(seeds, monitor)
-        return estimates, variances
+        apart, variances = self.moving.neighbourhood.coincident(sites) < 0, np.zeros(len(sites))
+        local = self.moving.estimate(sites[apart], self.moving.samples.values, Monitor())[1]
+        variances[apart] = self._combined(local, self.regional.variance(sites[apart]) if self.regional else local)
+        return variances
 
     def holdout_errors(self, groups: list[Any]) -> list[Floats] | None:
-        return None
+        """The variogram and the drift's weight stay as fitted to all samples."""
+        found = self.left_out(groups) if groups else None
+        return None if found is None else np.split(found[0], np.cumsum([len(group) for group in groups])[:-1])
 
-    def _krige(self, sites: Sites, seeds: Seeds) -> tuple[Floats, Floats]:
-        terms, known = TREND_TERMS[self.options.trend], self.samples
-        return krige(self.variogram, terms, sites.xy, known.sites.xy, known.values, seeds.indices, seeds.fades)
+    def left_out(self, groups: list[Any]) -> tuple[Floats, Floats] | None:
+        """Errors and variances, one group after another; None where there is no short cut."""
+        groups = [np.asarray(group, np.int64) for group in groups]
+        regional = self.regional.left_out(groups) if self.regional else []
+        if regional is None or max(len(np.unique(group)) for group in groups) >= len(self.moving.samples):
+            return None
+        errors, variances = self.moving.left_out(groups)
+        other_errors, other_variances = np.hstack(regional) if regional else (errors, variances)
+        return errors + self.drift_weight * (other_errors - errors), self._combined(variances, other_variances)
 
-    def _tiles(self, rows: Ints) -> Iterator[Ints]:
-        step = max(1, _TILE_SEEDS // self.options.neighbours)
-        return (rows[start : start + step] for start in range(0, len(rows), step))
+    def describe(self) -> Mapping[str, Any]:
+        return self._description
 
-    def _report(self, seeds: Seeds, monitor: Monitor) -> None:
-        monitor.count("blind", int(seeds.blind.sum()))
+    def __getstate__(self) -> dict[str, Any]:
+        """A progress callback belongs to its process."""
+        return vars(self) | {"monitor": Monitor(prefix=self.monitor.prefix), "_residuals": self._residuals}
+
+    @cached_property
+    def _description(self) -> Mapping[str, Any]:
+        samples = self.moving.samples
+        if self.regional and not self.moving.neighbourhood.parts_walls:
+            samples = replace(samples, values=samples.values - self.regional.jumps(samples.sites))
+        return {
+            **describe_variogram(samples, self.moving.neighbourhood, self.moving.variogram),
+            "drift_weight": self.drift_weight,
+            "variance_factor": self.variance_factor,
+        }
+
+    @cached_property
+    def _residuals(self) -> Floats:
+        return self.moving.samples.values - self._drift(self.moving.samples.sites)
+
+    def _drift(self, sites: Sites) -> Floats:
+        return self.drift_weight * self.regional.predict(sites) if self.regional else np.zeros(len(sites))
+
+    def _combined(self, local: Floats, regional: Floats) -> Floats:
+        if self.regional and len(self.regional.rows) < len(self.moving.samples):
+            regional = np.minimum(regional, local)  # the samples that it lacks correct it nearby
+        return self.variance_factor * (local + self.drift_weight * (regional - local))

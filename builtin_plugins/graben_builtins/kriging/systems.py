@@ -28,6 +28,7 @@ def krige(
     """
     estimates, variances = np.empty(len(xy)), np.empty(len(xy))
     model = (variogram.table, variogram.stretch / variogram.range, float(variogram.sill), float(variogram.nugget))
+    xy = np.require(xy, float, "CW")
     _krige(model, terms, xy, seed_xy, values, seeds, fades, estimates, variances)
     return estimates, variances
 
@@ -72,7 +73,7 @@ def _krige_block(
             u[count], v[count] = dx * scale[0, 0] + dy * scale[1, 0], dx * scale[0, 1] + dy * scale[1, 1]
             to_site[count] = nugget + sill * look_up(table, u[count] ** 2 + v[count] ** 2)
             count += 1
-        used = terms if count > terms else (3 if terms > 3 and count > 3 else (terms if count == terms else 1))
+        used = min(terms, 6 if count >= 6 else 3 if count >= 3 else 1)
         level = values[seeds[site, 0]]
         for i in range(count):
             for j in range(i):

@@ -64,6 +64,10 @@ class Variogram:
         return np.array([[north * self.anisotropy, east], [-east * self.anisotropy, north]])
 
     @property
+    def is_pure_nugget(self) -> bool:
+        return self.sill <= 0.02 * self.nugget and (self.model != "power" or self.sill == 0)
+
+    @property
     def table(self) -> Floats:
         return _tabulate(self.model, self.shape)
 
