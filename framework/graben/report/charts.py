@@ -20,6 +20,7 @@ ELEVATION = ("#4a6fa5", "#5d9fb8", "#8cc5a9", "#d3e1a4", "#f3df9a", "#e3ac70", "
 THICKNESS = ("#fdf8e4", "#f8e0a0", "#f0b868", "#dc8748", "#b55a38", "#7d3a30")
 DOUBT = ("#f7f6fb", "#d9d5ec", "#b1a7d6", "#8672b8", "#583f8f")
 FONT = 'system-ui, "Segoe UI", "Noto Sans", "Noto Sans CJK SC", "PingFang SC", "Microsoft YaHei", sans-serif'
+LEGEND_ABOVE = {"orientation": "h", "x": 0, "y": 1.005, "yanchor": "bottom", "traceorder": "normal"}
 
 # Plotly reads tags and entities in any label, %{...} in hover templates, and $...$ where MathJax is loaded.
 _MARKUP = str.maketrans({"&": "&amp;", "<": "&lt;", ">": "&gt;", "%": "&#37;", "$": "&#36;"})

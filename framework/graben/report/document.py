@@ -2,19 +2,137 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping, Sequence
+from importlib.metadata import version
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
-from graben.report.layers import layers_of
+from graben.boreholes.holes import listed
+from graben.derived.build import section_through
+from graben.faults.network import given_name
+from graben.report import faults, sections, variograms
+from graben.report.layers import Field, Layer, colours_of, layers_of
 from graben.report.maps import field_map
-from graben.report.page import Plot, Tabs, Warnings, page
+from graben.report.page import Block, Folded, Note, Plot, Row, Tabs, Warnings, page
+from graben.report.scene import layer_parts, scene
+from graben.report.viewer import Viewer
+from graben.report.volumes import volume_blocks
 
 if TYPE_CHECKING:
     from graben.model import Model
 
+FILE_NAME = "report.html"
+_WARNINGS_IN_VIEW = 5
 
-def write_report(model: Model, folder: Path) -> None:
-    layers = layers_of(model)
-    maps = Tabs("layer", {one.name: [Plot(field_map(one.fields[0], one.network))] for one in layers})
-    chapters = {"Warnings": [Warnings(model.warnings)] if model.warnings else [], "Maps": [maps] if layers else []}
-    (folder / "report.html").write_bytes(b"".join(page("Model report", [], chapters)))
+
+def write_report(model: Model, folder: Path, fingerprint: str = "", results: Mapping[str, Any] | None = None) -> None:
+    """fingerprint: of the build's inputs. results: the validation and comparison that were made from those, by kind."""
+    layers = [layer for layer in layers_of(model) if layer.fields]
+    chapters = {
+        "Warnings": _warnings(model.warnings),
+        "3D view": _view(model, layers),
+        "Maps": _by_layer({layer.name: _maps(model, layer) for layer in layers}),
+        "Sections": _sections(model, layers),
+        "Volumes": volume_blocks(model.seams, colours_of(model)) if model.seams else [],
+        "Faults": _by_layer({layer.name: _faults(layer) for layer in layers}),
+        "Variograms": _by_layer({layer.name: _variograms(layer) for layer in layers}),
+    }
+    title = f"Model of {listed([layer.name for layer in layers], 5)}" if layers else "Geological model"
+    with (folder / FILE_NAME).open("wb") as file:
+        file.writelines(page(title, _facts(model, layers), chapters))
+
+
+def _facts(model: Model, layers: Sequence[Layer]) -> list[str]:
+    counts = {
+        "horizon": len(model.horizons),
+        "unit": len(model.seams.units) if model.seams else 0,
+        "fault": len({given_name(fault) for layer in layers for fault in layer.network}),
+        "hole": len(model.seams.hole_paths) if model.seams else 0,
+        "pick": sum(len(horizon.data.picks) for horizon in model.horizons.values()),
+        "warning": len(model.warnings),
+    }
+    facts = [f"{count:,} {noun}{'s' * (count > 1)}" for noun, count in counts.items() if count]
+    return [*facts, *([] if model.warnings else ["no warnings"]), f"Graben {version('graben')}"]
+
+
+def _warnings(texts: Sequence[str]) -> list[Block]:
+    if len(texts) <= _WARNINGS_IN_VIEW + 1:
+        return [Warnings(texts)] if texts else []
+    rest = texts[_WARNINGS_IN_VIEW:]
+    return [Warnings(texts[:_WARNINGS_IN_VIEW]), Folded(f"{len(rest):,} more", [Warnings(rest)])]
+
+
+def _by_layer(panels: Mapping[str, Sequence[Block]]) -> list[Block]:
+    filled = {name: blocks for name, blocks in panels.items() if blocks}
+    return [Tabs("layer", filled)] if filled else []
+
+
+def _view(model: Model, layers: Sequence[Layer]) -> list[Block]:
+    parts = list(layer_parts(layers, model.seams.hole_paths if model.seams else {}))
+    return [Viewer(scene(parts))] if parts else []
+
+
+def _maps(model: Model, layer: Layer) -> list[Block]:
+    contours = model.settings.get("contours", {})
+    intervals = {"elevation": contours.get("interval"), "thickness": contours.get("thickness_interval")}
+    panels = {
+        field.title: [Plot(field_map(field, layer.network, intervals.get(field.kind)), _caption(field, layer))]
+        for field in layer.fields
+    }
+    return [Tabs("map", panels)]
+
+
+def _caption(field: Field, layer: Layer) -> str:
+    sentences = [f"{field.title} of {layer.name}: from {field.values.min():,.2f} to {field.values.max():,.2f} m."]
+    if field.kind == "thickness":
+        sentences.append("It is measured vertically. An open circle is a hole without the unit.")
+    if len(layer.network):
+        sentences.append("A fault's tick points into its hanging wall.")
+    if any(fault.kind == "reverse" for fault in layer.network):
+        sentences.append("In an overlap the colour is that of the upper sheet.")
+    return " ".join(sentences)
+
+
+def _sections(model: Model, layers: Sequence[Layer]) -> list[Block]:
+    if not layers:
+        return []
+    panels: dict[str, list[Block]] = {}
+    base = max(layers, key=lambda layer: len(layer.network))
+    for line in sections.section_lines(model, layers):
+        section = section_through(model.horizons, model.seams, line.points, line.name, line.corridor)
+        start, end = (f"{east:,.0f} E, {north:,.0f} N" for east, north in line.points[[0, -1]])
+        plot = Plot(
+            sections.section_chart(section, colours_of(model), line.exaggeration),
+            f"{line.name}: from A at {start} to B at {end}.",
+        )
+        panels[line.name] = [
+            Row(
+                [
+                    plot if section.cuts else Note(f"{line.name} misses the model."),
+                    Plot(sections.locator(line.points, base)),
+                ],
+                inset=True,
+            )
+        ]
+    return [Tabs("section", panels)]
+
+
+def _faults(layer: Layer) -> list[Block]:
+    if not len(layer.network):
+        return []
+    throws = faults.modelled_throws(layer)
+    place = f"the floor of {layer.name}" if layer.solid else layer.name
+    graph = Plot(faults.network_chart(layer.network), f"The fault network on {place}.")
+    profiles = Plot(
+        faults.throw_chart(throws), "Throw in the model. Below zero, the walls have moved against the fault's kind."
+    )
+    return [Row([graph, profiles]), faults.fault_table(layer.network, throws)]
+
+
+def _variograms(layer: Layer) -> list[Block]:
+    plots = [
+        Plot(variograms.variogram_chart(field, layer.network), variograms.variogram_caption(field))
+        for field in layer.fields
+        if field.kind != "deviation" and len(field.spots.values) >= variograms.FEWEST_SPOTS
+    ]
+    return [Row(plots)] if plots else []

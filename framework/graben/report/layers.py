@@ -4,10 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, Literal
+from typing import TYPE_CHECKING, Any, Literal, TypeAlias
 
 import numpy as np
 
+from graben.derived.section_figure import colours_for
 from graben.horizons.screening import LeftOut
 from graben.report.thinning import thinned
 from graben_interfaces import FaultNetwork, Floats, Mesh
@@ -15,66 +16,111 @@ from graben_interfaces import FaultNetwork, Floats, Mesh
 if TYPE_CHECKING:
     from graben.horizons.horizon import Horizon
     from graben.model import Model
+    from graben.seams.unit import Unit
 
-_VERTICES_EACH = 40_000
-_VERTICES_IN_ALL = 160_000
-_COLOURS = ("#3b6ea5", "#e0a030", "#4f9a5c", "#8e6bb0", "#8c5a3c", "#3fa7b5", "#d07aa8", "#8a8f2e", "#6e7781")
+_VERTICES = 40_000
+
+Kind: TypeAlias = Literal["elevation", "thickness", "deviation"]
 
 
 @dataclass(frozen=True, eq=False)
 class Spots:
-    """Observations on a map: (n, 3) positions, the value seen at each, and the holes' names if known."""
+    """Observations on a map: their positions, the value seen at each, and the holes' names if known."""
 
-    xyz: Floats
+    positions: Floats
     values: Floats
     names: Sequence[str] | None = None
     left_out: Sequence[LeftOut] = ()
 
 
+_NO_SPOTS = Spots(np.empty((0, 3)), np.empty(0))
+
+
 @dataclass(frozen=True, eq=False)
 class Field:
-    """One value per vertex of a mesh, to be mapped. `title` names the quantity, which is in metres."""
+    """One value per vertex of a mesh, to be mapped. `title` names the quantity, which is in metres.
+
+    found: what the interpolator chose for it.
+    """
 
     title: str
-    kind: Literal["elevation", "thickness", "deviation"]
+    kind: Kind
     mesh: Mesh
     values: Floats
     spots: Spots
+    found: Mapping[str, Any]
 
 
 @dataclass(frozen=True, eq=False)
 class Layer:
     """A horizon or a unit.
 
-    surface, fault_faces, network: the horizon, or the unit's floor, at full detail.
-    fields: its maps, thinned; the first is the elevation of `surface`.
-    fits: the plugins, options and findings of each thing that was interpolated.
+    fault_faces, network: those of the horizon, or of the unit's floor.
+    fields: its maps; the first is the elevation of the horizon or the floor. A unit that is nowhere present has none.
+    solid: of a unit, at full detail. cover: whether it is the ground or young cover, which would hide the rest.
     """
 
     name: str
     colour: str
-    surface: Mesh
     fault_faces: Mesh
     network: FaultNetwork
     fields: Sequence[Field]
-    fits: Mapping[str, Mapping[str, Any]]
     solid: Mesh | None = None
+    cover: bool = False
 
 
 def layers_of(model: Model) -> list[Layer]:
-    count = len(model.horizons)
-    vertices = min(_VERTICES_EACH, _VERTICES_IN_ALL // max(count, 1))
-    return [_horizon(one, _COLOURS[i % len(_COLOURS)], vertices) for i, one in enumerate(model.horizons.values())]
+    """Horizons, then units from top to bottom, then the ground if it is one of the horizons."""
+    colours = colours_of(model)
+    layers = [horizon_layer(model, horizon, colours[name]) for name, horizon in model.horizons.items()]
+    units = [unit_layer(model, unit, colours[name]) for name, unit in model.seams.units.items()] if model.seams else []
+    return [*(one for one in layers if not one.cover), *units, *(one for one in layers if one.cover)]
 
 
-def _horizon(horizon: Horizon, colour: str, vertices: int) -> Layer:
-    mesh, kept = thinned(horizon.mesh, vertices)
+def colours_of(model: Model) -> dict[str, str]:
+    """The same as in the pictures of the cross-sections."""
+    return colours_for([*(model.seams.units if model.seams else ()), *model.horizons, "ground"])
+
+
+def horizon_layer(model: Model, horizon: Horizon, colour: str) -> Layer:
     data = horizon.data
     picks = data.picks.xyz[data.pick_rows]
     names = None if data.picks.holes is None else np.asarray(data.picks.holes)[data.pick_rows].tolist()
     spots = Spots(picks, picks[:, 2], names, data.left_out)
-    fields = [Field("Elevation", "elevation", mesh, mesh.vertices[:, 2], spots)]
+    z = horizon.mesh.vertices[:, 2]
+    fields = [_field("Elevation", "elevation", horizon.mesh, z, spots, horizon.fit.get("found", {}))]
     if horizon.variance is not None:
-        fields.append(Field("Standard deviation", "deviation", mesh, np.sqrt(horizon.variance[kept].clip(0)), spots))
-    fits = {"Elevation": horizon.fit}
-    return Layer(horizon.name, colour, horizon.mesh, horizon.fault_faces, horizon.network, fields, fits)
+        deviation = np.sqrt(horizon.variance.clip(0))
+        fields.append(_field("Standard deviation", "deviation", horizon.mesh, deviation, spots, {}))
+    ground = bool(model.seams) and model.settings.get("stack", {}).get("topography") == horizon.name
+    return Layer(horizon.name, colour, horizon.fault_faces, horizon.network, fields, cover=ground)
+
+
+def unit_layer(model: Model, unit: Unit, colour: str) -> Layer:
+    fields = []
+    if len(unit.solid.triangles) and len((floor := unit.floor).triangles):
+        picks = unit.floor_picks
+        spots = Spots(picks.xyz, picks.xyz[:, 2], picks.holes) if picks else _NO_SPOTS
+        fields.append(
+            _field("Floor elevation", "elevation", floor, floor.vertices[:, 2], spots, unit.found.get("floor", {}))
+        )
+        mesh, thickness = unit.isopach()
+        if len(mesh.triangles):
+            found = unit.found.get("thickness", {})
+            fields.append(_field("Thickness", "thickness", mesh, thickness, _logged_thickness(unit), found))
+    young = any(entry["name"] == unit.name and entry.get("unconformity") for entry in model.settings.get("units", ()))
+    first = model.seams is not None and next(iter(model.seams.units)) == unit.name
+    return Layer(unit.name, colour, unit.fault_faces, unit.network, fields, unit.solid, young and first)
+
+
+def _logged_thickness(unit: Unit) -> Spots:
+    """Without the holes that give only a bound, unless that says that the unit is absent."""
+    if unit.thickness is None:
+        return _NO_SPOTS
+    known = unit.thickness[(unit.thickness.least == unit.thickness.most) | (unit.thickness.most <= 0)]
+    return Spots(known.sites.xy, known.most.clip(0), known.holes)
+
+
+def _field(title: str, kind: Kind, mesh: Mesh, values: Floats, spots: Spots, found: Mapping[str, Any]) -> Field:
+    fewer, kept = thinned(mesh, _VERTICES)
+    return Field(title, kind, fewer, values[kept], spots, found)

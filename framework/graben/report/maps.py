@@ -8,6 +8,7 @@ import numpy as np
 import shapely
 
 from graben.derived.contours import contour, round_step
+from graben.faults.network import given_name
 from graben.geometry.polylines import stations
 from graben.report import charts
 from graben.report.charts import Chart, Spec, axis, label_trace, line_trace, plain
@@ -19,7 +20,7 @@ from graben_interfaces import Fault, FaultNetwork, Floats
 MOST_SPOTS = 3000
 _NAMED_SPOTS = 60
 _PIXELS = 260
-_CONTOURS = 25
+_CONTOURS = 32
 _CONTOUR_LABELS = 24
 _SCALES = {"elevation": charts.ELEVATION, "thickness": charts.THICKNESS, "deviation": charts.DOUBT}
 _LARGEST = np.array([1000, 680])
@@ -35,7 +36,7 @@ def field_map(field: Field, network: FaultNetwork, interval: float | None = None
         _colours(field, low, high),
         *_contours(field, contour_interval(field, interval), size),
         *fault_traces(network, size),
-        *_spots(field.spots, "Thickness" if field.kind == "thickness" else "Elevation"),
+        *_spots(field.spots, "Elevation" if field.spots.positions.shape[1] == 3 else "Thickness"),
     ]
     return Chart(traces, map_layout(low, high))
 
@@ -59,7 +60,7 @@ def map_layout(low: Floats, high: Floats) -> Spec:
         "width": int(width) + _MARGIN["l"] + _MARGIN["r"],
         "height": int(height) + _MARGIN["t"] + _MARGIN["b"],
         "margin": _MARGIN,
-        "legend": {"orientation": "h", "x": 0, "y": 1.005, "yanchor": "bottom", "itemsizing": "constant"},
+        "legend": charts.LEGEND_ABOVE,
         "showlegend": True,
         "hoverdistance": 6,
     }
@@ -140,7 +141,7 @@ def fault_traces(network: FaultNetwork, size: float) -> list[Spec]:
         rings = [shapely.get_coordinates(shapely.LineString(ring).simplify(size / 20_000, False)) for ring in rings]
         shared = {"name": f"{kind.capitalize()} faults", "legendgroup": kind}
         places, ticks = zip(*(_tick(fault, size / 90) for fault in faults), strict=True)
-        names = [fault.name for fault in faults]
+        names = [given_name(fault) for fault in faults]
         traces += [
             line_trace(rings, colour, 1) | shared | {"fill": "toself", "fillcolor": _pale(colour), "showlegend": True},
             line_trace(ticks, colour, 1.5) | shared,
@@ -165,15 +166,18 @@ def _tick(fault: Fault, length: float) -> tuple[Floats, Floats]:
 
 
 def _spots(spots: Spots, quantity: str) -> list[Spec]:
-    shown = evenly(len(spots.xyz), MOST_SPOTS)
+    shown = evenly(len(spots.positions), MOST_SPOTS)
     names = None if spots.names is None else [spots.names[index] for index in shown]
     size = 5 if len(shown) <= 300 else 3 if len(shown) <= 1000 else 2
     marker = {"size": size, "color": charts.INK, "opacity": 1 if size == 5 else 0.5}
-    part = "" if len(shown) == len(spots.xyz) else f" ({len(shown):,} of {len(spots.xyz):,})"
-    traces = [_points(f"Picks{part}", spots.xyz[shown], spots.values[shown], names, quantity, marker)]
+    part = "" if len(shown) == len(spots.positions) else f" ({len(shown):,} of {len(spots.positions):,})"
+    if quantity == "Thickness":  # a barren hole is an open circle
+        marker |= {"symbol": np.where(spots.values[shown] > 0, "circle", "circle-open")}
+    title = f"{'Picks' if names is None else 'Holes'}{part}"
+    traces = [_points(title, spots.positions[shown], spots.values[shown], names, quantity, marker)]
     if names is not None and len(names) <= _NAMED_SPOTS:
-        labels = label_trace(spots.xyz[shown], names, charts.INK, 10)
-        traces.append(labels | {"textposition": "top center", "legendgroup": "Picks"})
+        labels = label_trace(spots.positions[shown], names, charts.INK, 10)
+        traces.append(labels | {"textposition": "top center", "legendgroup": title})
     if spots.left_out:
         out = [spots.left_out[index] for index in evenly(len(spots.left_out), MOST_SPOTS // 6)]
         xyz = np.array([(pick.x, pick.y, pick.z) for pick in out])

@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Protocol
 
 from graben.report.charts import Chart
-from graben_interfaces import GrabenError
+from graben_interfaces import Floats, GrabenError
 
 # The page may run its own scripts and fetch nothing. Plotly's WebGL code compiles functions as it goes.
 _POLICY = "default-src 'none'; script-src 'unsafe-inline' 'unsafe-eval'; style-src 'unsafe-inline'; img-src data: blob:"
@@ -50,7 +50,7 @@ class Listing:
 
     title: str
     headings: Sequence[str]
-    rows: Sequence[Sequence[str]]
+    rows: Sequence[Sequence[str | Block]]
     words: int = 1
 
     def html(self) -> str:
@@ -61,19 +61,36 @@ class Listing:
             f"<tbody>{body}</tbody></table></div></div>"
         )
 
-    def _row(self, cells: Sequence[str], tag: str) -> str:
-        kinds = [""] * self.words + [' class="number"'] * len(cells)
-        return f"<tr>{''.join(f'<{tag}{k}>{escape(cell)}</{tag}>' for k, cell in zip(kinds, cells, strict=False))}</tr>"
+    def _row(self, cells: Sequence[str | Block], tag: str) -> str:
+        opening = [f"<{tag}>"] * self.words + [f'<{tag} class="number">'] * len(cells)
+        contents = (escape(cell) if isinstance(cell, str) else cell.html() for cell in cells)
+        return f"<tr>{''.join(f'{start}{cell}</{tag}>' for start, cell in zip(opening, contents, strict=False))}</tr>"
+
+
+@dataclass(frozen=True, eq=False)
+class Sparkline:
+    """A profile small enough for a table's cell. x runs from 0 to 1, and y from -1 to 1."""
+
+    x: Floats
+    y: Floats
+
+    def html(self) -> str:
+        base = 20 / (1 - min(self.y.min(), 0))
+        points = " ".join(f"{120 * x:.1f},{base * (1 - y):.1f}" for x, y in zip(self.x, self.y, strict=True))
+        return (
+            f'<svg class="spark" viewBox="0 -1 120 22"><polygon points="0,{base:.1f} {points} 120,{base:.1f}"/></svg>'
+        )
 
 
 @dataclass(frozen=True)
 class Row:
-    """Blocks side by side, where the window is wide enough."""
+    """Blocks side by side, where the window is wide enough. With `inset`, the second is narrow."""
 
     blocks: Sequence[Block]
+    inset: bool = False
 
     def html(self) -> str:
-        return f'<div class="row">{_all(self.blocks)}</div>'
+        return f'<div class="{"inset" if self.inset else "row"}">{_all(self.blocks)}</div>'
 
 
 @dataclass(frozen=True)
@@ -84,6 +101,8 @@ class Tabs:
     panels: Mapping[str, Sequence[Block]]
 
     def html(self) -> str:
+        if len(self.panels) < 2:
+            return "".join(_all(blocks) for blocks in self.panels.values())
         labels = [escape(label) for label in self.panels]
         if len(labels) > _MOST_BUTTONS:
             choice = f'<select aria-label="{self.family}">{"".join(f"<option>{x}</option>" for x in labels)}</select>'

@@ -1,0 +1,207 @@
+"""How the faults connect, and the throw along each."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import shapely
+from scipy.spatial import KDTree
+
+from graben.geometry.polylines import at_distance, length, norm, stations
+from graben.report import charts
+from graben.report.charts import Chart, Spec, axis, label_trace, line_trace, plain
+from graben.report.layers import Layer
+from graben.report.page import Listing, Sparkline
+from graben_interfaces import Bools, Fault, FaultNetwork, Floats
+
+_SAME_PLACE = 0.01
+_COLOURS = ("#2f6690", "#d9822b", "#3d8b5a", "#b3261e", "#7b5aa6", "#8c5a3c", "#2a9bab", "#c4679b")
+
+
+@dataclass(frozen=True, eq=False)
+class Throws:
+    """The throw that the model has along one fault. It is negative where the walls have moved against its kind."""
+
+    fault: Fault
+    distances: Floats
+    throws: Floats
+
+    @property
+    def largest(self) -> float:
+        return float(np.abs(self.throws).max(initial=0))
+
+
+def modelled_throws(layer: Layer) -> list[Throws]:
+    """Read from the fault faces, since cut-off lines may have come without elevations.
+
+    Distances count from the western or southern end. Stretches outside the model are left out, and so are those
+    where another fault comes between the walls.
+    """
+    faces, met, found = layer.fault_faces, _met_by_others(layer.network), []
+    for index, fault in enumerate(layer.network):
+        corners = faces.vertices[np.unique(faces.triangles[faces.groups == index])]
+        tree, z = KDTree(corners[:, :2]), np.r_[corners[:, 2], np.nan]
+        hanging, foot = (
+            z[tree.query(wall[:, :2], 3, distance_upper_bound=_SAME_PLACE)[1]] for wall in (fault.hanging, fault.foot)
+        )
+        if fault.kind == "vertical":  # both walls are at one place
+            throws = np.fmax.reduce(foot, axis=1) - np.fmin.reduce(foot, axis=1)
+        else:
+            throws = (foot[:, 0] - hanging[:, 0]) * (1 if fault.kind == "normal" else -1)
+        throws[met[index]] = np.nan
+        along, run = stations(fault.trace), fault.trace[-1] - fault.trace[0]
+        if run[np.abs(run).argmax()] < 0:
+            along, throws = along[-1] - along[::-1], throws[::-1]
+        found.append(Throws(fault, along[np.isfinite(throws)], throws[np.isfinite(throws)]))
+    return found
+
+
+def _met_by_others(network: FaultNetwork) -> list[Bools]:
+    """Per fault and pair of cut-off points, whether the line between them meets another fault's gap or outline."""
+    rings = [np.vstack([fault.foot, fault.hanging[::-1], fault.foot[:1]])[:, :2] for fault in network]
+    shapes = [
+        (shapely.Polygon if f.kind == "normal" else shapely.LineString)(ring)
+        for f, ring in zip(network, rings, strict=True)
+    ]
+    counts = [len(fault.foot) for fault in network]
+    pairs = np.vstack([np.stack([fault.foot, fault.hanging], axis=1)[:, :, :2] for fault in network])
+    pairs[:, 1] += 1e-6  # GEOS skips a line without length
+    shape, pair = shapely.STRtree(shapely.linestrings(pairs)).query(shapes, "intersects")
+    met = np.zeros(len(pairs), bool)
+    met[pair[shape != np.repeat(np.arange(len(network)), counts)[pair]]] = True
+    return np.split(met, np.cumsum(counts)[:-1])
+
+
+def throw_chart(profiles: Sequence[Throws]) -> Chart:
+    """The faults with the largest throws have colours and are in the legend; the others are grey."""
+    traces = []
+    for rank, one in enumerate(sorted(profiles, key=lambda one: -one.largest)):
+        name, large = plain(one.fault.name), rank < len(_COLOURS)
+        traces.append(
+            {
+                "type": "scatter",
+                "mode": "lines",
+                "name": name,
+                "x": one.distances.astype(np.float32),
+                "y": one.throws.astype(np.float32),
+                "line": {"color": _COLOURS[rank] if large else "#c3cad1", "width": 2 if large else 1},
+                "showlegend": large,
+                "legendrank": rank,
+                "hovertemplate": f"<b>{name}</b><br>Throw %{{y:,.1f}} m at %{{x:,.0f}} m<extra></extra>",
+            }
+        )
+    layout = {
+        "xaxis": axis("Distance from the western or southern end (m)", {"rangemode": "tozero"}),
+        "yaxis": axis("Throw (m)", {"rangemode": "tozero"}),
+        "legend": charts.LEGEND_ABOVE,
+        "showlegend": True,
+        "height": 480,
+    }
+    return Chart(traces[::-1], layout)
+
+
+def crossings(network: FaultNetwork) -> list[tuple[int, int]]:
+    """The pairs of faults whose midlines cross, unless one stops on the other."""
+    traces = [shapely.LineString(fault.trace) for fault in network]
+    stops = {frozenset(pair) for pair in _truncations(network)}
+    pairs = shapely.STRtree(traces).query(traces, "crosses").T.tolist()
+    return [(one, other) for one, other in pairs if one < other and frozenset((one, other)) not in stops]
+
+
+def _truncations(network: FaultNetwork) -> list[tuple[int, int]]:
+    """Each fault with the one that it stops on."""
+    return [(index, end.host) for index, fault in enumerate(network) for end in fault.ends if end.kind == "truncated"]
+
+
+def network_chart(network: FaultNetwork) -> Chart:
+    """The graph, laid over the faults' traces so that each node is near its fault."""
+    traces = [fault.trace[np.unique(np.linspace(0, len(fault.trace) - 1, 30).astype(int))] for fault in network]
+    size = float(np.ptp(np.vstack(traces), axis=0).max())
+    middles = np.vstack([at_distance(trace, np.array([length(trace) / 2])) for trace in traces])
+    nodes = _spread(middles, size * min(0.09, 0.42 / np.sqrt(len(network))))
+    stops, crosses = ([nodes[list(pair)] for pair in pairs] for pairs in (_truncations(network), crossings(network)))
+    arrows = {"symbol": "arrow", "angleref": "previous", "standoff": 6, "size": [0, 10, 0] * len(stops)}
+    drawn: list[Spec] = [
+        line_trace(traces, "#d5dbe1", 2),
+        line_trace(crosses, "#d9822b", 1.2)
+        | {"name": "Crosses", "showlegend": True, "line": {"color": "#d9822b", "width": 1.2, "dash": "dot"}},
+        line_trace(stops, charts.ACCENT, 1.5)
+        | {"name": "Stops on", "showlegend": True, "mode": "lines+markers", "marker": arrows | {"opacity": 1}},
+    ]
+    for kind, colour in charts.FAULT_COLOURS.items():
+        if chosen := [index for index, fault in enumerate(network) if fault.kind == kind]:
+            look = {
+                "name": kind.capitalize(),
+                "showlegend": True,
+                "mode": "markers+text",
+                "marker": {"size": 9, "color": colour, "line": {"color": "white", "width": 1}},
+                "textposition": "top center",
+                "cliponaxis": False,
+                "hoverinfo": "text",
+                "hovertext": [plain(f"{network[i].name}: {_ends(network[i], network)}") for i in chosen],
+            }
+            drawn.append(label_trace(nodes[chosen], [network[index].name for index in chosen], colour, 10) | look)
+    layout = {
+        "xaxis": {"visible": False},
+        "yaxis": {"visible": False, "scaleanchor": "x"},
+        "margin": {"l": 10, "r": 10, "t": 30, "b": 10},
+        "legend": charts.LEGEND_ABOVE,
+        "showlegend": True,
+        "height": 480,
+    }
+    return Chart(drawn, layout)
+
+
+def _spread(nodes: Floats, distance: float) -> Floats:
+    """Nodes push one another away until they are about that far apart."""
+    turn = np.arange(len(nodes)) * 2.4
+    nodes = nodes + 1e-3 * distance * np.c_[np.cos(turn), np.sin(turn)]  # so that no two are at one place
+    for _ in range(20):
+        first, second = KDTree(nodes).query_pairs(0.95 * distance, output_type="ndarray").T
+        offsets = nodes[first] - nodes[second]
+        push = offsets * (0.3 * (distance / norm(offsets) - 1))[:, None]
+        np.add.at(nodes, np.r_[first, second], np.vstack([push, -push]))
+    return nodes
+
+
+def _ends(fault: Fault, network: FaultNetwork) -> str:
+    words = {"tip": "dies out", "infinite": "leaves the area"}
+    return ", ".join(dict.fromkeys(words.get(end.kind) or f"stops on {network[end.host].name}" for end in fault.ends))
+
+
+def fault_table(network: FaultNetwork, profiles: Sequence[Throws]) -> Listing:
+    crossed: list[list[str]] = [[] for _ in network]
+    for one, other in crossings(network):
+        crossed[one].append(network[other].name)
+        crossed[other].append(network[one].name)
+    rows = [
+        [
+            fault.name,
+            fault.kind,
+            _ends(fault, network),
+            ", ".join(others),
+            f"{length(fault.trace):,.0f}",
+            f"{fault.heave.max():,.1f}",
+            f"{profile.largest:,.1f}" if len(profile.throws) else "",
+            _sparkline(profile) if profile.largest else "",
+        ]
+        for fault, profile, others in zip(network, profiles, crossed, strict=True)
+    ]
+    headings = (
+        "Fault",
+        "Kind",
+        "Ends",
+        "Crosses",
+        "Length (m)",
+        "Largest heave (m)",
+        "Largest throw (m)",
+        "Throw along it",
+    )
+    return Listing("", headings, rows, words=4)
+
+
+def _sparkline(profile: Throws) -> Sparkline:
+    along = np.linspace(*profile.distances[[0, -1]], 40)
+    return Sparkline(np.linspace(0, 1, 40), np.interp(along, profile.distances, profile.throws) / profile.largest)

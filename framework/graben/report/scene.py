@@ -1,0 +1,196 @@
+"""The 3D view: horizons, solids, faults, holes and voxel bodies."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from graben.derived.contours import round_step
+from graben.report import charts
+from graben.report.charts import Chart, Spec, plain
+from graben.report.layers import Layer
+from graben.report.thinning import evenly, thinned
+from graben_interfaces import Floats, Mesh
+
+FAULT_COLOUR, HOLE_COLOUR = "#a8402f", "#2b333b"
+FACTORS = (0.5, 1, 1.5, 2, 3, 4, 5, 7, 10, 15, 20, 30, 50, 100, 200)
+CAMERAS = {
+    "Oblique": {"eye": {"x": -0.5, "y": -1.5, "z": 0.9}, "center": {"x": 0, "y": 0, "z": -0.14}},
+    "Top": {"eye": {"x": 0, "y": -0.001, "z": 2.1}, "center": {"x": 0, "y": 0, "z": 0}},
+    "South": {"eye": {"x": 0, "y": -2.0, "z": 0}, "center": {"x": 0, "y": 0, "z": 0}},
+    "West": {"eye": {"x": -2.0, "y": 0, "z": 0}, "center": {"x": 0, "y": 0, "z": 0}},
+}
+_VERTICES_IN_ALL = 120_000
+_MOST_PICKS, _MOST_HOLES = 2000, 2000
+_DIAGONAL = 1.9
+_LIGHT = {
+    "lighting": {"ambient": 0.55, "diffuse": 0.62, "specular": 0.04, "roughness": 0.9, "fresnel": 0.05}
+    | {"vertexnormalsepsilon": 0, "facenormalsepsilon": 0},
+    "lightposition": {"x": -60_000, "y": 70_000, "z": 10_000},
+}
+
+
+@dataclass(frozen=True)
+class Toggle:
+    group: str
+    label: str
+    colour: str
+    on: bool = True
+
+    @property
+    def key(self) -> str:
+        return f"{self.group}: {self.label}"
+
+
+@dataclass(frozen=True, eq=False)
+class Part:
+    """Something to draw, in world coordinates. It shows while all its toggles are on.
+
+    points: (n, 3). trace: the rest of the plotly trace.
+    """
+
+    toggles: tuple[Toggle, ...]
+    points: Floats
+    trace: Spec
+
+
+@dataclass(frozen=True, eq=False)
+class Scene:
+    chart: Chart
+    toggles: Sequence[Toggle]
+    exaggeration: float
+
+
+def scene(parts: Sequence[Part], exaggeration: float | None = None) -> Scene:
+    """WebGL computes in single precision, so it gets offsets from the lower corner, and the axes get true labels."""
+    low = np.min([np.nanmin(part.points, axis=0) for part in parts], axis=0)
+    high = np.max([np.nanmax(part.points, axis=0) for part in parts], axis=0)
+    span = np.maximum(high - low, 1e-3 * (high - low).max())
+    origin = low * (1, 1, 0)
+    fitting = np.hypot(*span[:2]) / span[2] / 5
+    exaggeration = exaggeration or max(factor for factor in FACTORS if factor <= max(fitting, 1))
+    box = span * (1, 1, exaggeration)
+    box *= _DIAGONAL / np.linalg.norm(box * (1, 1, 1.5))
+
+    titles = ("Easting (m)", "Northing (m)", "Elevation (m)")
+    axes = {f"{'xyz'[k]}axis": _axis(titles[k], low[k], span[k], origin[k]) for k in range(3)}
+    view = {"aspectmode": "manual", "aspectratio": dict(zip("xyz", box.tolist(), strict=True))}
+    layout = {
+        "scene": axes | view | {"camera": CAMERAS["Oblique"], "dragmode": "turntable"},
+        "margin": dict.fromkeys("lrtb", 0),
+        "height": 640,
+        "showlegend": False,
+    }
+    toggles = list(dict.fromkeys(toggle for part in parts for toggle in part.toggles))
+    return Scene(Chart([_trace(part, origin) for part in parts], layout), toggles, exaggeration)
+
+
+def _trace(part: Part, origin: Floats) -> Spec:
+    return {
+        **part.trace,
+        **dict(zip("xyz", (part.points - origin).astype(np.float32).T, strict=True)),
+        "meta": [toggle.key for toggle in part.toggles],
+        "visible": all(toggle.on for toggle in part.toggles),
+    }
+
+
+def _axis(title: str, low: float, span: float, origin: float) -> Spec:
+    step = round_step(span / 5)
+    ticks = np.arange(np.ceil(low / step + 0.15), (low + span) / step - 0.15) * step + 0
+    return {
+        "title": {"text": title, "font": {"size": 12, "color": charts.MUTED}},
+        "range": [low - origin - 0.005 * span, low - origin + 1.005 * span],
+        "tickvals": (ticks - origin).tolist(),
+        "ticktext": [f"{tick:,.10g}" for tick in ticks],
+        "tickfont": {"size": 10, "color": charts.MUTED},
+        "gridcolor": "#d5dbe1",
+        "showbackground": False,
+        "showspikes": False,
+        "zeroline": False,
+    }
+
+
+def mesh_part(toggles: tuple[Toggle, ...], name: str, mesh: Mesh, look: Spec) -> Part:
+    indices = mesh.triangles.astype(np.uint16 if len(mesh.vertices) < 65_536 else np.uint32)
+    trace = {
+        "type": "mesh3d",
+        "name": plain(name),
+        **dict(zip("ijk", indices.T, strict=True)),
+        "hovertemplate": f"<b>{plain(name)}</b><br>Elevation %{{z:,.1f}} m<extra></extra>",
+    }
+    return Part(toggles, mesh.vertices, trace | _LIGHT | look)
+
+
+def layer_parts(layers: Sequence[Layer], holes: Mapping[str, Floats]) -> Iterator[Part]:
+    layers = [layer for layer in layers if layer.fields]
+    vertices = _VERTICES_IN_ALL // max(sum(2 if layer.solid else 1 for layer in layers), 1)
+    only_cover = all(layer.cover for layer in layers)
+    faults, picks = Toggle("Show", "Faults", FAULT_COLOUR), Toggle("Show", "Picks", HOLE_COLOUR, not holes)
+    for layer in layers:
+        own = Toggle("Units" if layer.solid else "Surfaces", layer.name, layer.colour, only_cover or not layer.cover)
+        mesh = display_mesh(layer, vertices)
+        yield mesh_part((own,), layer.name, mesh, _by_height(mesh) if len(layers) == 1 else {"color": layer.colour})
+        if len((faces := layer.fault_faces).triangles):
+            yield mesh_part((own, faults), "Faults", faces, _fault_look(faces))
+        if len((spots := layer.fields[0].spots).positions):
+            shown = evenly(len(spots.positions), _MOST_PICKS)
+            names = [spots.names[index] if spots.names else layer.name for index in shown]
+            look = {"mode": "markers", "marker": {"size": 2.5 if len(shown) < 500 else 1.5, "color": HOLE_COLOUR}}
+            yield Part((own, picks), spots.positions[shown], _labelled("Picks", names) | look)
+    if holes:
+        yield hole_part(holes)
+
+
+def hole_part(holes: Mapping[str, Floats]) -> Part:
+    names = list(holes)
+    paths = {names[index]: _bends(holes[names[index]]) for index in evenly(len(names), _MOST_HOLES)}
+    labels = [name for name, path in paths.items() for _ in range(len(path) + 1)][:-1]
+    look = {"mode": "lines", "line": {"color": HOLE_COLOUR, "width": 2}}
+    points = charts.joined(list(paths.values()), 3)
+    return Part((Toggle("Show", "Holes", HOLE_COLOUR),), points, _labelled("Holes", labels) | look)
+
+
+def display_mesh(layer: Layer, vertices: int) -> Mesh:
+    """A solid's floor, roof and walls get vertices of their own, so that its edges are thinned and shaded as edges."""
+    surface = thinned(layer.fields[0].mesh, vertices)[0]
+    if (solid := layer.solid) is None:
+        return surface
+    sides = {
+        name: solid.select(solid.groups == group) for group, name in enumerate(solid.group_names) if name != "floor"
+    }
+    parts = [surface, thinned(sides.pop("roof"), vertices)[0], *sides.values()]
+    starts = np.cumsum([0, *(len(part.vertices) for part in parts)])
+    triangles = [part.triangles + start for part, start in zip(parts, starts, strict=False)]
+    return Mesh(np.vstack([part.vertices for part in parts]), np.vstack(triangles))
+
+
+def _bends(path: Floats) -> Floats:
+    """A vertical hole needs only its ends."""
+    return path[[0, -1]] if not np.ptp(path[:, :2], axis=0).any() else path
+
+
+def _by_height(mesh: Mesh) -> Spec:
+    return {
+        "intensity": mesh.vertices[:, 2].astype(np.float32),
+        "colorscale": charts.colour_scale(charts.ELEVATION),
+        "colorbar": charts.colour_bar("Elevation (m)") | {"len": 0.4, "x": 0.99, "xanchor": "right"},
+    }
+
+
+def _fault_look(faces: Mesh) -> Spec:
+    assert faces.groups is not None
+    owner = np.zeros(len(faces.vertices), int)
+    owner[faces.triangles] = faces.groups[:, None]
+    names = np.array([plain(name) for name in faces.group_names])[owner]
+    return {"color": FAULT_COLOUR, "text": names, "hovertemplate": "Fault <b>%{text}</b><extra></extra>"}
+
+
+def _labelled(name: str, labels: Sequence[str]) -> Spec:
+    return {
+        "type": "scatter3d",
+        "name": name,
+        "text": [plain(label) for label in labels],
+        "hovertemplate": "<b>%{text}</b><br>Elevation %{z:,.1f} m<extra></extra>",
+    }
