@@ -15,7 +15,7 @@ MINE = Coalfield(
     seams=(Seam("M2", 75, 2.2), Seam("M3", 20, 4.6), Seam("M5", -25, 3.0, washout=(1150, 2150, 420))),
     faults=(
         Slip("F1", (900, 1250, 45), strike=20, length=1900, dip=62, throw=30),
-        Slip("F2", (1600, 1500, 55), strike=195, length=2200, dip=58, throw=36),
+        Slip("F2", (1600, 1500, 55), strike=195, length=3800, dip=58, throw=36),
         Slip("F3", (1350, 800, 55), strike=105, length=1500, dip=66, throw=14),
         Slip("F4", (3400, 2350, 110), strike=130, length=900, dip=64, throw=16),
         Slip("T1", (2700, 1300, 100), strike=350, length=2100, dip=27, throw=-38),

@@ -5,6 +5,7 @@ from __future__ import annotations
 import io
 import warnings
 from collections.abc import Mapping
+from itertools import pairwise
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -45,7 +46,7 @@ def section_figure(
     low, high, length = min(elevations, default=0), max(elevations, default=1), section.bends[-1]
     margin = 0.08 * max(high - low, 1)
     low, high = low - margin, high + 2 * margin
-    exaggeration = exaggeration or max(1, round_step(0.2 * length / (high - low)))
+    exaggeration = exaggeration or max(1, round_step(0.22 * length / (high - low)))
     height = float(np.clip(0.85 * _WIDTH * exaggeration * (high - low) / length, 1, 12)) + 1.2
 
     with matplotlib.rc_context({"font.family": fonts, "font.size": 9, "text.parse_math": False}):
@@ -102,6 +103,12 @@ def _draw_fault(axes: Axes, cut: Cut) -> None:
     from matplotlib.collections import LineCollection
 
     axes.add_collection(LineCollection(cut.lines, colors=_FAULT, linewidths=0.9, zorder=4))
+    # The model holds a fault only where it offsets a surface; a dotted line leads the eye from one piece to the next.
+    pieces = sorted((line[np.argsort(line[:, 1])[[0, -1]]] for line in cut.lines), key=lambda ends: ends[0, 1])
+    for lower, upper in pairwise(pieces):
+        link, piece = upper[0] - lower[1], lower[1] - lower[0]
+        if link @ piece > 0.95 * np.linalg.norm(link) * np.linalg.norm(piece):
+            axes.plot(*np.c_[lower[1], upper[0]], color=_FAULT, linewidth=0.7, linestyle=":")
     points = np.vstack(cut.lines)
     lowest = points[points[:, 1].argmin()]
     axes.annotate(cut.name, lowest, (0, -3), textcoords="offset points", color=_FAULT, size=7, ha="center", va="top")

@@ -71,7 +71,8 @@ def _finished(
     records, net_share = [], 1.0
     if log := unit.log:
         for i in log.intercepts:
-            status = log.status.get(i.hole.name, "present" if i.entry_seen and i.exit_seen else "partial")
+            whole = i.sees(roof=False) and (i.sees(roof=True) or unit.roof in unit.erosion)
+            status = log.status.get(i.hole.name, "present" if whole else "partial")
             records.append(HoleRecord(i.hole.name, status, i.top, i.base))
         records += [HoleRecord(hole, status) for hole, status in log.status.items() if hole not in log.passes]
         net_share = sum(i.net for i in log.intercepts) / sum(i.base - i.top for i in log.intercepts)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -12,7 +12,7 @@ from graben.boreholes.intercepts import Intercept
 from graben.faults.heights import nearest_on_wall
 from graben.seams.levels import Level, clear_of, lowest_of
 from graben.seams.logs import Succession, UnitLog
-from graben_interfaces import FOOT, HANGING, FaultNetwork, Floats, Monitor
+from graben_interfaces import FOOT, HANGING, FaultNetwork, Monitor, Sites
 
 _ERODED_WITHIN = 0.25
 
@@ -49,29 +49,33 @@ def mark_cut_ends(succession: Succession, erosion: Sequence[Level], monitor: Mon
             unit.passes.setdefault(old.hole.name, []).append(new.without(roof=True) if is_eroded else new)
 
 
-def settle_repeats(
-    unit: UnitLog, network: FaultNetwork, runs: Floats, height: Callable[[Floats], Floats], monitor: Monitor
-) -> None:
+def settle_repeats(unit: UnitLog, faults: FaultNetwork | Level, monitor: Monitor) -> None:
     """Split a pass whose parting is a thrust's throw, and keep one pass where no fault can repeat the unit.
 
-    height: how far points (n, 3) are from the surface that has this `network`.
+    faults: those on the unit's floor, or a neighbouring surface that has them.
     """
+    network = faults if isinstance(faults, FaultNetwork) else faults.network
+    doubtful = {hole: passes for hole, passes in unit.passes.items() if len(passes) > 1 or len(passes[0].beds) > 1}
+    if not doubtful:
+        return
+    ends = [np.vstack([intercept.ends for intercept in passes]) for passes in doubtful.values()]
+    middles, spans = np.array([part.mean(0) for part in ends]), np.array([np.ptp(part, axis=0) for part in ends])
+    wander = np.hypot(spans[:, 0], spans[:, 1])
+    if isinstance(faults, FaultNetwork):
+        clear = clear_of(network, middles[:, :2], spans[:, 2] + wander, np.ones(len(network)))
+    else:
+        apart = np.abs(middles[:, 2] - faults.elevations(Sites.plain(middles[:, :2])))
+        clear = faults.clear_of_faults(middles[:, :2], apart + spans[:, 2] + wander)
     unexplained = []
-    for hole, passes in unit.passes.items():
-        if len(passes) == 1 and len(passes[0].beds) == 1:
-            continue
-        ends = np.vstack([intercept.ends for intercept in passes])
-        near_fault = not clear_of(network, ends[:, :2], height(ends) + np.ptp(ends[:, 2]), runs).all()
-        if len(passes) == 1:
-            if near_fault and _is_throw(passes[0], network):
-                unit.passes[hole] = list(passes[0].split())
-        elif not near_fault and np.ptp(ends[:, :2], axis=0).max() < np.ptp(ends[:, 2]):
-            if all(intercept.entry_seen and intercept.exit_seen for intercept in passes):
-                unit.passes[hole] = [max(passes, key=lambda intercept: intercept.net)]
-                unexplained.append(hole)
+    for (hole, passes), far_from_faults, steep in zip(doubtful.items(), clear, wander < spans[:, 2], strict=True):
+        if len(passes) == 1 and not far_from_faults and _is_throw(passes[0], network):
+            unit.passes[hole] = list(passes[0].split())
+        elif len(passes) > 1 and far_from_faults and steep:
+            unit.passes[hole] = [max(passes, key=lambda intercept: intercept.net)]
+            unexplained.append(hole)
     if unexplained:
         monitor.warn(
-            f"unit {unit.name} occurs more than once in {listed(unexplained)}, where no fault repeats it. The "
+            f"unit {unit.name} occurs more than once in {listed(unexplained)}, where no mapped fault repeats it. The "
             "thickest intercept is used. Add the reverse fault, correct the names, or raise max_parting."
         )
 

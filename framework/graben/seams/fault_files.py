@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 
 from graben.faults import build_network, given_name
 from graben.observations import FaultLine, Picks
-from graben.seams.carrying import Anchor, carry_from_afar, without_doubtful_heights
+from graben.seams.carrying import Anchor, carry_from_afar
 from graben.seams.logs import Succession
 from graben.seams.reconnecting import network_of
 from graben.seams.tools import Tools
@@ -49,18 +49,13 @@ class FaultFiles:
         monitor = tools.monitor.about(f"{unit} floor")
         return build_network(lines, tools.project.faults, tools.area.polygon, tools.area.spacing, picks, monitor)
 
-    def network(
-        self, unit: str, picks: Picks, source: Anchor | None = None, carried: Sequence[Fault] = ()
-    ) -> FaultNetwork:
-        """The faults on a unit's floor: its own, else as `carried` from `source`, else brought from their file."""
+    def network(self, unit: str, picks: Picks, carried: Sequence[tuple[Fault, FaultNetwork]] = ()) -> FaultNetwork:
+        """The faults on a unit's floor: its own, else as `carried` from a neighbour, else brought from their file."""
         own = self.own_network(unit, picks)
         wanted = {name: giver for name, giver in self.givers(unit).items() if giver != unit}
         if not wanted:
             return own
-        faults = [(fault, own) for fault in own]
-        if source:
-            carried = without_doubtful_heights(source.network, carried)
-            faults += [(fault, source.network) for fault in carried if given_name(fault) in wanted]
+        faults = [*((fault, own) for fault in own), *(entry for entry in carried if given_name(entry[0]) in wanted)]
         if afar := wanted.keys() - {given_name(fault) for fault, _ in faults}:
             rough = self.tools.fit_level(unit, picks, FaultNetwork(), quiet=True)
             for giver in dict.fromkeys(wanted.values()):

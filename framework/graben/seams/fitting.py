@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -41,7 +41,7 @@ class UnitInputs:
         return [self.boreholes.collars, *ends, *lines, *(picks.xyz for picks in self.points.values())] if ends else []
 
 
-def read_units(job: Job) -> UnitInputs:
+def read_units(job: Job, horizons: Iterable[Horizon] = ()) -> UnitInputs:
     """Everything that the logged units are made from, checked as far as that needs no fit."""
     project = job.project
     logged, names = [unit for unit in project.units if unit.top is None], [unit.name for unit in project.units]
@@ -56,14 +56,19 @@ def read_units(job: Job) -> UnitInputs:
         if name not in names and name not in (horizon.name for horizon in project.horizons):
             raise InputError(f'{key}: there is no unit "{name}". {suggest(name, names)}')
     boreholes = read_boreholes(job)
-    return UnitInputs(
-        boreholes,
-        sort_logs(boreholes, logged, project.boreholes, project.stack, job.monitor)
-        if project.boreholes and logged
-        else [],
-        {unit.name: inputs.read_fault_lines(job, unit.faults) for unit in logged if unit.faults},
-        {unit.name: inputs.read_picks(job, unit.points) for unit in logged if unit.points},
-    )
+    sortable = project.boreholes if logged else None
+    successions = sort_logs(boreholes, logged, sortable, project.stack, job.monitor) if sortable else []
+    lines = {unit.name: inputs.read_fault_lines(job, unit.faults) for unit in logged if unit.faults}
+    points = {unit.name: inputs.read_picks(job, unit.points) for unit in logged if unit.points}
+    footprints = [inputs.Footprint(project.boreholes.collars.file, boreholes.collars)] if project.boreholes else []
+    for unit in (unit for succession in successions for unit in succession.units):
+        if unit.name in lines or unit.name in points:
+            floors = np.array([intercept.contact(roof=False) for intercept in unit.intercepts])
+            footprints.append(inputs.Footprint(f"the floor of {unit.name} in the holes", floors, unit.name))
+            footprints += inputs.footprints(unit.name, points.get(unit.name), lines.get(unit.name, ()))
+    footprints += [inputs.Footprint(h.data.picks.source, h.data.picks.xyz) for h in horizons if footprints]
+    inputs.check_consistency(job, footprints)
+    return UnitInputs(boreholes, successions, lines, points)
 
 
 @dataclass(frozen=True, eq=False)
@@ -81,7 +86,7 @@ def fit_stack(job: Job, horizons: Mapping[str, Horizon]) -> FittedStack:
     method = resolve_method(project.interpolator, project.faults, job.registry)
     choice = project.stack.thickness_interpolator
     thickness_method = resolve_method(InterpolatorChoice(**choice.model_dump()), {}, job.registry) if choice else method
-    given = read_units(job)
+    given = read_units(job, horizons.values())
     fault_names = [given_name(fault) for horizon in horizons.values() for fault in horizon.network]
     check_fault_names(project.faults, fault_names + [line.name for lines in given.lines.values() for line in lines])
     zones = [unit for unit in project.units if unit.top]

@@ -64,11 +64,9 @@ def unseen_contacts(tools: Tools, unit: UnitLog, roof: bool) -> Picks:
     if not wanted.any():
         return as_guides(np.zeros((0, 3)))
     xyz = np.array([intercept.contact(not roof) for intercept in intercepts])
-    holes = tuple(intercept.hole.name for intercept in intercepts)
-    sites, endless = Sites.plain(xyz[:, :2]), np.full(len(xyz), np.inf)
-    field = tools.fit_thickness(
-        unit.name, ThicknessSamples(sites, lengths, np.where(whole, lengths, np.inf), holes, endless)
-    )
+    sites, holes = Sites.plain(xyz[:, :2]), [intercept.hole.name for intercept in intercepts]
+    samples = ThicknessSamples.away_from_faults(sites, lengths, np.where(whole, lengths, np.inf), holes)
+    field = tools.fit_thickness(unit.name, samples)
     xyz[:, 2] += (1 if roof else -1) * np.maximum(field.at(sites), lengths)
     return as_guides(xyz[wanted])
 

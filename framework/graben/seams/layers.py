@@ -13,73 +13,91 @@ from graben.faults import Stacking
 from graben.faults.outlines import outlines
 from graben.horizons.assignment import assign_walls
 from graben.observations import Picks
-from graben.seams.levels import Level, lowest_of
-from graben.seams.logs import picks_of, subset
+from graben.seams.adjusting import adjusted
+from graben.seams.levels import Level
+from graben.seams.logs import UnitLog, picks_of
 from graben.seams.reconnecting import network_of
-from graben.seams.thickness import THIN, Thickness, ThicknessSamples, opposed
+from graben.seams.thickness import Thickness, ThicknessSamples, opposed
 from graben.seams.tools import Tools
 from graben_interfaces import Bools, Fault, FaultNetwork, Floats, Sites
 
 _NO_PICKS = picks_of([], "")
-_BOUND_SHARE = 0.9
+_BOUND_SHARE = 0.9  # of the room up to the next contact, which leaves some for the layers between
+_FAULT_MARGIN = 5.0  # metres of height by which a fault may be misplaced
 
 
 @dataclass(frozen=True, eq=False)
 class Evidence:
-    """What the holes show of a surface that lies above (`sign` 1) or below (-1) its neighbour.
+    """What the holes show of a unit's roof or floor, which lies above (`sign` 1) or below (-1) its neighbour.
 
     contacts: points on it. short_of, beyond: points that it lies beyond, and points that it does not pass.
     barren: by hole, where the layer is absent.
     """
 
-    name: str
-    sign: int
+    unit: UnitLog
     is_roof: bool
+    sign: int
     contacts: Picks
     short_of: Picks = _NO_PICKS
     beyond: Picks = _NO_PICKS
     barren: Mapping[str, Floats] = field(default_factory=dict)
 
+    @property
+    def name(self) -> str:
+        return f"{self.unit.name} {'roof' if self.is_roof else 'floor'}"
+
 
 def rough_thickness(tools: Tools, parent: Level, evidence: Evidence) -> Thickness:
-    """From the holes in which no fault can lie between the two surfaces."""
-    xyz = evidence.contacts.xyz
-    values = evidence.sign * (xyz[:, 2] - lowest_of([parent], xyz[:, :2]))
-    known = np.isfinite(values)
-    clear = known & parent.clear_of_faults(xyz[:, :2], np.where(known, values, 0))
-    if not clear.any():
-        clear, values = (
-            np.ones(len(xyz), bool),
-            evidence.sign * (xyz[:, 2] - parent.elevations(Sites.plain(xyz[:, :2]))),
-        )
-    samples = _samples(parent, evidence, subset(evidence.contacts, clear), Sites.plain(xyz[clear, :2]), values[clear])
-    return tools.fit_thickness(evidence.name, samples)
+    """From the holes in which no fault can lie between the two surfaces, or from all if there are none."""
+    xyz, sites = evidence.contacts.xyz, Sites.plain(evidence.contacts.xyz[:, :2])
+    values = evidence.sign * (xyz[:, 2] - parent.elevations(sites))
+    measured = ThicknessSamples.away_from_faults(sites, values, values, evidence.contacts.holes or ())
+    clear = _far_from_faults(parent, xyz, values)
+    return _fit(tools, parent, evidence, measured[clear] if clear.any() else measured)
 
 
-def carried_faults(parent: Level, sign: int, thickness: Thickness) -> list[Fault]:
-    beyond = replace(parent, layers=(*parent.layers, (sign, thickness)))
-    return parent.anchor.carried(beyond.rise)
+def _far_from_faults(parent: Level, xyz: Floats, thickness: Floats) -> Bools:
+    return parent.clear_of_faults(xyz[:, :2], np.abs(thickness) + parent.carried_over / 4 + _FAULT_MARGIN)
 
 
-def drape(tools: Tools, parent: Level, evidence: Evidence, thickness: Thickness) -> tuple[Level, Bools]:
+def carried_faults(parent: Level, evidence: Evidence, thickness: Thickness) -> list[Fault]:
+    beyond = replace(parent, layers=(*parent.layers, (evidence.sign, thickness)))
+    carried = parent.anchor.carried(beyond.rise)
+    return adjusted(parent.anchor, carried, evidence.unit.intercepts, evidence.is_roof)
+
+
+def drape(tools: Tools, parent: Level, evidence: Evidence, rough: Thickness) -> tuple[Level, Bools]:
     """The neighbour's own fit moved by a thickness, which keeps the two parallel. Also, which contacts it meets."""
-    samples, sign, contacts = thickness.samples, evidence.sign, evidence.contacts
-    network, used = parent.network, np.ones(len(contacts), bool)
+    network, thickness, used = parent.network, rough, np.ones(len(evidence.contacts), bool)
     if len(network):
-        network = network_of([(f, parent.anchor.network) for f in carried_faults(parent, sign, thickness)], tools.area)
-        under = replace(parent, network=network)
-        sites, used = on_sheets(network, contacts, evidence.is_roof)
-        if used.any():
-            values = sign * (contacts.xyz[used, 2] - under.elevations(sites[used]))
-            samples = _samples(under, evidence, subset(contacts, used), sites[used], values)
-            thickness = tools.fit_thickness(evidence.name, samples)
+        network = network_of([(f, parent.anchor.network) for f in carried_faults(parent, evidence, rough)], tools.area)
+        measured, used = _measure(replace(parent, network=network), parent, evidence, rough)
+        thickness = _fit(tools, parent, evidence, measured[used]) if used.any() else rough
+    samples = thickness.samples
     if len(crossed := np.flatnonzero(samples.most < -0.01)):
         tools.monitor.warn(
             f"{evidence.name}: in {listed([samples.holes[row] for row in crossed])} it would cross {parent.name}, "
             "and stops there instead. Check these logs, and the faults near them."
         )
-    nodes = np.vstack([samples.sites.xy, contacts.xyz[used, :2]])
-    return Level(evidence.name, parent.anchor, network, nodes, (*parent.layers, (sign, thickness))), used
+    return Level(
+        evidence.name, parent.anchor, network, samples.sites.xy, (*parent.layers, (evidence.sign, thickness))
+    ), used
+
+
+def _measure(under: Level, parent: Level, evidence: Evidence, rough: Thickness) -> tuple[ThicknessSamples, Bools]:
+    """The thickness at each contact, from the neighbour continued `under` the new surface's sheets."""
+    contacts = evidence.contacts
+    sites, used = on_sheets(under.network, contacts, evidence.is_roof)
+    values, expected = evidence.sign * (contacts.xyz[:, 2] - under.elevations(sites)), rough.at(sites)
+    near = ~_far_from_faults(parent, contacts.xyz, np.maximum(values, expected))
+    room = np.full(len(values), np.inf)
+    room[near] = shapely.distance(shapely.MultiLineString(outlines(under.network)), shapely.points(sites.xy[near]))
+    # Well inside an overlap a hole is as good as any, provided that it was put on the right sheet.
+    settled = (sites.faults[:, 0] >= 0) & (room > 3 * _FAULT_MARGIN) & (values > 0) & (values <= rough.limits[1])
+    local = near & ~settled & (np.abs(values - expected) > 0.15 * expected)
+    used &= ~local | ((values > -0.01) & (values < 2 * rough.limits[1]))
+    room = np.where(local | (sites.faults[:, 0] >= 0), np.maximum(room, 0.01), np.inf)
+    return ThicknessSamples(sites, values, values, tuple(contacts.holes or ()), room, local), used
 
 
 def on_sheets(network: FaultNetwork, contacts: Picks, is_roof: bool) -> tuple[Sites, Bools]:
@@ -98,27 +116,16 @@ def on_sheets(network: FaultNetwork, contacts: Picks, is_roof: bool) -> tuple[Si
     return sites, used
 
 
-def _samples(parent: Level, evidence: Evidence, contacts: Picks, sites: Sites, values: Floats) -> ThicknessSamples:
-    room = np.full(len(values), np.inf)
-    if (labelled := sites.faults[:, 0] >= 0).any():
-        lines = shapely.MultiLineString(outlines(parent.network))
-        room[labelled] = np.maximum(shapely.distance(lines, shapely.points(sites.xy[labelled])), 0.01)
-    parts = [(sites, values, values, contacts.holes or ())]
-    for picks in (evidence.short_of, evidence.beyond):
-        distance = evidence.sign * (picks.xyz[:, 2] - lowest_of([parent], picks.xyz[:, :2]))
-        clear = np.isfinite(distance) & parent.clear_of_faults(
-            picks.xyz[:, :2], np.nan_to_num(distance, posinf=0, neginf=0)
-        )
-        distance, picks, lower = distance[clear], subset(picks, clear), picks is evidence.short_of
-        bounds = (
-            (distance, np.full(len(picks), np.inf))
-            if lower
-            else (0 * distance, _BOUND_SHARE * np.maximum(distance, THIN))
-        )
-        parts.append((Sites.plain(picks.xyz[:, :2]), *bounds, picks.holes or ()))
-    barren = {hole: xy for hole, xy in evidence.barren.items() if hole not in (contacts.holes or ())}
-    parts.append((Sites.plain(list(barren.values())), np.zeros(len(barren)), np.zeros(len(barren)), tuple(barren)))
-    every, least, most, holes = zip(*parts, strict=True)
-    sites = Sites.join(every)
-    room = np.r_[room, np.full(len(sites) - len(room), np.inf)]
-    return ThicknessSamples(sites, np.concatenate(least), np.concatenate(most), sum(map(tuple, holes), ()), room)
+def _fit(tools: Tools, parent: Level, evidence: Evidence, measured: ThicknessSamples) -> Thickness:
+    """To the measurements, and to what the other holes say of the least and the most that the layer can be."""
+    parts = [measured]
+    for picks, is_least in ((evidence.short_of, True), (evidence.beyond, False)):
+        sites, zeros = Sites.plain(picks.xyz[:, :2]), np.zeros(len(picks))
+        distance = evidence.sign * (picks.xyz[:, 2] - parent.elevations(sites))
+        least, most = (distance, zeros + np.inf) if is_least else (zeros, _BOUND_SHARE * np.maximum(distance, 0))
+        bounds = ThicknessSamples.away_from_faults(sites, least, most, picks.holes or ())
+        parts.append(bounds[_far_from_faults(parent, picks.xyz, distance)])
+    barren = {hole: xy for hole, xy in evidence.barren.items() if hole not in measured.holes}
+    zeros = np.zeros(len(barren))
+    parts.append(ThicknessSamples.away_from_faults(Sites.plain(list(barren.values())), zeros, zeros, list(barren)))
+    return tools.fit_thickness(evidence.name, ThicknessSamples.join(parts))

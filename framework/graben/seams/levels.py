@@ -25,6 +25,7 @@ class Level:
     nodes: the plan positions that must be mesh vertices for it to be exact.
     layers: outward from the anchor, 1 (up) or -1 (down) and a thickness.
     hung: whether it was modelled downward from the surface above it.
+    carried_over: about how far it is in height from the surface on which its cut-off lines were given.
     """
 
     name: str
@@ -33,6 +34,7 @@ class Level:
     nodes: Floats
     layers: tuple[tuple[int, Thickness], ...] = ()
     hung: bool = False
+    carried_over: float = 0.0
 
     @classmethod
     def fitted(cls, name: str, anchor: Anchor) -> Level:

@@ -14,7 +14,7 @@ from graben.seams.levels import Level, lowest_of
 from graben.seams.logs import Status, Succession
 from graben_interfaces import Floats, Sites
 
-_FAULT_MARGIN = 10.0  # metres in plan by which a cut-off line may be misplaced
+_FAULT_MARGIN = 10.0  # metres in plan by which a cut-off line may be misplaced, before any carrying
 
 
 def classify_missing(
@@ -88,7 +88,8 @@ def _in_gaps(level: Level, xyz: Floats, thickness: float) -> np.ndarray:
     points = shapely.points(xyz[:, :2])
     for fault, ring, run in zip(level.network, outlines(level.network), level.anchor.runs, strict=True):
         if fault.kind == "normal":
-            near = np.flatnonzero(shapely.dwithin(shapely.Polygon(ring), points, _FAULT_MARGIN))
+            margin = _FAULT_MARGIN + level.carried_over * run / 4
+            near = np.flatnonzero(shapely.dwithin(shapely.Polygon(ring), points, margin))
             station = np.linalg.norm(xyz[near, None, :2] - fault.trace, axis=2).argmin(1)
             inside[near] |= fault.heave[station] > thickness * run / 2
     return inside

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -20,7 +20,7 @@ from graben.seams.missing import classify_missing
 from graben.seams.reconnecting import network_of
 from graben.seams.thickness import Thickness
 from graben.seams.tools import Tools
-from graben_interfaces import Bools, FaultNetwork, InputError, Sites
+from graben_interfaces import Bools, FaultNetwork, InputError
 
 # Metres in plan that cut-off lines may move before a surface needs a fit of its own.
 _REACH_WITHIN_UNIT, _REACH_BETWEEN_UNITS = 60.0, 30.0
@@ -100,7 +100,7 @@ class Stacker:
     def _fit_reference(self, index: int) -> Level:
         unit, tools = self.succession.units[index], self.tools
         name, network = f"{unit.name} floor", self.files.network(unit.name, self._floor_picks(index))
-        settle_repeats(unit, network, np.ones(len(network)), lambda xyz: np.zeros(len(xyz)), tools.monitor)
+        settle_repeats(unit, network, tools.monitor)
         contacts = self._contacts(index, roof=False, inferred=not self._lacks_roof(index))
         floor = self._fit(index, name, contacts, network, roof=False)
         guides = corrections(self.succession, index, floor)
@@ -145,26 +145,18 @@ class Stacker:
         """The first surface of a unit, from the nearest surface of the unit before it."""
         succession, sign = self.succession, neighbour - index
         unit = succession.units[index]
-        own = self.files.own_network(unit.name, self._floor_picks(index)) if unit.name in self.files.lines else None
-        if own is None:
-            settle_repeats(
-                unit, parent.network, parent.anchor.runs,
-                lambda xyz: np.abs(xyz[:, 2] - np.median(parent.elevations(_plain(xyz)))), self.tools.monitor,
-            )  # fmt: skip
+        if unit.name in self.files.lines:
+            settle_repeats(unit, self.files.own_network(unit.name, self._floor_picks(index)), self.tools.monitor)
         else:
-            settle_repeats(unit, own, np.ones(len(own)), lambda xyz: np.zeros(len(xyz)), self.tools.monitor)
+            settle_repeats(unit, parent, self.tools.monitor)
         if succession.units[min(index, neighbour)].touches_next:
             return parent
         contacts = self._contacts(index, roof, inferred=not self._lacks_roof(index))
-        evidence = Evidence(
-            f"{unit.name} {'roof' if roof else 'floor'}",
-            sign,
-            roof,
-            contacts,
-            beyond=self._beyond(index, sign, contacts),
-        )
-        floor_first = sign < 0 and not roof
-        own_fit = floor_first or (not roof and self._has_own_shape(index, neighbour))
+        beyond = self._beyond(index, sign, contacts.holes or ())
+        evidence = Evidence(unit, roof, sign, contacts, beyond=beyond)
+        if sign < 0 and not roof:
+            return replace(self._derive(index, parent, evidence, True, 0)[0], hung=False)
+        own_fit = not roof and self._has_own_shape(index, neighbour)
         return self._derive(index, parent, evidence, own_fit, np.inf if roof else _REACH_BETWEEN_UNITS)[0]
 
     def _other_side(self, index: int, parent: Level, roof: bool) -> Level:
@@ -176,21 +168,19 @@ class Stacker:
         if self._lacks_roof(index) and roof:
             return self.erosion[0]
         contacts = self._contacts(index, roof, inferred=False)
-        cut_short = [i for i in unit.intercepts if not i.sees(roof) and i.hole.name not in (contacts.holes or ())]
-        short_of = picks_of([(i.contact(roof), i.row, i.hole.name) for i in cut_short], contacts.source)
-        beyond = self._beyond(index, sign, joined(contacts, picks_of([(np.zeros(3), 0, hole) for hole in barren], "")))
-        evidence = Evidence(
-            f"{unit.name} {'roof' if roof else 'floor'}", sign, roof, contacts, short_of, beyond, barren
-        )
+        seen = set(contacts.holes or ())
+        short_of = [(i.contact(roof), i.row, i.hole.name) for i in unit.intercepts if i.hole.name not in seen]
+        beyond = self._beyond(index, sign, {*seen, *barren})
+        evidence = Evidence(unit, roof, sign, contacts, picks_of(short_of, contacts.source), beyond, barren)
         # Where units touch, the surface between them is the upper one's floor, and has that unit's faults.
         owner = index - 1 if roof and index and succession.units[index - 1].touches_next else index
         own_fit = (owner != index or not roof) and self._has_own_shape(owner, index if roof else index - 1)
         level, self._thicknesses[unit.name] = self._derive(owner, parent, evidence, own_fit, _REACH_WITHIN_UNIT)
         return level
 
-    def _beyond(self, index: int, sign: int, known: Picks) -> Picks:
+    def _beyond(self, index: int, sign: int, known: Collection[str]) -> Picks:
         """In each hole without a contact, the first one of a unit further out."""
-        found, settled = picks_of([], ""), set(known.holes or ())
+        found, settled = picks_of([], ""), set(known)
         for other in range(index - sign, -1 if sign > 0 else len(self.succession.units), -sign):
             contacts = self.succession.contacts(other, roof=sign < 0)
             found = joined(found, subset(contacts, np.array([h not in settled for h in contacts.holes or ()], bool)))
@@ -204,29 +194,24 @@ class Stacker:
         tools, unit = self.tools, self.succession.units[index]
         thickness = rough_thickness(tools, parent, evidence)
         typical = float(np.quantile(np.maximum(thickness.fitted.values, 0), 0.9))
+        given = own_fit and unit.name in self.files.lines
+        hung, carried_over = evidence.sign < 0, 0.0 if given else parent.carried_over + typical
         if not own_fit and _within_reach(parent, typical, reach):
             level, used = drape(tools, parent, evidence, thickness)
-            self._note_cut(unit, evidence.name, evidence.contacts, used)
-            return replace(level, hung=evidence.sign < 0), level.layers[-1][1]
-        anchor, carried = parent.anchor, carried_faults(parent, evidence.sign, thickness)
+            self._note_cut(evidence.unit, evidence.name, evidence.contacts, used)
+            return replace(level, hung=hung, carried_over=carried_over), level.layers[-1][1]
+        anchor, picks = parent.anchor, evidence.contacts
+        carried = without_doubtful_heights(anchor.network, carried_faults(parent, evidence, thickness))
         if own_fit:
-            network = self.files.network(unit.name, evidence.contacts, anchor, carried)
+            network = self.files.network(unit.name, picks, [(fault, anchor.network) for fault in carried])
         else:
-            network = network_of(
-                [(f, anchor.network) for f in without_doubtful_heights(anchor.network, carried)], tools.area
-            )
-        picks = evidence.contacts
+            network = network_of([(fault, anchor.network) for fault in carried], tools.area)
         known = joined(picks, self.points[unit.name]) if own_fit and unit.name in self.points else picks
-        guides = parallel_guides(parent, evidence.sign, thickness, known, network, tools.area)
-        roof = evidence.is_roof and not own_fit
-        level = self._fit(index, evidence.name, joined(picks, as_guides(guides)), network, roof)
-        return replace(level, hung=evidence.sign < 0 and (evidence.is_roof or not own_fit)), thickness
+        guides = as_guides(parallel_guides(parent, evidence.sign, thickness, known, network, tools.area))
+        level = self._fit(index, evidence.name, joined(picks, guides), network, evidence.is_roof and not own_fit)
+        return replace(level, hung=hung, carried_over=carried_over), thickness
 
 
 def _within_reach(parent: Level, thickness: float, reach: float) -> bool:
     stacked = sum(float(np.median(np.maximum(layer.fitted.values, 0))) for _, layer in parent.layers)
     return bool((stacked + thickness) * parent.anchor.runs.max(initial=0) <= reach)
-
-
-def _plain(xyz: np.ndarray) -> Sites:
-    return Sites.plain(xyz[:, :2])

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from itertools import compress
 from typing import TypeAlias
 
 import numpy as np
@@ -18,6 +19,7 @@ Fitter: TypeAlias = Callable[[Samples], Surface]
 THIN = 0.004
 """A layer no thicker than this, in metres, is absent."""
 
+_Smooth: TypeAlias = tuple[Surface | None, Samples, tuple[float, float]]
 _TWIN_SHARE = 0.03
 _BOUND_ROUNDS = 3
 
@@ -27,7 +29,8 @@ class ThicknessSamples:
     """What holes say about one layer: at each site it is from `least` to `most` thick.
 
     The two are equal for a measurement. `most` is 0 for a barren hole, and infinite for a hole that ends in the layer.
-    room: the distance from each site to the nearest cut-off line if it lies in an overlap, otherwise infinite.
+    room: how far a correction at each site may spread without reaching a cut-off line.
+    local: True where a fault may have changed the value, so that it says nothing of the layer further away.
     """
 
     sites: Sites
@@ -35,13 +38,28 @@ class ThicknessSamples:
     most: Floats
     holes: tuple[str, ...]
     room: Floats
+    local: Bools
+
+    @classmethod
+    def away_from_faults(cls, sites: Sites, least: Floats, most: Floats, holes: Sequence[str]) -> ThicknessSamples:
+        return cls(sites, least, most, tuple(holes), np.full(len(sites), np.inf), np.zeros(len(sites), bool))
+
+    @classmethod
+    def join(cls, parts: Sequence[ThicknessSamples]) -> ThicknessSamples:
+        least, most, room, local = map(
+            np.concatenate, zip(*((p.least, p.most, p.room, p.local) for p in parts), strict=True)
+        )
+        holes = tuple(hole for part in parts for hole in part.holes)
+        return cls(Sites.join([part.sites for part in parts]), least, most, holes, room, local)
 
     def __len__(self) -> int:
         return len(self.least)
 
     def __getitem__(self, rows: Bools) -> ThicknessSamples:
-        holes = tuple(hole for hole, kept in zip(self.holes, rows, strict=True) if kept)
-        return ThicknessSamples(self.sites[rows], self.least[rows], self.most[rows], holes, self.room[rows])
+        holes = tuple(compress(self.holes, rows))
+        return ThicknessSamples(
+            self.sites[rows], self.least[rows], self.most[rows], holes, self.room[rows], self.local[rows]
+        )
 
     @property
     def barren(self) -> Bools:
@@ -86,13 +104,23 @@ def fit_thickness(samples: ThicknessSamples, fit: Fitter, pinch_out: float = 0.5
     ends about `pinch_out` of the way to a hole that is a surprise, and follows its own trend to one that is not.
     There is at least one sample.
     """
+    regional = ~samples.local | samples.local.all()
+    smooth, fitted, limits = _fit_smooth(samples[regional], fit, pinch_out)
+    predicted = _bounded(smooth, fitted, limits, samples.sites.xy)
+    wanted = np.where(samples.barren, np.minimum(predicted, -THIN), _within_bounds(predicted, samples))
+    missed = np.abs(wanted - predicted) > 1e-4
+    reach = np.minimum(_spacing(samples.sites.xy), samples.room)
+    return Thickness(samples, smooth, fitted, limits, Samples(samples.sites, wanted - predicted)[missed], reach[missed])
+
+
+def _fit_smooth(samples: ThicknessSamples, fit: Fitter, pinch_out: float) -> _Smooth:
     xy, barren = samples.sites.xy, samples.barren
     used, values = samples.measured, samples.least.copy()
     if not used.any():
         used = (samples.least > THIN) if (samples.least > THIN).any() else ~barren
         values = np.where(np.isfinite(samples.most), (samples.least + samples.most) / 2, samples.least)
 
-    def refit() -> tuple[Surface | None, Samples, tuple[float, float]]:
+    def refit() -> _Smooth:
         fitted = _merge_twins(xy[used], values[used], np.array(samples.holes)[used])
         thinnest, thickest = values[used & ~barren].min(initial=np.inf), values[used].max()
         lowest = min(-thickest, -2 * THIN) if barren.any() else thinnest / 2
@@ -103,19 +131,20 @@ def fit_thickness(samples: ThicknessSamples, fit: Fitter, pinch_out: float = 0.5
         expected = _bounded(*refit(), xy[barren]) if used.any() else np.zeros(barren.sum())
         values[barren] = np.minimum(np.minimum(expected, -expected * (1 - pinch_out) / pinch_out), -2 * THIN)
         used = used | barren
+    # A bound becomes a sample only if the fit breaks it.
     for _ in range(_BOUND_ROUNDS):
-        smooth, fitted, limits = refit()
-        predicted = _bounded(smooth, fitted, limits, xy)
-        values = np.where(
-            used, values, np.clip(predicted, np.where(samples.least > 0, samples.least, -np.inf), samples.most)
-        )
-        violated = ~used & (values != predicted)
-        if not violated.any():
+        smooth = refit()
+        predicted = _bounded(*smooth, xy)
+        values = np.where(used, values, _within_bounds(predicted, samples))
+        broken = ~used & (values != predicted)
+        if not broken.any():
             break
-        used = used | violated
-    missed = (np.abs(values - predicted) > 1e-4) & ~(barren & (predicted < -THIN))
-    misses = Samples(samples.sites[missed], (values - predicted)[missed])
-    return Thickness(samples, smooth, fitted, limits, misses, np.minimum(_spacing(xy), samples.room)[missed])
+        used = used | broken
+    return smooth
+
+
+def _within_bounds(values: Floats, samples: ThicknessSamples) -> Floats:
+    return np.clip(values, np.where(samples.least > 0, samples.least, -np.inf), samples.most)
 
 
 def opposed(one: Sites, other: Sites) -> Bools:
@@ -137,7 +166,7 @@ def _spacing(xy: Floats) -> Floats:
     return np.where(np.isfinite(nearest), nearest, 1.0)
 
 
-def _merge_twins(xy: Floats, values: Floats, holes: Floats) -> Samples:
+def _merge_twins(xy: Floats, values: Floats, holes: np.ndarray) -> Samples:
     """One sample per hole or cluster of holes, since an exact fit through close, unequal values would ring."""
     spacing = np.median(_spacing(xy[np.unique(holes, return_index=True)[1]]))
     pairs = KDTree(xy).query_pairs(max(_TWIN_SHARE * spacing, 0.01), output_type="ndarray")

@@ -19,7 +19,7 @@ class Spline(Surface):
 def samples(xy, least, most=None, sites=None):
     least, names = np.asarray(least, float), tuple(f"{x:.0f} {y:.0f}" for x, y in xy)
     most = least if most is None else np.asarray(most, float)
-    return ThicknessSamples(sites or Sites.plain(xy), least, most, names, np.full(len(xy), np.inf))
+    return ThicknessSamples.away_from_faults(sites or Sites.plain(xy), least, most, names)
 
 
 GRID = np.stack(np.meshgrid(np.arange(6) * 100.0, np.arange(4) * 100.0), -1).reshape(-1, 2)

@@ -1,0 +1,64 @@
+"""Ten seams, 500 holes and 50 faults through `graben build`, then a rebuild with nothing changed.
+
+The yardstick is SciPy's thin-plate spline through the same twenty surfaces, with no faults, mesh or files.
+Run: python tests/benchmarks/seams_scale.py [--keep FOLDER]
+"""
+
+import argparse
+import json
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+import numpy as np
+from scipy.interpolate import RBFInterpolator
+
+sys.path.insert(0, str(Path(__file__).parents[1]))
+from graben.demos.geology import Coalfield, Seam
+from support.coalfields import random_faults, true_volume, write_project
+
+SIZE, CELL, HOLES = (9500.0, 5800.0), 40, 500
+
+
+def build(project):
+    start = time.perf_counter()
+    command = [sys.executable, "-m", "graben", "build", str(project), "--out", str(project.parent / "out")]
+    _, status, usage = os.wait4(subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL).pid, 0)
+    if status:
+        sys.exit(f"This failed: {' '.join(command)}")
+    return time.perf_counter() - start, usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 2**20
+
+
+def splines(rng):
+    start, holes = time.perf_counter(), rng.uniform(0, 1, (HOLES, 2)) * SIZE
+    nodes = np.stack(np.meshgrid(*(np.arange(0, size, CELL) for size in SIZE)), -1).reshape(-1, 2)
+    for _ in range(20):
+        RBFInterpolator(holes, rng.normal(size=HOLES))(nodes)
+    return time.perf_counter() - start
+
+
+def main(folder):
+    rng = np.random.default_rng(1)
+    levels = -np.cumsum(rng.uniform(12, 45, 10))
+    washouts = [(*rng.uniform(0.2, 0.8, 2) * SIZE, 700) if k % 3 == 0 else None for k in range(10)]
+    seams = tuple(Seam(f"S{k + 1}", levels[k], rng.uniform(1, 5), washouts[k]) for k in range(10))
+    field = Coalfield(SIZE, seams, random_faults(rng, SIZE, 50, levels[4] + 130, (400, 2200)), ground_level=480)
+    folder.mkdir(parents=True, exist_ok=True)
+    project = write_project(folder, field, HOLES, cell=CELL, given_on=4, deviated=0.1)
+    yardstick = splines(rng)
+    for label in ("build", "rebuild"):
+        seconds, cpu, memory = build(project)
+        print(f"{label}: {seconds:.1f} s ({cpu:.1f} s CPU), {memory:.2f} GB, {seconds / yardstick:.1f} x the splines")
+    units = json.loads((folder / "out" / "summary.json").read_text(encoding="utf-8"))["units"]
+    errors = [units[seam.name]["volume_m3"] / true_volume(field, k) - 1 for k, seam in enumerate(seams)]
+    print(f"largest volume error {np.abs(errors).max():.2%}; {sum(u['triangles'] for u in units.values()):,} triangles")
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--keep", type=Path)
+    with tempfile.TemporaryDirectory() as scratch:
+        main(parser.parse_args().keep or Path(scratch))
