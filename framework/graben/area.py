@@ -8,10 +8,10 @@ import numpy as np
 import shapely
 
 from graben.geometry import TOLERANCE
+from graben.limits import check_grid
 from graben.project.schema import GridSettings
 from graben_interfaces import Floats, InputError
 
-MAX_NODES = 50_000_000
 _DEFAULT_NODES = 25_000
 _MARGIN = 0.05
 
@@ -44,13 +44,7 @@ def choose_area(grid: GridSettings, boundary: shapely.Geometry | None, data: Flo
     shapely.prepare(polygon)
     west, south, east, north = polygon.bounds
     cell = grid.cell or _round_size(np.sqrt((east - west) * (north - south) / _DEFAULT_NODES))
-    nodes = ((east - west) / cell + 1) * ((north - south) / cell + 1)
-    if nodes > MAX_NODES:
-        raise InputError(
-            f"grid.cell: {cell:g} m over {east - west:,.0f} by {north - south:,.0f} m makes {nodes:.2g} nodes, and the "
-            f"limit is {MAX_NODES:,}. Use a cell of at least {_round_size(2 * cell * (nodes / MAX_NODES) ** 0.5):g} m, "
-            "or a smaller extent."
-        )
+    check_grid(polygon.bounds, cell)
     spacing = grid.cutoff_spacing or cell
     if min(cell, spacing, east - west, north - south) < 20 * TOLERANCE or spacing < cell / 100:
         raise InputError(

@@ -39,6 +39,7 @@ class Model:
     seams: SeamModel | None = None
     voxels: VoxelResult | None = None
     settings: Mapping[str, Any] = field(default_factory=dict)
+    crs: str | None = None
     warnings: tuple[str, ...] = ()
     counts: Mapping[str, int] = field(default_factory=dict)
 
@@ -47,6 +48,7 @@ class Model:
         return {
             "format_version": SUMMARY_VERSION,
             "graben_version": version("graben"),
+            "crs": self.crs,
             "warnings": list(self.warnings),
             "counts": dict(self.counts),
             "horizons": {name: horizon_summary(horizon) for name, horizon in self.horizons.items()},
@@ -59,7 +61,7 @@ class Model:
 
 def save_model(model: Model, out: Path) -> None:
     """Realizations are not saved here: they are files of their own."""
-    parts = {"horizons": model.horizons, "settings": model.settings, "warnings": model.warnings, "counts": model.counts}
+    parts = {name: getattr(model, name) for name in ("horizons", "settings", "crs", "warnings", "counts")}
     _FORMAT.save(out / _FOLDER / "model.zip", {**parts, "has_seams": model.seams is not None})
     if model.seams:
         model.seams.save(out / _FOLDER)

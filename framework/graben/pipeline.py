@@ -6,6 +6,8 @@ import json
 from dataclasses import replace
 from pathlib import Path
 
+from graben import inputs
+from graben.derived.build import derive
 from graben.horizons.build import build_horizon, horizon_method, project_area, read_horizon
 from graben.horizons.horizon import Horizon
 from graben.horizons.results import horizon_products
@@ -14,6 +16,7 @@ from graben.model import Model, save_model
 from graben.outputs import chosen_writers, export
 from graben.project.faults import check_fault_names
 from graben.publishing import checkpoint_folder, publishing
+from graben.report import write_report
 
 
 def run(job: Job, out: Path | None) -> Model:
@@ -27,9 +30,11 @@ def run(job: Job, out: Path | None) -> Model:
         job = replace(job, previous=out, checkpoints=checkpoint_folder(out))
         model = _model(job, folder)
         products = [product for horizon in model.horizons.values() for product in horizon_products(horizon)]
-        export(job, folder, [*products, *(model.seams.products() if model.seams else ())])
+        products += model.seams.products() if model.seams else []
+        export(job, folder, [*products, *derive(job, model.horizons, model.seams, folder)])
         model = _with_messages(model, job)
         save_model(model, folder)
+        write_report(model, folder)
         text = json.dumps(model.summary(), ensure_ascii=False, indent=2)
         (folder / "summary.json").write_text(text + "\n", encoding="utf-8")
     return model
@@ -37,7 +42,7 @@ def run(job: Job, out: Path | None) -> Model:
 
 def _model(job: Job, folder: Path | None) -> Model:
     project = job.project
-    model = Model(_horizons(job), settings=project.model_dump(mode="json"))
+    model = Model(_horizons(job), settings=project.model_dump(mode="json"), crs=inputs.model_crs(job))
     if project.units:
         from graben.seams.build import build_seams
 
@@ -59,6 +64,8 @@ def _horizons(job: Job) -> dict[str, Horizon]:
     if not job.project.units:
         names = [line.name for one in observed for line in one.fault_lines]
         check_fault_names(job.project.faults, names + [f.name for one in observed for f in one.fault_surfaces])
+    places = (inputs.footprints(one.name, one.picks, one.fault_lines, one.fault_surfaces) for one in observed)
+    inputs.check_consistency(job, [footprint for group in places for footprint in group])
     area = project_area(job, [one.positions() for one in observed])
     return {one.name: build_horizon(job, settings, one, area) for settings, one in zip(entries, observed, strict=True)}
 

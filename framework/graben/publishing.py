@@ -27,20 +27,28 @@ def publishing(out: Path) -> Iterator[Path]:
     The last build's files are set aside, not overwritten, until the new ones are all in place. A failure puts them
     back; if the process is killed in that moment, the next build does.
     """
-    work, new, old = out / _WORK, out / _WORK / "new", out / _WORK / "old"
+    new = out / _WORK / "new"
+    with amending(out):
+        _refuse_to_overwrite(out, ["summary.json", "report.html"])
+        new.mkdir()
+        try:
+            yield new
+            _swap(out, new, out / _WORK / "old")
+        finally:
+            _restore(out)
+        shutil.rmtree(checkpoint_folder(out), ignore_errors=True)
+
+
+@contextmanager
+def amending(out: Path) -> Iterator[None]:
+    """Sole use of an output folder, with the last build's files in place."""
+    work = out / _WORK
     existed = out.exists()
     try:
         work.mkdir(parents=True, exist_ok=True)
         with _locked(work / "lock", out):
             _restore(out)
-            _refuse_to_overwrite(out, ["summary.json", "report.html"])
-            new.mkdir()
-            try:
-                yield new
-                _swap(out, new, old)
-            finally:
-                _restore(out)
-            shutil.rmtree(checkpoint_folder(out), ignore_errors=True)
+            yield
     except OSError as error:
         raise GrabenError(
             f"{error.filename or out} cannot be written ({error.strerror or error}). Close programs that have it open, "

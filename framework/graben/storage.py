@@ -14,6 +14,9 @@ import shapely
 
 from graben_interfaces import InputError
 
+UNSTORED = {"stored": False}
+"""The metadata of a field that lives only as long as the process."""
+
 
 @dataclasses.dataclass(frozen=True)
 class Format:
@@ -66,7 +69,8 @@ class Format:
         if isinstance(value, np.generic):
             return value.item()
         if type(value) in self.types:
-            fields = {field.name: getattr(value, field.name) for field in dataclasses.fields(value) if field.init}
+            names = [field.name for field in dataclasses.fields(value) if field.init and field.metadata != UNSTORED]
+            fields = {name: getattr(value, name) for name in names}
             return {"type": type(value).__name__, "fields": {k: self._encode(v, arrays) for k, v in fields.items()}}
         if isinstance(value, Mapping):
             return {"mapping": [[self._encode(part, arrays) for part in item] for item in value.items()]}

@@ -27,7 +27,13 @@ class FitContext:
 
 
 class Surface(ABC):
-    """A fitted interpolator. Only `predict` is required."""
+    """A fitted interpolator. Only `predict` is required.
+
+    predicts_in_tiles: True if the cost of `predict` grows with the number of sites alone, so that a large request may
+        be cut into tiles and shared among workers.
+    """
+
+    predicts_in_tiles: ClassVar[bool] = False
 
     @abstractmethod
     def predict(self, sites: Sites) -> Floats:

@@ -10,12 +10,19 @@ from typing import Annotated
 import typer
 
 from graben.cli.build import build
+from graben.cli.check import check
+from graben.cli.compare import compare
 from graben.cli.demo import demo
+from graben.cli.init import init
 from graben.cli.plugins import plugins
+from graben.cli.query import query
+from graben.cli.validate import validate
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
-for command in (build, demo):
+for command in (demo, init, check, build, validate, compare):
     app.command()(command)
+# A negative coordinate looks like an option.
+app.command(context_settings={"ignore_unknown_options": True})(query)
 app.add_typer(plugins, name="plugins")
 
 

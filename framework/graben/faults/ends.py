@@ -40,7 +40,7 @@ def decide_ends(drafts: Sequence[Draft], area: shapely.Geometry, monitor: Monito
     stated = _stated_contacts(drafts, views, bodies, set(ends))
     graph.add_edges_from((contact.fault, contact.host) for contact in stated)
     _refuse_cycle(graph, drafts)
-    for contact in [*stated, *_detected_contacts(drafts, views, bodies)]:
+    for contact in [*stated, *_detected_contacts(drafts, views, bodies, area)]:
         if (contact.fault, contact.end) in ends:
             continue
         if networkx.has_path(graph, contact.host, contact.fault):
@@ -76,10 +76,13 @@ def _stated_infinite(draft: Draft, end: int) -> bool:
 def _free_end(view: Draft, area: shapely.Geometry) -> FaultEnd:
     if view.settings.infinite is not None or caps.dies_out(view) or (view.style == "ring" and caps.is_pointed(view)):
         return FaultEnd()
-    point = shapely.Point(caps.end_point(view))
-    leaves = not area.contains(point) or area.boundary.distance(point) <= view.tolerance
     tapers = view.width > 0.01 and caps.is_pointed(view)
-    return FaultEnd("infinite" if leaves and not tapers else "tip")
+    return FaultEnd("infinite" if _leaves(view, area) and not tapers else "tip")
+
+
+def _leaves(view: Draft, area: shapely.Geometry) -> bool:
+    point = shapely.Point(caps.end_point(view))
+    return not area.contains(point) or area.boundary.distance(point) <= view.tolerance
 
 
 def _stated_contacts(
@@ -126,7 +129,10 @@ def _chain(cycle: list[int], drafts: Sequence[Draft], verb: str) -> str:
 
 
 def _detected_contacts(
-    drafts: Sequence[Draft], views: Sequence[tuple[Draft, Draft]], bodies: Sequence[shapely.Geometry]
+    drafts: Sequence[Draft],
+    views: Sequence[tuple[Draft, Draft]],
+    bodies: Sequence[shapely.Geometry],
+    area: shapely.Geometry,
 ) -> list[_Contact]:
     """Ends near another fault, the likeliest first: a short fault stops on a long one, and on its flank."""
     tree = shapely.STRtree(bodies)
@@ -136,7 +142,9 @@ def _detected_contacts(
             point = shapely.Point(caps.end_point(view))
             corners = shapely.MultiPoint([view.hanging[-1, :2], view.foot[-1, :2], caps.end_point(view)])
             for host in set(tree.query(corners, "dwithin", draft.tolerance).tolist()) - {index}:
-                if _keeps_its_tip(view, drafts[host], bodies[host]):
+                # Stacked thrusts leave the area over one another, without meeting.
+                passes_over = drafts[host].kind == "reverse" and _leaves(view, area)
+                if passes_over or _keeps_its_tip(view, drafts[host], bodies[host]):
                     continue
                 at_hosts_end = any(
                     polylines.norm(caps.end_point(other) - caps.end_point(view)) <= draft.tolerance

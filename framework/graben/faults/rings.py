@@ -35,6 +35,7 @@ def split_ring(ring: Floats) -> tuple[Floats, Floats]:
     second = candidates[np.argmin(openness + (apart < 0.3 * perimeter) * (2 - apart / perimeter))]
     start, stop = sorted((first, second))
     ends = polylines.at_distance(ring, np.array([start, stop]))
+    ends[~np.isin([start, stop], along), 2] = np.nan  # the middle of a blunt end is on neither wall
     around = [polylines.between(ring, start, -1), polylines.between(ring[:-1], perimeter, stop)]
     return (
         np.vstack([ends[:1], polylines.between(ring, start, stop), ends[1:]]),

@@ -99,7 +99,7 @@ class Stacking:
                 continue
             votes[:, host] = np.bincount(owner[inside], side_of_surface(network[host], vertices[inside]), len(network))
             near = (boxes[:, :2] <= boxes[host, 2:]).all(1) & (boxes[:, 2:] >= boxes[host, :2]).all(1)
-            for other in np.flatnonzero(near & (votes[:, host] == 0)):
+            for other in np.flatnonzero(near & (votes[:, host] == 0)).tolist():
                 # Without elevations, the side on which most of it lies in plan counts for less than any vertex.
                 side = np.sign(polylines.signed_distance(network[host].trace, network[other].trace)).mean()
                 votes[other, host] = side * self.upper_walls[host] / 4

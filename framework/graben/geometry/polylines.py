@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 import shapely
+from scipy.spatial import KDTree
 
 from graben.geometry import TOLERANCE
 from graben.geometry.runs import expand
@@ -60,6 +61,12 @@ def signed_distance(line: Floats, points: Floats) -> Floats:
     heading = at_distance(line, along + step) - at_distance(line, along - step)
     away = points[:, :2] - at_distance(line, along)[:, :2]
     return np.copysign(norm(away), cross(heading, away))
+
+
+def rough_side(line: Floats, points: Floats) -> Floats:
+    """1 on the left and -1 on the right, by the nearest vertex: quick, but unsure very near a bend."""
+    vertex = KDTree(line[:, :2]).query(points[:, :2])[1]
+    return np.sign(cross(np.gradient(line, axis=0)[vertex], points[:, :2] - line[vertex, :2]))
 
 
 def between(line: Floats, start: float, stop: float) -> Floats:

@@ -43,4 +43,6 @@ def build_horizon(job: Job, settings: HorizonSettings, observed: HorizonInputs, 
     method = horizon_method(job, settings)
     triangulator = choose_triangulator(job.project.grid.triangulator, job.registry)
     fitted = fit_prepared(prepare_horizon(observed, area, method, job.project.faults, monitor), method, monitor)
-    return mesh_horizon(settings.name, fitted, method.description, area, triangulator, monitor, settings.variance)
+    return mesh_horizon(
+        settings.name, fitted, method.description, area, triangulator, monitor, settings.variance, job.executor
+    )

@@ -19,11 +19,11 @@ def cutoff_samples(stacking: Stacking, monitor: Monitor) -> Samples:
     network = stacking.network
     parts = [np.empty((0, 5))]
     for index, fault in enumerate(network):
-        for wall in (HANGING, FOOT):
-            walls = np.full(len(fault.foot), wall)
+        for label in (HANGING, FOOT):
+            walls = np.full(len(fault.foot), label)
             walls[[row for row, end in zip((0, -1), fault.ends, strict=True) if end.kind == "tip"]] = 0
-            part = np.c_[fault.cutoff(wall), np.full(len(walls), index), walls]
-            parts.append(part[np.isfinite(part[:, 2]) & ((walls != 0) | (wall == HANGING))])
+            part = np.c_[fault.cutoff(label), np.full(len(walls), index), walls]
+            parts.append(part[np.isfinite(part[:, 2]) & ((walls != 0) | (label == HANGING))])
     table = np.vstack(parts)
     xyz, own, wall = table[:, :3], table[:, 3].astype(np.int64), table[:, 4].astype(np.int64)
 
@@ -35,13 +35,13 @@ def cutoff_samples(stacking: Stacking, monitor: Monitor) -> Samples:
     sheet = np.where(reverse[own] | ~certain, by_rank, sheet)
 
     kept = columns.removed_by[np.arange(len(xyz)), sheet] < 0
-    point, fault = near_lines(xyz, stacking.outlines, _AMBIGUOUS)
-    kept[point[fault != own[point]]] = False
+    point, near = near_lines(xyz, stacking.outlines, _AMBIGUOUS)
+    kept[point[near != own[point]]] = False
     monitor.count("cut-off vertices in or on another fault's polygon, not used", (~kept).sum())
     rows = np.flatnonzero(kept)
-    site, fault, side = stacking.labels(columns, rows, sheet[rows])
+    site, over, side = stacking.labels(columns, rows, sheet[rows])
     walled = np.flatnonzero(wall[rows])
     sites = Sites.labelled(
-        xyz[rows, :2], np.r_[site, walled], np.r_[fault, own[rows[walled]]], np.r_[side, wall[rows[walled]]]
+        xyz[rows, :2], np.r_[site, walled], np.r_[over, own[rows[walled]]], np.r_[side, wall[rows[walled]]]
     )
     return Samples(sites, xyz[rows, 2], np.ones(len(rows), bool))

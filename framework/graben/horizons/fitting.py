@@ -125,5 +125,7 @@ def _screened(
             reasons[int(rows[loser])] = f"would be a second sheet on one wall, {difference:.3f} m from {other}"
     kept = np.ones(len(samples), bool)
     kept[repeats] = kept[losers] = False
-    left_out = (LeftOut(row, picks.label(row), *picks.xyz[row].tolist(), reasons[row]) for row in sorted(reasons))
+    listed = sorted(reasons)
+    places = zip(listed, picks.xyz[listed].tolist(), strict=True)
+    left_out = (LeftOut(row, picks.label(row), x, y, level, reasons[row]) for row, (x, y, level) in places)
     return HorizonData(network, picks, samples[kept], rows[kept[: len(rows)]], tuple(left_out))

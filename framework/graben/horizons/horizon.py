@@ -3,17 +3,22 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from graben.area import Area
+from graben.execution import Executor, LocalExecutor
 from graben.geometry import verticals
 from graben.horizons.fitting import FittedHorizon, HorizonData
+from graben.horizons.seeds import SeedReport, explain_seeds
+from graben.horizons.tiles import predict_in_tiles, variance_in_tiles
 from graben.meshing import fill_faces, horizon_meshes, lay_out, triangulate_plan
-from graben_interfaces import FaultNetwork, Floats, InputError, Mesh, Monitor, Triangulator
+from graben.plugins.registry import Registry
+from graben.storage import UNSTORED
+from graben_interfaces import FaultNetwork, Floats, InputError, Mesh, Monitor, SeedFilter, Triangulator
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,6 +27,7 @@ class Horizon:
 
     fit: the plugins and options used, and under "found" what the interpolator chose.
     variance: per mesh vertex, if it was asked for and the interpolator has one.
+    fitted: the live surface of the build; None in a model that was opened from disk.
     """
 
     name: str
@@ -31,6 +37,7 @@ class Horizon:
     fit: Mapping[str, Any]
     variance: Floats | None = None
     warnings: tuple[str, ...] = ()
+    fitted: FittedHorizon | None = field(default=None, repr=False, metadata=UNSTORED)
 
     @property
     def network(self) -> FaultNetwork:
@@ -39,6 +46,16 @@ class Horizon:
     def elevations(self, xy: ArrayLike) -> list[Floats]:
         """Per position every elevation of the mesh, lowest first: none in a gap or outside, several in an overlap."""
         return verticals.elevations(self.mesh, plan_positions(xy))
+
+    def explain_seeds(self, xy: ArrayLike, count: int = 24, registry: Registry | None = None) -> list[SeedReport]:
+        """For each sheet at one position, whether the seed filter admits each of the nearest picks, and why."""
+        if "seed_filter" not in self.fit:
+            raise InputError(
+                f'Horizon {self.name} was fitted without a seed filter. The interpolator "kriging" has one.'
+            )
+        used = self.fit["seed_filter"]
+        seed_filter = (registry or Registry.installed()).create(SeedFilter, used["name"], used["options"])
+        return explain_seeds(self.data, seed_filter, plan_positions(xy)[:1], count)
 
 
 def plan_positions(xy: ArrayLike) -> Floats:
@@ -57,19 +74,21 @@ def mesh_horizon(
     triangulator: Triangulator,
     monitor: Monitor,
     with_variance: bool = False,
+    executor: Executor | None = None,
 ) -> Horizon:
     data = fitted.data
     picks = data.picks.xyz[data.pick_rows]
     monitor.progress("mesh", 0, 3)
     layout = lay_out(triangulate_plan(area.polygon, area.cell, picks, [data.network], triangulator))
     monitor.progress("mesh", 1, 3)
-    z = fill_faces(layout, fitted.predict(layout.horizon_sites))
+    sites, executor = layout.horizon_sites, executor or LocalExecutor()
+    z = fill_faces(layout, predict_in_tiles(fitted.surface, sites, executor, monitor))
     monitor.progress("mesh", 2, 3)
     mesh, faces = horizon_meshes(layout, z)
-    variance = fitted.surface.variance(layout.horizon_sites) if with_variance else None
+    variance = variance_in_tiles(fitted.surface, sites, executor, monitor) if with_variance else None
     if with_variance and variance is None:
         monitor.warn("this interpolator has no variance, so none is written.")
     monitor.progress("mesh", 3, 3)
     fit = {**description, "found": dict(fitted.surface.describe())}
     warnings = tuple(warning for warning in monitor.warnings if warning.startswith(monitor.prefix))
-    return Horizon(name, mesh, faces, data, fit, variance, warnings)
+    return Horizon(name, mesh, faces, data, fit, variance, warnings, fitted)

@@ -11,13 +11,12 @@ from scipy.spatial import KDTree
 from graben.faults.heights import nearest_on_wall
 from graben.faults.stacking import Stacking
 from graben.geometry import TOLERANCE, polylines
-from graben.geometry.proximity import near_lines
 from graben.geometry.runs import leaders
 from graben_interfaces import FOOT, HANGING, Floats, Ints, Samples, Sites
 
 _SAME_LEVEL = 5 * TOLERANCE
 _CLIFF = 10.0  # a slope that no single sheet has
-_NEIGHBOURS = 12
+_NEIGHBOURS = 24
 
 
 @dataclass(frozen=True)
@@ -42,9 +41,12 @@ def on_wrong_wall(stacking: Stacking, sites: Sites, z: Floats) -> tuple[Ints, In
     picks, faults = [np.empty(0, np.int64)], [np.empty(0, np.int64)]
     if not throws.any():
         return picks[0], faults[0]
-    point, near = near_lines(sites.xy, stacking.outlines, throws.max() / 2)
-    outside = sites.faults[point, 0] < 0
-    point, near = point[outside], near[outside]
+    step = max(polylines.norm(np.diff(ring, axis=0)).max() for ring in stacking.outlines)
+    distance, vertex = KDTree(np.vstack(stacking.outlines)).query(
+        sites.xy, distance_upper_bound=(throws.max() + step) / 2, workers=-1
+    )
+    point = np.flatnonzero(np.isfinite(distance) & (sites.faults[:, 0] < 0))
+    near = np.repeat(np.arange(len(network)), [len(ring) for ring in stacking.outlines])[vertex[point]]
     lines = np.array([shapely.LineString(ring) for ring in stacking.outlines])
     tree = shapely.STRtree(lines)
     for index in np.unique(near[throws[near] > 0]):
@@ -54,9 +56,11 @@ def on_wrong_wall(stacking: Stacking, sites: Sites, z: Floats) -> tuple[Ints, In
         misfits = np.abs(z[rows] - [hanging, foot]) / np.maximum(throw, TOLERANCE)
         level = (misfits.min(0) < (0.15 if fault.kind == "reverse" else 0.25)) & (throw > throws[index] / 4)
         rows, throw, matches = rows[level], throw[level], np.where(misfits[0] < misfits[1], HANGING, FOOT)[level]
+        wrong = polylines.rough_side(fault.trace, sites.xy[rows]) * matches < 0
+        rows, throw, matches = rows[wrong], throw[wrong], matches[wrong]
         points = shapely.points(sites.xy[rows])
         wrong = shapely.dwithin(lines[index], points, throw / 2)
-        wrong[wrong] = polylines.signed_distance(fault.trace, sites.xy[rows[wrong]]) * matches[wrong] < 0
+        wrong &= polylines.signed_distance(fault.trace, sites.xy[rows]) * matches < 0
         # Near a second fault, the pick may rightly belong to a third block.
         crowd, _ = tree.query(points[wrong], "dwithin", 2 * (throws[index] + fault.heave.max()))
         picks.append(rows[wrong][np.bincount(crowd, minlength=wrong.sum()) == 1])
@@ -90,7 +94,10 @@ def duplicates(samples: Samples, stacking: Stacking, reach: float) -> tuple[Ints
         return rows, rows, rows
     near = tree.query(xy[rows], k=[*range(1, min(len(z), _NEIGHBOURS) + 1)])[1]
     rank = np.zeros(len(z), np.int64)
-    oddness = np.round(np.abs(z[rows] - np.median(z[near], axis=1)) / _SAME_LEVEL)
+    # Only the better-agreeing neighbours count, since the others may lie across a fault.
+    witness = ~np.isin(near, rows) & (labels[near] == labels[rows, None]).all(2)
+    differences = np.sort(np.where(witness, np.abs(z[near] - z[rows, None]), np.inf), axis=1)
+    oddness = np.round(differences[np.arange(len(rows)), witness.sum(1) // 4] / _SAME_LEVEL)
     rank[rows[np.lexsort((rows, oddness, ~on_cutoff[rows]))]] = np.arange(len(rows))
     by_rank = rows[np.argsort(rank[rows])]
     keeper = by_rank[leaders(len(rows), rank[first[together]], rank[second[together]])]

@@ -27,7 +27,8 @@ def wall_elevations(surface: Surface, network: FaultNetwork) -> list[tuple[Float
 
 def with_sense(network: FaultNetwork, guide: Surface, monitor: Monitor) -> tuple[FaultNetwork, list[Floats]]:
     """The network with each guessed hanging wall on the side that fits its kind, and the level midway along each."""
-    flips, levels = [], []
+    flips: list[int] = []
+    levels: list[Floats] = []
     for index, (fault, (hanging, foot)) in enumerate(zip(network, wall_elevations(guide, network), strict=True)):
         rise = np.trapezoid(hanging - foot, polylines.stations(fault.trace))
         flip = not fault.sense_known and (rise > 0) != (fault.kind == "reverse")

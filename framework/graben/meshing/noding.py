@@ -22,7 +22,7 @@ def node(lines: Sequence[Floats], loose: Floats) -> tuple[Floats, list[Ints]]:
     A vertex or `loose` point within the tolerance of a line joins it. Earlier points keep their position.
     """
     points = np.vstack([*lines, loose])
-    path = np.arange(len(points) - len(loose))
+    path: Ints = np.arange(len(points) - len(loose))
     owner = np.repeat(np.arange(len(lines)), [len(line) for line in lines])
     for attempt in range(_ROUNDS):
         # A knot of lines that one tolerance cannot untangle collapses under a wider one.

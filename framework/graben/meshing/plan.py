@@ -67,7 +67,9 @@ def triangulate_plan(
         for line in (fault.hanging, fault.foot, *(_dense_cap(network, index, end, cell) for end in (0, 1)))
     ]
     lines = [*fault_lines, *boundary, *(polylines.densify(line[:, :2] - origin, cell) for line in breaklines)]
-    picks = _distinct(picks[shapely.intersects_xy(area, picks[:, 0], picks[:, 1]), :2] - origin)
+    picks = picks[shapely.intersects_xy(area, picks[:, 0], picks[:, 1]), :2] - origin
+    # In strips, neighbours in plan are neighbours in memory, which speeds up every later step.
+    picks = _distinct(picks[np.lexsort((picks[:, 1], picks[:, 0] // cell))])
     on_lines = np.zeros(len(picks), bool)
     on_lines[near_lines(picks, lines, 200 * TOLERANCE)[0]] = True
     noded, paths = node(lines, picks[on_lines])

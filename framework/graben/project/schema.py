@@ -13,6 +13,7 @@ from graben.project.derived import BlockModelSettings, ContourSettings, CrossSec
 from graben.project.faults import FaultSettings
 from graben.project.seams import BoreholeSettings, StackSettings, UnitSettings
 from graben.project.sources import OutputSettings, Source
+from graben.project.uncertainty import UncertaintySettings
 from graben.project.voxels import VoxelSettings
 
 FORMAT_VERSION = 1
@@ -66,6 +67,7 @@ class Project(Section):
     predicted_logs: tuple[PredictedLogSettings, ...] = ()
     block_model: BlockModelSettings | None = None
     voxels: VoxelSettings | None = None
+    uncertainty: UncertaintySettings | None = None
     output: OutputSettings = OutputSettings()
 
     @pydantic.model_validator(mode="before")
@@ -78,7 +80,7 @@ class Project(Section):
 
     @pydantic.model_validator(mode="after")
     def _buildable(self) -> Project:
-        if not (self.horizons or self.units or self.boreholes or self.voxels):
+        if not (self.horizons or self.units or self.voxels):
             raise ValueError("there is nothing to build. Add [[horizons]], [boreholes] with [[units]], or [voxels].")
         for label, entries in (("horizons", self.horizons), ("units", self.units)):
             for name, count in Counter(entry.name for entry in entries).items():

@@ -137,7 +137,8 @@ def _with_shared_faces(stack: Stack, tie: bool = True) -> Stack:
         below, above = np.hstack(pairs["prisms"] + pairs["ordered"])
         movable = ~on_horizon[below]
         _relax(z, below[movable], above[movable], lower=True)
-    _relax(z, *np.hstack(pairs["prisms"]), lower=False)
+    bottom, top = np.hstack(pairs["prisms"])
+    _relax(z, bottom, top, lower=False)
     return replace(stack, z=tuple(np.split(z, starts[1:-1])))
 
 

@@ -53,7 +53,7 @@ def solid_between(stack: Stack, floor: int) -> Solid:
 
 
 def _welded(plan_vertex: Ints, z: Floats) -> tuple[Ints, Floats, Ints]:
-    """One vertex for all at the same place: its plan vertex and elevation, and the one that each given vertex became."""
+    """One vertex per place: its plan vertex and elevation, and which of them each given vertex became."""
     order = np.lexsort((z, plan_vertex))
     starts = (np.diff(plan_vertex[order], prepend=-1) > 0) | (np.diff(z[order], prepend=-np.inf) > _WELD)
     welded = np.empty(len(z), np.int64)
@@ -67,19 +67,18 @@ def _two_per_edge(mesh: Mesh) -> Mesh:
     The shape stays the same, and programs that expect exactly two triangles on an edge accept it.
     """
     assert mesh.groups is not None
-    tail, head = directed_edges(mesh.triangles)
-    keys = edge_keys(tail, head)
+    keys = edge_keys(*directed_edges(mesh.triangles))
     ordered = np.sort(keys)
     crowded = np.unique(ordered[2:][ordered[2:] == ordered[:-2]])
     touched = np.isin(keys, crowded).reshape(-1, 3).any(1)
-    faces = np.c_[mesh.triangles[touched], mesh.groups[touched]].tolist()
+    faces = _without_back_to_back(np.c_[mesh.triangles[touched], mesh.groups[touched]].tolist())
     users: dict[tuple[int, int], list[int]] = {}
     for number, face in enumerate(faces):
         for k in range(3):
             users.setdefault((face[k], face[(k + 1) % 3]), []).append(number)
     added: list[Floats] = []
     for a, b in zip((crowded >> 32).tolist(), (crowded & 0xFFFFFFFF).tolist(), strict=True):
-        extra = list(zip(users[a, b], users[b, a], strict=True))[1:]
+        extra = list(zip(users.get((a, b), []), users.get((b, a), []), strict=True))[1:]
         for place, pair in enumerate(extra, 1):
             middle = len(mesh.vertices) + len(added)
             added.append(mesh.vertices[a] + (mesh.vertices[b] - mesh.vertices[a]) * place / (len(extra) + 1))
@@ -97,3 +96,16 @@ def _two_per_edge(mesh: Mesh) -> Mesh:
         np.r_[mesh.groups[~touched], table[:, 3]],
         mesh.group_names,
     )
+
+
+def _without_back_to_back(faces: list[list[int]]) -> list[list[int]]:
+    """Two triangles on the same vertices, facing opposite ways, enclose nothing."""
+    kept: dict[tuple[int, ...], list[list[int]]] = {}
+    for face in faces:
+        start = face.index(min(face[:3]))
+        a, b, c = (face[(start + k) % 3] for k in range(3))
+        if kept.get((a, c, b)):
+            kept[a, c, b].pop()
+        else:
+            kept.setdefault((a, b, c), []).append(face)
+    return [face for same in kept.values() for face in same]
