@@ -1,0 +1,1 @@
+"""Cross-validation: how well a method predicts holes that it has not seen, and which holes look wrong."""
