@@ -1,7 +1,7 @@
 """Everything that a Graben plugin imports. The names in `__all__` are the public contract."""
 
 from graben_interfaces.arrays import Bools, Floats, Ints
-from graben_interfaces.drift import DriftBasis, DriftField, DriftPrior
+from graben_interfaces.drift import DriftBasis, DriftField, DriftOperator, DriftPrior
 from graben_interfaces.errors import FitError, GrabenError, InputError, PluginError, require, suggest
 from graben_interfaces.faults import FOOT, HANGING, Fault, FaultEnd, FaultKind, FaultNetwork
 from graben_interfaces.hooks import CONTRACT_VERSION, Registration, hookimpl
@@ -12,17 +12,7 @@ from graben_interfaces.plugin import Options, Plugin
 from graben_interfaces.products import Grid, LineSet, NamedMesh, Product, VoxelModel
 from graben_interfaces.reader import InputFile, Raster, RasterReader, Reader, TableReader
 from graben_interfaces.seed_filter import SeedFilter, SeedRules, SeedVerdict
-from graben_interfaces.simulator import (
-    NO_CLASS,
-    ClassGroup,
-    Codes,
-    GridSection,
-    Iteration,
-    Realization,
-    SimulationTask,
-    Simulator,
-    VoxelGrid,
-)
+from graben_interfaces.simulator import NO_CLASS, ClassGroup, Codes, GridSection, Iteration, Realization, SimulationTask, Simulator, VoxelGrid
 from graben_interfaces.sites import Samples, Sites
 from graben_interfaces.table import Table
 from graben_interfaces.trend import TrendFunction
@@ -31,10 +21,10 @@ from graben_interfaces.writer import Destination, Writer
 
 __all__ = [
     "CONTRACT_VERSION", "FOOT", "HANGING", "NO_CLASS", "Bools", "ClassGroup", "Codes", "Destination", "DriftBasis",
-    "DriftField", "DriftPrior", "Fault", "FaultEnd", "FaultKind", "FaultNetwork", "FitContext", "FitError", "Floats",
-    "GrabenError", "Grid", "GridSection", "InputError", "InputFile", "Interpolator", "Ints", "Iteration", "LineSet",
-    "Mesh", "Monitor", "NamedMesh", "Options", "Plugin", "PluginError", "Product", "Raster", "RasterReader", "Reader",
-    "Realization", "Registration", "Samples", "SeedFilter", "SeedRules", "SeedVerdict", "SimulationTask", "Simulator",
-    "Sites", "Surface", "Table", "TableReader", "TrendFunction", "Triangulator", "VoxelGrid", "VoxelModel", "Writer",
-    "hookimpl", "require", "suggest",
+    "DriftField", "DriftOperator", "DriftPrior", "Fault", "FaultEnd", "FaultKind", "FaultNetwork", "FitContext",
+    "FitError", "Floats", "GrabenError", "Grid", "GridSection", "InputError", "InputFile", "Interpolator", "Ints",
+    "Iteration", "LineSet", "Mesh", "Monitor", "NamedMesh", "Options", "Plugin", "PluginError", "Product", "Raster",
+    "RasterReader", "Reader", "Realization", "Registration", "Samples", "SeedFilter", "SeedRules", "SeedVerdict",
+    "SimulationTask", "Simulator", "Sites", "Surface", "Table", "TableReader", "TrendFunction", "Triangulator",
+    "VoxelGrid", "VoxelModel", "Writer", "hookimpl", "require", "suggest",
 ]  # fmt: skip

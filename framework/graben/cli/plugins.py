@@ -8,10 +8,14 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from graben.cli.plugin_kit import check, new
+
 if TYPE_CHECKING:
     from graben.plugins.registry import Registry
 
 plugins = typer.Typer(rich_markup_mode=None)
+plugins.command()(check)
+plugins.command()(new)
 
 
 @plugins.callback(invoke_without_command=True)
