@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -40,7 +40,7 @@ class DriftOperator:
 
 
 class DriftBasis(ABC):
-    """The columns of one fault network. Only `priors` and `columns` are required; the rest are for speed.
+    """The columns of one fault network. Only `priors` and `columns` are required; the rest have defaults.
 
     A block's columns may jump at its own fault and at those that this fault stops on, directly or not.
     """
@@ -84,6 +84,13 @@ class DriftBasis(ABC):
             return np.sum([weights[rows] @ self.columns(sites[rows]) for rows in self._chunks(len(sites))], axis=0)
 
         return DriftOperator(lambda coefficients: self.evaluate(sites, coefficients), transposed_times)
+
+    def alternatives(self) -> Mapping[str, DriftBasis]:
+        """Other bases, by a label such as "epsilon = 3", among which an interpolator may choose by cross-validation.
+
+        Where one holds the very same `DriftPrior` object as this basis, that block has the same columns too.
+        """
+        return {}
 
     def _chunks(self, count: int) -> list[slice]:
         step = max(1, _CHUNK_ENTRIES // max(1, len(self.column_faults)))

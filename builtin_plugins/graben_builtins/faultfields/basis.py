@@ -1,49 +1,39 @@
-"""The columns of a whole network, in which each fault is either a dislocation or a potential over an ellipse."""
+"""The columns of a whole network, put together from blocks: dislocations, potentials over ellipses, and hinges."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import cached_property
+from typing import TypeAlias
 
 import numpy as np
 
-from graben_builtins.faultfields.ellipse import Ellipse, throw_profile
-from graben_builtins.faultfields.polyline import arc_lengths
+from graben_builtins.faultfields.ellipse import Ellipse
+from graben_builtins.faultfields.hinge import Hinge
+from graben_builtins.faultfields.layer_sum import LayerSum
 from graben_builtins.faultfields.slip import Slip
-from graben_builtins.faultfields.slip_sum import SlipSum
-from graben_builtins.faultfields.throw_prior import ThrowOptions, throw_prior
-from graben_builtins.faultfields.traces import Traces
-from graben_interfaces import DriftBasis, DriftPrior, FaultNetwork, Floats, Sites, TrendFunction
+from graben_interfaces import DriftBasis, DriftPrior, Floats, Ints, Sites
 from graben_interfaces.drift import DriftOperator
+
+Block: TypeAlias = tuple[Slip | Ellipse | Hinge, DriftPrior]
 
 _SITES_AT_ONCE = 250_000
 
 
 class NetworkBasis(DriftBasis):
-    """One block of columns per fault, in the network's order."""
+    """rivals: makes the bases for the other values of options that are "auto"."""
 
-    def __init__(
-        self,
-        network: FaultNetwork,
-        trends: Sequence[TrendFunction],
-        traces: Traces,
-        blocks: Sequence[Slip | Ellipse],
-        options: ThrowOptions,
-    ) -> None:
-        self._traces, self._blocks = traces, blocks
-        self._priors = [
-            DriftPrior(index, np.zeros(1), None)
-            if isinstance(block, Ellipse) and block.single
-            else DriftPrior(index, *throw_prior(fault, block.trace.rows, throw_profile(fault, trend), options))
-            for index, (fault, trend, block) in enumerate(zip(network, trends, blocks, strict=True))
-        ]
+    def __init__(self, blocks: Sequence[Block], rivals: Callable[[], Mapping[str, DriftBasis]] = dict) -> None:
+        self._blocks, self._priors = [block for block, _ in blocks], [prior for _, prior in blocks]
         self._starts = np.cumsum([0, *(len(prior.mean) for prior in self._priors)])
-        for index in reversed(traces.hosts_first()):
-            self._discount_spills(index)
+        self._rivals = rivals
 
     @property
     def priors(self) -> Sequence[DriftPrior]:
         return self._priors
+
+    def alternatives(self) -> Mapping[str, DriftBasis]:
+        return self._rivals()
 
     def columns(self, sites: Sites) -> Floats:
         return np.hstack([block.columns(sites) for block in self._blocks])
@@ -55,45 +45,43 @@ class NetworkBasis(DriftBasis):
         values = np.zeros(len(sites))
         for start in range(0, len(sites), _SITES_AT_ONCE):
             rows = slice(start, start + _SITES_AT_ONCE)
-            values[rows] = self.operator(sites[rows]).times(coefficients)
+            for own_rows, columns, part in self._parts(sites[rows]):
+                values[rows][own_rows] += part.times(coefficients[columns])
         return values
 
     def operator(self, sites: Sites) -> DriftOperator:
-        slips = self._slip_sum.operator(sites, self._traces.local(sites)) if self._slip_sum and len(sites) else None
-        ellipses = [
-            (slice(*self._starts[index : index + 2]), *block.operator(sites))
-            for index, block in enumerate(self._blocks)
-            if isinstance(block, Ellipse)
-        ]
+        parts = list(self._parts(sites))
 
         def times(coefficients: Floats) -> Floats:
-            values = slips.times(coefficients) if slips else np.zeros(len(sites))
-            for columns, rows, ellipse in ellipses:
-                values[rows] += ellipse.times(coefficients[columns])
+            values = np.zeros(len(sites))
+            for rows, columns, part in parts:
+                values[rows] += part.times(coefficients[columns])
             return values
 
         def transposed_times(weights: Floats) -> Floats:
-            sums = slips.transposed_times(weights) if slips else np.zeros(self._starts[-1])
-            for columns, rows, ellipse in ellipses:
-                sums[columns] = ellipse.transposed_times(weights[rows])
+            sums = np.zeros(self._starts[-1])
+            for rows, columns, part in parts:
+                sums[columns] += part.transposed_times(weights[rows])
             return sums
 
         return DriftOperator(times, transposed_times)
 
+    def _parts(self, sites: Sites) -> Iterator[tuple[slice | Ints, slice, DriftOperator]]:
+        """Rows, columns and the operator on them; the parts add up to the whole."""
+        for layers in self._layer_sums if len(sites) else ():
+            yield slice(None), slice(None), layers.operator(sites, self._blocks[0].traces.local(sites))
+        for index, block in enumerate(self._blocks):
+            if isinstance(block, Ellipse):
+                rows, part = block.operator(sites)
+                yield rows, slice(*self._starts[index : index + 2]), part
+
     @cached_property
-    def _slip_sum(self) -> SlipSum | None:
-        slips = {int(self._starts[block.index]): block for block in self._blocks if isinstance(block, Slip)}
-        return SlipSum(slips, int(self._starts[-1])) if slips else None
+    def _layer_sums(self) -> list[LayerSum]:
+        placed = list(zip(self._starts.tolist(), self._blocks, strict=False))
+        slips = {start: block for start, block in placed if isinstance(block, Slip)}
+        hinges = {start: block for start, block in placed if isinstance(block, Hinge)}
+        return [LayerSum(blocks, int(self._starts[-1])) for blocks in (slips, hinges) if blocks]
 
     def __getstate__(self) -> dict[str, object]:
         """The multipole tables are large and quick to compute again, so workers are not sent them."""
-        return {name: value for name, value in vars(self).items() if name != "_slip_sum"}
-
-    def _discount_spills(self, index: int) -> None:
-        """The throw expected of a host includes what this fault hands on to it, which must not count twice."""
-        block = self._blocks[index]
-        for spill in block.spills if isinstance(block, Slip) else ():
-            host, prior = self._traces[spill.junction.host], self._priors[spill.junction.host]
-            if prior.covariance is not None and prior.mean.any():
-                arcs = arc_lengths(host.line)[host.station_vertices()]
-                prior.mean[:] -= spill.gain_at(arcs) * self._priors[index].mean[spill.station]
+        return {name: value for name, value in vars(self).items() if name != "_layer_sums"}

@@ -20,6 +20,11 @@ def strike_distance(end: Floats, xy: Floats, distance: Floats) -> Floats:
     return np.sqrt(np.maximum((xy[:, 0] - end[0]) ** 2 + (xy[:, 1] - end[1]) ** 2 - distance**2, 0.0))
 
 
+def short_of(end: Floats, xy: Floats, distance: Floats) -> Floats:
+    """1 beside a line, fading to 0 beyond its end."""
+    return _ramp(2 * strike_distance(end, xy, distance) / np.abs(distance))
+
+
 class Clipping:
     """The fades of a network at given sites, each from 0 to 1."""
 
@@ -41,7 +46,7 @@ class Clipping:
     def between_tips(self, fault: int) -> Floats:
         trace, fade = self._traces[fault], np.ones(len(self.xy))
         for tip in trace.line[[0, -1]][trace.gains[[0, -1]] == 0]:
-            fade *= self._short_of(tip, self.distance(fault))
+            fade *= short_of(tip, self.xy, self.distance(fault))
         return fade
 
     def within_hosts(self, fault: int) -> Floats:
@@ -57,7 +62,7 @@ class Clipping:
         trace, host = self._traces[fault], junction.host
         outward = trace.line if junction.end else trace.line[::-1]
         # Beyond its own tips a host screens nothing, and the truncated end fades out there as a tip does.
-        screening, own = self.between_tips(host), self._short_of(outward[-1], self.distance(fault))
+        screening, own = self.between_tips(host), short_of(outward[-1], self.xy, self.distance(fault))
         fade = screening * (self.wall(host) == junction.wall) + (1 - screening) * own
         fade *= self.within_hosts(host) * self._off_continuation(outward)
         # The fault keeps its throw where it runs on round a host's tip, or across a host's host.
@@ -66,9 +71,6 @@ class Clipping:
             return fade
         to_host = np.min([np.abs(self.distance(h)) for h in self._traces.hosts_of(fault)], axis=0)
         return np.maximum(fade, own * _ramp(1 - np.abs(locate(own_part, self.xy)[0]) / to_host))
-
-    def _short_of(self, end: Floats, distance: Floats) -> Floats:
-        return _ramp(2 * strike_distance(end, self.xy, distance) / np.abs(distance))
 
     def _off_continuation(self, outward: Floats) -> Floats:
         """0 on the straight continuation of a truncated end, which may come out in front of a curved host again."""

@@ -3,23 +3,36 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import partial
+from typing import Annotated, Literal
 
+import numpy as np
 from pydantic import Field
 
-from graben_builtins.faultfields.basis import NetworkBasis
-from graben_builtins.faultfields.ellipse import Ellipse
+from graben_builtins.faultfields.basis import Block, NetworkBasis
+from graben_builtins.faultfields.ellipse import Ellipse, throw_profile
+from graben_builtins.faultfields.hinge import Hinge
+from graben_builtins.faultfields.polyline import arc_lengths
 from graben_builtins.faultfields.slip import Slip
-from graben_builtins.faultfields.throw_prior import ThrowOptions
+from graben_builtins.faultfields.throw_prior import ThrowOptions, throw_prior
 from graben_builtins.faultfields.traces import Traces
 from graben_builtins.faultfields.trends import Hermite, HermiteOptions, Step
-from graben_interfaces import DriftBasis, DriftField, Fault, FaultNetwork, Monitor, TrendFunction
+from graben_interfaces import DriftBasis, DriftField, DriftPrior, Fault, FaultNetwork, Monitor, TrendFunction
 
-_EPSILON = 1.5
+# What "auto" tries; the first holds for an interpolator that tries nothing.
+_EPSILONS = (1.5, 0.5, 1.0, 3.0)
+_DIP_CHANGES = (0.0, 5.0, 30.0)
 
 
-class PotentialOptions(ThrowOptions):
-    epsilon: float = Field(
-        _EPSILON, gt=0, description="The diameter of a fault's influence over its length, unless the fault has its own."
+class DislocationOptions(ThrowOptions):
+    dip_change: Annotated[float, Field(ge=0, le=80)] | Literal["auto"] = Field(
+        "auto", description='By how many degrees the dip may differ between the two walls, or "auto".'
+    )
+
+
+class PotentialOptions(DislocationOptions):
+    epsilon: Annotated[float, Field(gt=0)] | Literal["auto"] = Field(
+        _EPSILONS[0], description='The diameter of a fault\'s influence over its length, or "auto".'
     )
     single_column: bool = Field(
         False, description="One free throw per fault, as in the paper, and not a throw that varies along strike."
@@ -32,12 +45,9 @@ class FaultPotential(DriftField):
     Options = PotentialOptions
 
     def basis(self, network: FaultNetwork, trends: Sequence[TrendFunction], monitor: Monitor) -> DriftBasis:
-        traces, options = Traces(network), self.options
-        blocks = [
-            Ellipse(traces, index, fault, trend, options.epsilon, options.single_column)
-            for index, (fault, trend) in enumerate(zip(network, trends, strict=True))
-        ]
-        return NetworkBasis(network, trends, traces, blocks, options)
+        options = self.options
+        maker = _Maker(network, trends, options, [True] * len(network), options.single_column)
+        return maker.basis(_EPSILONS if options.epsilon == "auto" else (options.epsilon,))
 
 
 class Dislocation(DriftField):
@@ -46,15 +56,11 @@ class Dislocation(DriftField):
     A fault that has a trend, epsilon or centre of its own gets the fault potential, which is what those shape.
     """
 
-    Options = ThrowOptions
+    Options = DislocationOptions
 
     def basis(self, network: FaultNetwork, trends: Sequence[TrendFunction], monitor: Monitor) -> DriftBasis:
-        traces = Traces(network)
-        blocks = [
-            Ellipse(traces, index, fault, trend, _EPSILON, False) if _is_shaped(fault, trend) else Slip(traces, index)
-            for index, (fault, trend) in enumerate(zip(network, trends, strict=True))
-        ]
-        return NetworkBasis(network, trends, traces, blocks, self.options)
+        shaped = [_is_shaped(fault, trend) for fault, trend in zip(network, trends, strict=True)]
+        return _Maker(network, trends, self.options, shaped, False).basis(_EPSILONS[:1])
 
 
 def _is_shaped(fault: Fault, trend: TrendFunction) -> bool:
@@ -63,3 +69,58 @@ def _is_shaped(fault: Fault, trend: TrendFunction) -> bool:
     else:
         usual = type(trend) is Hermite and trend.options == HermiteOptions()
     return not usual or any(choice is not None for choice in (fault.trend, fault.epsilon, fault.centre))
+
+
+class _Maker:
+    """Makes the blocks of one network. `shaped` tells per fault whether it gets an ellipse."""
+
+    def __init__(
+        self, network: FaultNetwork, trends: Sequence[TrendFunction], options: DislocationOptions,
+        shaped: Sequence[bool], single: bool,
+    ) -> None:  # fmt: skip
+        self.network, self.trends, self.options, self.shaped, self.single = network, trends, options, shaped, single
+        self.traces = Traces(network)
+        self.dip_changes = (
+            (options.dip_change,) if options.dip_change != "auto" else _DIP_CHANGES[: 1 if single else None]
+        )
+        self.expected = [
+            throw_prior(fault, self.traces[index].rows, throw_profile(fault, trend), options)
+            for index, (fault, trend) in enumerate(zip(network, trends, strict=True))
+        ]
+
+    def basis(self, epsilons: Sequence[float]) -> DriftBasis:
+        jumps = self._jumps(epsilons[0])
+        return NetworkBasis(jumps + self._hinges(self.dip_changes[:1])[0], partial(self._rivals, jumps, epsilons))
+
+    def _rivals(self, first: list[Block], epsilons: Sequence[float]) -> dict[str, DriftBasis]:
+        rivals: dict[str, DriftBasis] = {}
+        all_hinges = self._hinges(self.dip_changes)
+        for epsilon, jumps in zip(epsilons, [first, *map(self._jumps, epsilons[1:])], strict=True):
+            for degrees, hinges in zip(self.dip_changes, all_hinges, strict=True):
+                names = [f"epsilon = {epsilon:g}"] * (len(epsilons) > 1) + [f"dip_change = {degrees:g}"]
+                rivals[", ".join(names)] = NetworkBasis(jumps + hinges)
+        return dict(list(rivals.items())[1:])
+
+    def _jumps(self, epsilon: float) -> list[Block]:
+        blocks: list[Block] = []
+        for index, (fault, trend, (mean, covariance)) in enumerate(
+            zip(self.network, self.trends, self.expected, strict=True)
+        ):
+            prior = DriftPrior(index, np.zeros(1), None) if self.single else DriftPrior(index, mean.copy(), covariance)
+            if self.shaped[index]:
+                blocks.append((Ellipse(self.traces, index, fault, trend, epsilon, self.single), prior))
+            else:
+                blocks.append((Slip(self.traces, index), prior))
+        # The throw expected of a host includes what its branches hand on to it, which must not count twice.
+        for block, prior in (blocks[index] for index in reversed(self.traces.hosts_first())):
+            for spill in block.spills if isinstance(block, Slip) else ():
+                host, host_mean = self.traces[spill.junction.host], blocks[spill.junction.host][1].mean
+                if host_mean.any():
+                    arcs = arc_lengths(host.line)[host.station_vertices()]
+                    host_mean -= spill.gain_at(arcs) * prior.mean[spill.station]
+        return blocks
+
+    def _hinges(self, dip_changes: Sequence[float]) -> list[list[Block]]:
+        expected = self.expected if any(dip_changes) else []
+        hinges = [Hinge(self.traces, i, np.sqrt(covariance.diagonal())) for i, (_, covariance) in enumerate(expected)]
+        return [[(h, h.prior(degrees, self.options.throw_range)) for h in hinges if degrees] for degrees in dip_changes]

@@ -1,7 +1,7 @@
-"""The potential of many double-layer segments at many points, by a tree of multipole expansions per line.
+"""The potential of many segments of layer at many points, by a tree of multipole expansions per line.
 
-Far from a run of segments with centre c and radius r, its potential is -Im sum_k M_k (r / (z - c))^(k + 1) / 2 pi,
-where M_k is the integral of the density times ((t - c) / r)^k dt / r. Points go through the tree in compact batches.
+Far from a run of segments with centre c and radius r, its potential at z is Q log|z - c| plus the imaginary part
+of a power series in r / (z - c). Points go through the tree in compact batches.
 """
 
 from __future__ import annotations
@@ -11,7 +11,8 @@ from collections.abc import Sequence
 import numpy as np
 from numba import prange
 
-from graben_builtins.faultfields.double_layer import segment_potentials
+from graben_builtins.faultfields.layers import segment_potentials
+from graben_builtins.faultfields.elementary import log
 from graben_builtins.faultfields.hilbert import hilbert_keys
 from graben_builtins.jit import kernel
 from graben_interfaces import Floats, Ints
@@ -19,6 +20,7 @@ from graben_interfaces import Floats, Ints
 _TERMS = 24
 _FAR = 0.4  # the largest ratio of radius to distance for an expansion
 _LOG_ACCURACY = _TERMS * np.log(_FAR)
+_MOMENTS = 2 * _TERMS + 1  # real parts, imaginary parts, and the factor of the logarithm
 _LEAF = 4
 _BATCH = 64
 
@@ -26,7 +28,8 @@ _BATCH = 64
 class LayerTree:
     """Densities are (segments, 2) arrays: at the start and the end of each segment, line after line."""
 
-    def __init__(self, lines: Sequence[Floats]) -> None:
+    def __init__(self, lines: Sequence[Floats], single: bool) -> None:
+        self.single = single
         self.segments = np.vstack([np.hstack([line[:-1], line[1:]]) for line in lines])
         nodes: list[list[int]] = []
         start = 0
@@ -34,10 +37,10 @@ class LayerTree:
             _split(nodes, start, start + len(line) - 1)
             start += len(line) - 1
         self.nodes = np.array(nodes, np.int64)
-        self.circles, self.tables = _tabulate(self.segments, self.nodes)
+        self.circles, self.tables = _tabulate(self.segments, self.nodes, single)
 
 
-class LayerSum:
+class BoundTree:
     """A tree bound to points."""
 
     def __init__(self, tree: LayerTree, xy: Floats) -> None:
@@ -48,9 +51,21 @@ class LayerSum:
 
     def times(self, densities: Floats) -> Floats:
         tree, values = self._tree, np.zeros(self._x.shape)
-        moments, densities = np.zeros((1, len(tree.nodes), 2 * _TERMS)), np.ascontiguousarray(densities[None])
+        moments, densities = np.zeros((1, len(tree.nodes), _MOMENTS)), np.ascontiguousarray(densities[None])
         _convert(tree.nodes, tree.tables, densities[0], moments[0], False)
-        _traverse(tree.segments, tree.nodes, tree.circles, self._x, self._y, values, densities, moments, 16, False)
+        _traverse(
+            tree.single,
+            tree.segments,
+            tree.nodes,
+            tree.circles,
+            self._x,
+            self._y,
+            values,
+            densities,
+            moments,
+            16,
+            False,
+        )
         result = np.empty(len(self._order))
         result[self._order] = values.ravel()[: len(result)]
         return result
@@ -58,8 +73,20 @@ class LayerSum:
     def transposed_times(self, weights: Floats) -> Floats:
         tree, parts, values = self._tree, self._parts, np.zeros(self._x.shape)
         values.ravel()[: len(weights)] = weights[self._order]
-        moments, densities = np.zeros((parts, len(tree.nodes), 2 * _TERMS)), np.zeros((parts, len(tree.segments), 2))
-        _traverse(tree.segments, tree.nodes, tree.circles, self._x, self._y, values, densities, moments, parts, True)
+        moments, densities = np.zeros((parts, len(tree.nodes), _MOMENTS)), np.zeros((parts, len(tree.segments), 2))
+        _traverse(
+            tree.single,
+            tree.segments,
+            tree.nodes,
+            tree.circles,
+            self._x,
+            self._y,
+            values,
+            densities,
+            moments,
+            parts,
+            True,
+        )
         result = densities.sum(axis=0)
         _convert(tree.nodes, tree.tables, result, moments.sum(axis=0), True)
         return result
@@ -76,9 +103,9 @@ def _split(nodes: list[list[int]], start: int, stop: int) -> None:
 
 
 @kernel()
-def _tabulate(segments: Floats, nodes: Ints) -> tuple[Floats, Floats]:
-    """Each node's circle, and per node and segment the moments of unit density at either end, real parts first."""
-    circles, tables, row = np.empty((len(nodes), 3)), np.empty(((nodes[:, 1] - nodes[:, 0]).sum(), 2, 2 * _TERMS)), 0
+def _tabulate(segments: Floats, nodes: Ints, single: bool) -> tuple[Floats, Floats]:
+    """Each node's circle, and per node and segment the moments of unit density at either end."""
+    circles, tables, row = np.empty((len(nodes), 3)), np.empty(((nodes[:, 1] - nodes[:, 0]).sum(), 2, _MOMENTS)), 0
     for node in range(len(nodes)):
         first, stop = nodes[node, 0], nodes[node, 1]
         centre = complex(segments[first, 0] + segments[stop - 1, 2], segments[first, 1] + segments[stop - 1, 3]) / 2
@@ -89,13 +116,18 @@ def _tabulate(segments: Floats, nodes: Ints) -> tuple[Floats, Floats]:
         for s in range(first, stop):
             a = (complex(segments[s, 0], segments[s, 1]) - centre) / radius
             b = (complex(segments[s, 2], segments[s, 3]) - centre) / radius
-            at_a = at_b = a_power = b_power = (a - b) / (2 * np.pi)
+            # (k + 1) (k + 2) times the integral over the segment of t^k times the hat on a, and on b.
+            at_a = at_b = a_power = b_power = 1.0 + 0.0j
+            length = abs(b - a) * radius
+            tables[row, :, -1] = length / (4 * np.pi) if single else 0.0
             for k in range(_TERMS):
-                share = 1.0 / ((k + 1) * (k + 2))
-                tables[row, 0, k], tables[row, 0, _TERMS + k] = at_a.real * share, at_a.imag * share
-                tables[row, 1, k], tables[row, 1, _TERMS + k] = at_b.real * share, at_b.imag * share
                 a_power, b_power = a_power * a, b_power * b
-                at_a, at_b = at_a * b + (k + 2) * a_power, at_b * a + (k + 2) * b_power
+                next_a, next_b = at_a * b + (k + 2) * a_power, at_b * a + (k + 2) * b_power
+                factor = (-1j * length / (k + 3) if single else a - b) / (2 * np.pi * (k + 1) * (k + 2))
+                of_a, of_b = factor * (next_a if single else at_a), factor * (next_b if single else at_b)
+                tables[row, 0, k], tables[row, 0, _TERMS + k] = of_a.real, of_a.imag
+                tables[row, 1, k], tables[row, 1, _TERMS + k] = of_b.real, of_b.imag
+                at_a, at_b = next_a, next_b
             row += 1
     return circles, tables
 
@@ -120,21 +152,21 @@ def _convert(nodes: Ints, tables: Floats, densities: Floats, moments: Floats, tr
 
 @kernel(parallel=True)
 def _traverse(
-    segments: Floats, nodes: Ints, circles: Floats, x: Floats, y: Floats, values: Floats,
+    single: bool, segments: Floats, nodes: Ints, circles: Floats, x: Floats, y: Floats, values: Floats,
     densities: Floats, moments: Floats, parts: int, transposed: bool,
 ) -> None:  # fmt: skip
     for part in prange(parts):
         own, work = np.int64(part) if transposed else 0, np.empty((4, _BATCH))
         for batch in range(part, len(x), parts):
             _visit(
-                segments, nodes, circles, x[batch], y[batch], values[batch], densities[own], moments[own], work,
-                transposed,
+                single, segments, nodes, circles, x[batch], y[batch], values[batch], densities[own], moments[own],
+                work, transposed,
             )  # fmt: skip
 
 
 @kernel(fastmath=True)
 def _visit(
-    segments: Floats, nodes: Ints, circles: Floats, x: Floats, y: Floats, values: Floats,
+    single: bool, segments: Floats, nodes: Ints, circles: Floats, x: Floats, y: Floats, values: Floats,
     densities: Floats, moments: Floats, work: Floats, transposed: bool,
 ) -> None:  # fmt: skip
     west, east, south, north, node = x.min(), x.max(), y.min(), y.max(), 0
@@ -143,6 +175,10 @@ def _visit(
         cx, cy, radius = circles[node, 0], circles[node, 1], circles[node, 2]
         distance = np.sqrt(max(west - cx, cx - east, 0.0) ** 2 + max(south - cy, cy - north, 0.0) ** 2)
         if radius < _FAR * distance:
+            if single:
+                for i in range(len(x)):
+                    re[i] = 0.5 * log((x[i] - cx) ** 2 + (y[i] - cy) ** 2)
+                _exchange(moments, node, _MOMENTS - 1, re, values, transposed)
             for i in range(len(x)):
                 inverse = radius / ((x[i] - cx) ** 2 + (y[i] - cy) ** 2)
                 ratio_re[i], ratio_im[i] = (x[i] - cx) * inverse, (cy - y[i]) * inverse
@@ -163,15 +199,20 @@ def _visit(
             continue
         else:
             for s in range(nodes[node, 0], nodes[node, 1]):
-                ax, ay, bx, by = segments[s, 0], segments[s, 1], segments[s, 2], segments[s, 3]
-                start, end = densities[s, 0], densities[s, 1]
-                for i in range(len(x)):
-                    re[i], im[i] = segment_potentials(ax - x[i], ay - y[i], bx - x[i], by - y[i])
-                if transposed:
-                    for i in range(len(x)):
-                        start, end = start + values[i] * re[i], end + values[i] * im[i]
-                    densities[s, 0], densities[s, 1] = start, end
-                else:
-                    for i in range(len(x)):
-                        values[i] += start * re[i] + end * im[i]
+                segment_potentials(single, segments[s, 0], segments[s, 1], segments[s, 2], segments[s, 3], x, y, re, im)
+                for end in range(2):
+                    _exchange(densities, s, end, work[2 + end], values, transposed)
         node = nodes[node, 2]
+
+
+@kernel(fastmath=True)
+def _exchange(sources: Floats, row: int, column: int, potentials: Floats, values: Floats, transposed: bool) -> None:
+    """Add a source's potentials to the values; or, transposed, the values to its strength."""
+    strength = sources[row, column]
+    if transposed:
+        for i in range(len(values)):
+            strength += potentials[i] * values[i]
+        sources[row, column] = strength
+    else:
+        for i in range(len(values)):
+            values[i] += potentials[i] * strength

@@ -5,20 +5,12 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 import numpy as np
+from scipy import sparse
 
-from graben_builtins.faultfields.double_layer import vertex_potentials
+from graben_builtins.faultfields.layers import Layer
 from graben_builtins.faultfields.polyline import arc_lengths, locate, point_at, spread
 from graben_builtins.faultfields.traces import Junction, Traces
 from graben_interfaces import Floats, Ints, Sites
-
-
-@dataclass(frozen=True, eq=False)
-class Layer:
-    """A line whose density at vertex i is `gains[i]` times the throw at station `stations[i]`."""
-
-    line: Floats
-    stations: Ints
-    gains: Floats
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,10 +28,9 @@ class Spill:
     gains: Floats
     split: int
 
-    def layers(self) -> list[Layer]:
-        halves = (slice(None, self.split), slice(self.split, None))
+    def halves(self) -> list[tuple[Floats, Ints, Floats]]:
         stations = np.full(len(self.line), self.station)
-        return [Layer(self.line[h], stations[h], self.gains[h]) for h in halves if len(self.line[h]) > 1]
+        return [(self.line[h], stations[h], self.gains[h]) for h in (slice(self.split), slice(self.split, None))]
 
     def gain_at(self, arcs: Floats) -> Floats:
         """The host's throw per unit throw of the truncated end."""
@@ -55,30 +46,33 @@ class Slip:
         self.spills = [self._spill(junction) for junction in trace.junctions]
         ends = {0: 0, 1: len(trace.line) - 1} | {junction.end: junction.vertex for junction in trace.junctions}
         own = slice(ends[0], ends[1] + 1)
-        self.layers = [Layer(trace.line[own], trace.stations[own], trace.gains[own])] if ends[1] > ends[0] else []
-        self.layers += [layer for spill in self.spills for layer in spill.layers()]
+        lines = [(trace.line[own], trace.stations[own], trace.gains[own])]
+        lines += [half for spill in self.spills for half in spill.halves()]
+        self.layers = [
+            Layer(line, sparse.csr_array((gains, stations, np.arange(len(line) + 1)), (len(line), len(trace.rows))))
+            for line, stations, gains in lines
+            if len(line) > 1
+        ]
 
     def columns(self, sites: Sites) -> Floats:
         xy = self.traces.local(sites)
-        columns = np.zeros((len(self.trace.rows), len(xy)))
-        for layer in self.layers:
-            potentials = vertex_potentials(layer.line, xy).T
-            for potential, station, gain in zip(potentials, layer.stations, layer.gains, strict=True):
-                columns[station] += gain * potential
+        columns = self.layers[0].columns(xy)
+        for layer in self.layers[1:]:
+            columns += layer.columns(xy)
         for rows, values in self.continuations(sites, xy):
-            columns[:, rows] += values.T
-        return columns.T
+            columns[rows] += values
+        return columns
 
     def continuations(self, sites: Sites, xy: Floats) -> list[tuple[Ints, Floats]]:
         """Rows and what to add to them, for sites whose wall reaches past the midline of this fault or its host."""
         walls = sites.wall_of(self.index)
         for junction in self.trace.junctions:
             walls = np.where(sites.wall_of(junction.host) == -junction.wall, 0, walls)
-        rows = _past_midline(self.trace.line, xy, walls)
+        rows = past_midline(self.trace.line, xy, walls)
         parts = [(rows, walls[rows, None] * self.trace.throw_weights(xy[rows]))] if len(rows) else []
         for spill in self.spills:
             walls = sites.wall_of(spill.junction.host)
-            rows = _past_midline(self.traces[spill.junction.host].line, xy, walls)
+            rows = past_midline(self.traces[spill.junction.host].line, xy, walls)
             if len(rows):
                 parts.append((rows, walls[rows, None] * self._host_throw(spill, xy[rows])))
         return parts
@@ -129,6 +123,6 @@ def _fade(distance: Floats) -> Floats:
     return (1 - distance) ** 2 * (1 + 2 * distance)
 
 
-def _past_midline(line: Floats, xy: Floats, walls: Ints) -> Ints:
+def past_midline(line: Floats, xy: Floats, walls: Ints) -> Ints:
     rows = np.flatnonzero(walls)
     return rows[locate(line, xy[rows])[0] * walls[rows] < 0] if len(rows) else rows

@@ -32,11 +32,17 @@ def throw_prior(fault: Fault, rows: Floats, profile: Floats, options: ThrowOptio
     measured = np.isfinite(fault.offset).astype(float)
     at, size, mean, measured = (np.interp(rows, np.arange(len(arcs)), v) for v in (arcs, size, mean, measured))
     size = size + 0.02 * size.max() + _ROUNDING
-    lag = np.sqrt(3) * np.abs(at[:, None] - at) / (options.throw_range * arcs[-1])
-    covariance = np.outer(size, size) * (doubt**2 + options.throw_variation**2 * (1 + lag) * np.exp(-lag))
+    alike = correlation(at / (options.throw_range * arcs[-1]))
+    covariance = np.outer(size, size) * (doubt**2 + options.throw_variation**2 * alike)
     # Each row is a little free by itself, so that any pair of cut-off heights can be met exactly.
     covariance[np.diag_indices(len(at))] += (_ROUNDING + 0.003 * measured * size) ** 2
     return mean, covariance
+
+
+def correlation(positions: Floats) -> Floats:
+    """Matérn 3/2, for positions in units of its range."""
+    lag = np.sqrt(3) * np.abs(positions[:, None] - positions)
+    return (1 + lag) * np.exp(-lag)
 
 
 def _expectation(fault: Fault, arcs: Floats, profile: Floats) -> tuple[Floats, Floats, float]:

@@ -1,6 +1,8 @@
-"""The global iterative solver: generalised conjugate residuals over fast sums, preconditioned by subdomains."""
+"""The global iterative solver: conjugate gradients over fast sums, preconditioned by subdomains."""
 
 from __future__ import annotations
+
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -9,8 +11,7 @@ from graben_builtins.rbf.preconditioner import Preconditioner
 from graben_builtins.rbf.system import Solution, System
 from graben_interfaces import FaultNetwork, Floats, Monitor
 
-_MEMORY = 40  # search directions kept; unlike conjugate gradients, this tolerates the fast sums' rounding
-_DEBUG = False
+_PATIENCE = 30  # iterations without progress before starting afresh
 
 
 class _Equations:
@@ -59,32 +60,45 @@ def solve_iteratively(
     values = system.values - equations.expected()
     weights, left, iterations = np.zeros(len(system)), values, 0
     residual = equations.detrended(values)
-    directions, effects = np.empty((2, _MEMORY, len(system)))
-    digits = int(np.ceil(np.log10(max(np.abs(residual).max() / tolerance, 10))))
-    while np.abs(residual).max() > tolerance and iterations < most_iterations:
-        start = np.linalg.norm(residual)
-        for k in range(min(_MEMORY, most_iterations - iterations)):
-            direction = equations.approximate_weights(residual)
-            effect = equations.detrended(equations.times(direction))
-            shared = effects[:k] @ effect
-            direction, effect = direction - shared @ directions[:k], effect - shared @ effects[:k]
-            size = np.linalg.norm(effect)
-            if not size > 0:
+    digits = int(np.ceil(np.log10(max(_worst(residual) / tolerance, 10))))
+    while _worst(residual) > tolerance and iterations < most_iterations:
+        best, least, idle = np.zeros(len(system)), _worst(residual), 0
+        for correction, remaining in _conjugate_gradients(equations, residual):
+            iterations, idle = iterations + 1, idle + 1
+            if _worst(remaining) < least:
+                best, least, idle = correction, _worst(remaining), 0
+            if least <= 0.9 * tolerance or idle > _PATIENCE or iterations == most_iterations:
                 break
-            directions[k], effects[k] = direction / size, effect / size
-            step = effects[k] @ residual
-            weights, residual, iterations = weights + step * directions[k], residual - step * effects[k], iterations + 1
-            worst = np.abs(residual).max()
-            if _DEBUG:
-                print(iterations, worst, np.sqrt(np.mean(residual**2)))
-            if worst <= 0.9 * tolerance:
-                break
-            monitor.progress("solving", int(np.clip(digits - np.log10(worst / tolerance), 0, digits - 1)), digits)
+            monitor.progress("solving", int(np.clip(digits - np.log10(least / tolerance), 0, digits - 1)), digits)
         # The recurrence drifts from the truth, so only a residual computed afresh counts.
-        left = values - equations.times(weights)
-        residual = equations.detrended(left)
-        if not np.linalg.norm(residual) < 0.99 * start:
+        new_left = values - equations.times(weights + best)
+        new_residual = equations.detrended(new_left)
+        if not _worst(new_residual) < _worst(residual):
             break
+        weights, left, residual = weights + best, new_left, new_residual
     monitor.progress("solving", digits, digits)
     throws = equations.throws(weights) + (system.drift.mean if system.drift else 0.0)
     return Solution(weights, equations.polynomial_in(left), throws, iterations), residual
+
+
+def _conjugate_gradients(equations: _Equations, residual: Floats) -> Iterator[tuple[Floats, Floats]]:
+    """Ever better weights for a right-hand side, each with its residual."""
+    weights, direction = np.zeros(len(residual)), equations.approximate_weights(residual)
+    while direction.any():
+        effect = equations.detrended(equations.times(direction))
+        curvature = _dot(direction, effect)
+        if not curvature:
+            return
+        step = _dot(direction, residual) / curvature
+        weights, residual = weights + step * direction, residual - step * effect
+        yield weights, residual
+        guess = equations.approximate_weights(residual)
+        direction = guess - _dot(guess, effect) / curvature * direction
+
+
+def _dot(a: Floats, b: Floats) -> float:
+    return float(a @ b)
+
+
+def _worst(residual: Floats) -> float:
+    return float(np.abs(residual).max())

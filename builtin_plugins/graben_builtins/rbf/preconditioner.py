@@ -18,17 +18,21 @@ from graben_builtins.rbf.system import Drift, System
 from graben_interfaces import FaultNetwork, Floats, Ints, Sites
 
 _AT_ONCE = 256
+_ENTRIES_AT_ONCE = 20_000_000
 
 
 class Preconditioner:
     def __init__(self, system: System, network: FaultNetwork) -> None:
-        domains = self._domains = Subdomains.covering(system.xy)
+        domains = self._domains = Subdomains.covering(system.xy, system.sites)
         self._starts = np.r_[0, np.cumsum(domains.owned)]
         self._rows = np.zeros((len(system), SIZE))
         jumps = Jumps(system.drift.basis, network) if system.drift else None
-        buffer = np.empty((min(_AT_ONCE, len(domains.sizes)), SIZE, SIZE))
-        for first in range(0, len(domains.sizes), _AT_ONCE):
-            batch = slice(first, first + _AT_ONCE)
+        step = min(_AT_ONCE, len(domains.sizes))
+        if system.drift and not system.drift.blockwise:
+            step = min(step, _ENTRIES_AT_ONCE // (SIZE * len(system.drift.mean)) + 1)
+        buffer = np.empty((step, SIZE, SIZE))
+        for first in range(0, len(domains.sizes), step):
+            batch = slice(first, first + step)
             members, sizes = domains.members[batch], domains.sizes[batch]
             covariances = buffer[: len(members)]
             covariances[:] = 0.0
@@ -48,9 +52,14 @@ def _add_drift(covariances: Floats, members: Ints, sites: Sites, drift: Drift, j
     xy = sites.xy[members]
     pairs = jumps.near(xy.min(axis=1), xy.max(axis=1))
     blocks, starts = np.unique(pairs[:, 0], return_index=True)
+    everyone = np.unique(members[pairs[:, 1]])
+    whole = None if drift.blockwise or not len(everyone) else drift.basis.columns(sites[everyone])
     for block, domains in zip(blocks, np.split(pairs[:, 1], starts[1:]), strict=False):
         rows, slots = np.unique(members[domains], return_inverse=True)
-        factor = drift.basis.block_columns(block, sites[rows]) @ drift.roots[block]
+        if whole is None:
+            factor = drift.basis.block_columns(block, sites[rows]) @ drift.roots[block]
+        else:
+            factor = whole[np.searchsorted(everyone, rows), drift.blocks[block]] @ drift.roots[block]
         for domain, own in zip(domains, slots.reshape(-1, SIZE), strict=True):
             part = factor[own]
             covariances[domain] += part @ part.T

@@ -7,7 +7,7 @@ import shapely
 
 from graben_interfaces import DriftBasis, FaultNetwork, Floats, Ints
 
-_MARGIN = 0.25
+_MARGIN = 0.5
 
 
 class Jumps:

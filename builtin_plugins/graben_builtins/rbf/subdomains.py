@@ -12,7 +12,7 @@ from scipy.spatial import KDTree
 
 from graben_builtins.faultfields.hilbert import DEPTH, hilbert_keys
 from graben_builtins.jit import kernel
-from graben_interfaces import Floats, Ints
+from graben_interfaces import Floats, Ints, Sites
 
 SIZE = 128
 _NEIGHBOURS = 24
@@ -20,14 +20,18 @@ _COARSE_NEIGHBOURS = 10
 _QUERIES_AT_ONCE = 200_000
 
 
-def levels(xy: Floats) -> list[Ints]:
+def levels(xy: Floats, sites: Sites) -> list[Ints]:
     """Sample indices from coarse to fine, each level in Hilbert order.
 
-    A level adds, for each quadtree cell of its depth that has no sample yet, the one nearest its centre.
+    A level adds, for each quadtree cell of its depth that has no sample yet, the one nearest its centre. Hanging
+    walls and footwalls are thinned apart, since a sample on one tells little about one on the other, however close.
     """
     keys, unit = hilbert_keys(xy)
     order = np.argsort(keys, kind="stable")
-    depths = _depths(keys[order], unit[order])
+    depths, sheets = np.empty(len(xy), np.int64), sites.walls.sum(axis=1)[order]
+    for sheet in np.unique(sheets):
+        rows = order[sheets == sheet]
+        depths[sheets == sheet] = _depths(keys[rows], unit[rows])
     return [order[depths == depth] for depth in np.unique(depths)]
 
 
@@ -43,8 +47,8 @@ class Subdomains:
     owned: Ints
 
     @classmethod
-    def covering(cls, xy: Floats) -> Subdomains:
-        by_level = levels(xy)
+    def covering(cls, xy: Floats, sites: Sites) -> Subdomains:
+        by_level = levels(xy, sites)
         order = np.concatenate(by_level)
         points, start = xy[order], min(SIZE, len(xy))
         parts = [(np.arange(SIZE).clip(max=start - 1)[None], np.array([start]), np.array([start]))]

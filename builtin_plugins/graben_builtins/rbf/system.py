@@ -92,8 +92,13 @@ class Drift:
             for prior in self.basis.priors
         ]
 
+    @property
+    def blockwise(self) -> bool:
+        """Whether the basis computes one block's columns for less than all of them."""
+        return type(self.basis).block_columns is not DriftBasis.block_columns
+
     def columns(self, sites: Sites, blocks: Iterable[int]) -> list[Floats]:
-        if type(self.basis).block_columns is not DriftBasis.block_columns:
+        if self.blockwise:
             return [self.basis.block_columns(block, sites) for block in blocks]
         whole = self.basis.columns(sites)  # once, not once per block
         return [whole[:, self.blocks[block]] for block in blocks]

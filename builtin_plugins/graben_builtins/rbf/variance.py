@@ -21,7 +21,7 @@ _SITES_AT_ONCE = 2000
 def variance(system: System, network: FaultNetwork, sites: Sites, xy: Floats) -> Floats:
     if len(system) <= _ONE_TILE:
         return _in_batches(DenseSolver(system), sites, xy)
-    tiles, result = _Tiles(system.xy), np.zeros(len(sites))
+    tiles, result = _Tiles(system.xy, system.sites), np.zeros(len(sites))
     jumps = Jumps(system.drift.basis, network) if system.drift else None
     tile_of = tiles.containing(xy)
     order = np.argsort(tile_of, kind="stable")
@@ -42,10 +42,10 @@ def _in_batches(solver: DenseSolver, sites: Sites, xy: Floats) -> Floats:
 class _Tiles:
     """Runs of samples along a Hilbert curve. A place belongs to the tile of its nearest sample."""
 
-    def __init__(self, xy: Floats) -> None:
+    def __init__(self, xy: Floats, sites: Sites) -> None:
         self._xy, self._order = xy, np.argsort(hilbert_keys(xy)[0], kind="stable")
         self._all = KDTree(xy[self._order])
-        self._levels = [(rows, KDTree(xy[rows])) for rows in levels(xy)]
+        self._levels = [(rows, KDTree(xy[rows])) for rows in levels(xy, sites)]
 
     def containing(self, xy: Floats) -> Ints:
         return self._all.query(xy, workers=-1)[1] // _TILE
