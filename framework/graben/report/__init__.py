@@ -6,5 +6,6 @@ validating plotly's figure classes would take longer than the whole report.
 """
 
 from graben.report.document import write_report
+from graben.report.validation import renew_validation
 
-__all__ = ["write_report"]
+__all__ = ["renew_validation", "write_report"]

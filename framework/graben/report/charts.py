@@ -4,8 +4,10 @@ from __future__ import annotations
 
 import base64
 import json
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
+from os.path import commonprefix
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -66,6 +68,12 @@ def plain(text: str) -> str:
     return text.translate(_MARKUP)
 
 
+def short_names(names: Sequence[str]) -> list[str]:
+    """Without the words that all begin with, such as "Top_Hugin:" in "Top_Hugin:F_8"."""
+    shared = re.match(r".*[\W_](?=[^\W\d_])", commonprefix(list(names))) if len(set(names)) > 1 else None
+    return [name[shared.end() if shared else 0 :] for name in names]
+
+
 def axis(title: str = "", changes: Spec | None = None) -> Spec:
     return {
         "title": {"text": title, "standoff": 8, "font": {"color": MUTED}},
@@ -82,6 +90,12 @@ def axis(title: str = "", changes: Spec | None = None) -> Spec:
 
 def colour_scale(colours: Sequence[str]) -> list[tuple[float, str]]:
     return [(index / (len(colours) - 1), colour) for index, colour in enumerate(colours)]
+
+
+def mixed(colour: str, other: str, share: float) -> str:
+    """Colours are #rrggbb."""
+    pairs = zip(bytes.fromhex(colour[1:]), bytes.fromhex(other[1:]), strict=True)
+    return "#" + bytes(round(own + share * (far - own)) for own, far in pairs).hex()
 
 
 def colour_bar(title: str) -> Spec:

@@ -13,22 +13,24 @@ from graben.faults.network import given_name
 from graben.report import faults, sections, variograms
 from graben.report.layers import Field, Layer, colours_of, layers_of
 from graben.report.maps import field_map
-from graben.report.page import Block, Folded, Note, Plot, Row, Tabs, Warnings, page
+from graben.report.page import FILE_NAME, Block, Folded, Note, Plot, Row, Tabs, Warnings, page
+from graben.report.record import record_blocks
 from graben.report.scene import layer_parts, scene
+from graben.report.validation import validation_slots
 from graben.report.viewer import Viewer
 from graben.report.volumes import volume_blocks
 
 if TYPE_CHECKING:
     from graben.model import Model
 
-FILE_NAME = "report.html"
 _WARNINGS_IN_VIEW = 5
 
 
 def write_report(model: Model, folder: Path, fingerprint: str = "", results: Mapping[str, Any] | None = None) -> None:
     """fingerprint: of the build's inputs. results: the validation and comparison that were made from those, by kind."""
     layers = [layer for layer in layers_of(model) if layer.fields]
-    chapters = {
+    alert, validation = validation_slots(fingerprint, results or {})
+    chapters: dict[str, Sequence[Block]] = {
         "Warnings": _warnings(model.warnings),
         "3D view": _view(model, layers),
         "Maps": _by_layer({layer.name: _maps(model, layer) for layer in layers}),
@@ -36,10 +38,12 @@ def write_report(model: Model, folder: Path, fingerprint: str = "", results: Map
         "Volumes": volume_blocks(model.seams, colours_of(model)) if model.seams else [],
         "Faults": _by_layer({layer.name: _faults(layer) for layer in layers}),
         "Variograms": _by_layer({layer.name: _variograms(layer) for layer in layers}),
+        "Validation": [validation],
+        "Methods": record_blocks(model),
     }
     title = f"Model of {listed([layer.name for layer in layers], 5)}" if layers else "Geological model"
     with (folder / FILE_NAME).open("wb") as file:
-        file.writelines(page(title, _facts(model, layers), chapters))
+        file.writelines(page(title, _facts(model, layers), alert, chapters))
 
 
 def _facts(model: Model, layers: Sequence[Layer]) -> list[str]:
@@ -83,9 +87,9 @@ def _maps(model: Model, layer: Layer) -> list[Block]:
 
 
 def _caption(field: Field, layer: Layer) -> str:
-    sentences = [f"{field.title} of {layer.name}: from {field.values.min():,.2f} to {field.values.max():,.2f} m."]
+    sentences = [f"{field.title} of {layer.name}."]
     if field.kind == "thickness":
-        sentences.append("It is measured vertically. An open circle is a hole without the unit.")
+        sentences.append("It is measured vertically. Grey is where it is absent, and an open circle a hole without it.")
     if len(layer.network):
         sentences.append("A fault's tick points into its hanging wall.")
     if any(fault.kind == "reverse" for fault in layer.network):
@@ -122,11 +126,15 @@ def _faults(layer: Layer) -> list[Block]:
         return []
     throws = faults.modelled_throws(layer)
     place = f"the floor of {layer.name}" if layer.solid else layer.name
-    graph = Plot(faults.network_chart(layer.network), f"The fault network on {place}.")
+    graph = Plot(
+        faults.network_chart(layer.network),
+        f"The fault network on {place}. An arrow leads from a fault to the one that it stops on.",
+    )
     profiles = Plot(
         faults.throw_chart(throws), "Throw in the model. Below zero, the walls have moved against the fault's kind."
     )
-    return [Row([graph, profiles]), faults.fault_table(layer.network, throws)]
+    plots: list[Block] = [graph, profiles] if len(layer.network) > faults.MANY_FAULTS else [Row([graph, profiles])]
+    return [*plots, faults.fault_table(layer.network, throws)]
 
 
 def _variograms(layer: Layer) -> list[Block]:

@@ -11,11 +11,12 @@ from scipy.spatial import KDTree
 
 from graben.geometry.polylines import at_distance, length, norm, stations
 from graben.report import charts
-from graben.report.charts import Chart, Spec, axis, label_trace, line_trace, plain
+from graben.report.charts import Chart, Spec, axis, label_trace, line_trace, plain, short_names
 from graben.report.layers import Layer
 from graben.report.page import Listing, Sparkline
 from graben_interfaces import Bools, Fault, FaultNetwork, Floats
 
+MANY_FAULTS = 20
 _SAME_PLACE = 0.01
 _COLOURS = ("#2f6690", "#d9822b", "#3d8b5a", "#b3261e", "#7b5aa6", "#8c5a3c", "#2a9bab", "#c4679b")
 
@@ -97,7 +98,7 @@ def throw_chart(profiles: Sequence[Throws]) -> Chart:
         "yaxis": axis("Throw (m)", {"rangemode": "tozero"}),
         "legend": charts.LEGEND_ABOVE,
         "showlegend": True,
-        "height": 480,
+        "height": 440,
     }
     return Chart(traces[::-1], layout)
 
@@ -118,17 +119,24 @@ def _truncations(network: FaultNetwork) -> list[tuple[int, int]]:
 def network_chart(network: FaultNetwork) -> Chart:
     """The graph, laid over the faults' traces so that each node is near its fault."""
     traces = [fault.trace[np.unique(np.linspace(0, len(fault.trace) - 1, 30).astype(int))] for fault in network]
-    size = float(np.ptp(np.vstack(traces), axis=0).max())
     middles = np.vstack([at_distance(trace, np.array([length(trace) / 2])) for trace in traces])
-    nodes = _spread(middles, size * min(0.09, 0.42 / np.sqrt(len(network))))
+    size = max(float(np.ptp(middles, axis=0).max()), float(np.median([length(trace) for trace in traces])))
+    nodes = _spread(middles, size * min(0.15, 0.62 / np.sqrt(len(network))))
+    low, high = nodes.min(0) - 0.1 * size, nodes.max(0) + 0.1 * size
+    names = short_names([fault.name for fault in network])
     stops, crosses = ([nodes[list(pair)] for pair in pairs] for pairs in (_truncations(network), crossings(network)))
     arrows = {"symbol": "arrow", "angleref": "previous", "standoff": 6, "size": [0, 10, 0] * len(stops)}
     drawn: list[Spec] = [
         line_trace(traces, "#d5dbe1", 2),
         line_trace(crosses, "#d9822b", 1.2)
         | {"name": "Crosses", "showlegend": True, "line": {"color": "#d9822b", "width": 1.2, "dash": "dot"}},
-        line_trace(stops, charts.ACCENT, 1.5)
-        | {"name": "Stops on", "showlegend": True, "mode": "lines+markers", "marker": arrows | {"opacity": 1}},
+        line_trace(stops, "#7fa6c4", 1.2)
+        | {
+            "name": "Stops on",
+            "showlegend": True,
+            "mode": "lines+markers",
+            "marker": arrows | {"opacity": 1, "color": charts.ACCENT},
+        },
     ]
     for kind, colour in charts.FAULT_COLOURS.items():
         if chosen := [index for index, fault in enumerate(network) if fault.kind == kind]:
@@ -142,14 +150,14 @@ def network_chart(network: FaultNetwork) -> Chart:
                 "hoverinfo": "text",
                 "hovertext": [plain(f"{network[i].name}: {_ends(network[i], network)}") for i in chosen],
             }
-            drawn.append(label_trace(nodes[chosen], [network[index].name for index in chosen], colour, 10) | look)
+            drawn.append(label_trace(nodes[chosen], [names[index] for index in chosen], colour) | look)
     layout = {
-        "xaxis": {"visible": False},
-        "yaxis": {"visible": False, "scaleanchor": "x"},
+        "xaxis": {"visible": False, "range": [low[0], high[0]]},
+        "yaxis": {"visible": False, "range": [low[1], high[1]], "scaleanchor": "x"},
         "margin": {"l": 10, "r": 10, "t": 30, "b": 10},
         "legend": charts.LEGEND_ABOVE,
         "showlegend": True,
-        "height": 480,
+        "height": 440 if len(network) <= MANY_FAULTS else 700,
     }
     return Chart(drawn, layout)
 
@@ -158,7 +166,7 @@ def _spread(nodes: Floats, distance: float) -> Floats:
     """Nodes push one another away until they are about that far apart."""
     turn = np.arange(len(nodes)) * 2.4
     nodes = nodes + 1e-3 * distance * np.c_[np.cos(turn), np.sin(turn)]  # so that no two are at one place
-    for _ in range(20):
+    for _ in range(30):
         first, second = KDTree(nodes).query_pairs(0.95 * distance, output_type="ndarray").T
         offsets = nodes[first] - nodes[second]
         push = offsets * (0.3 * (distance / norm(offsets) - 1))[:, None]

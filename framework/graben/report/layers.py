@@ -70,11 +70,11 @@ class Layer:
 
 
 def layers_of(model: Model) -> list[Layer]:
-    """Horizons, then units from top to bottom, then the ground if it is one of the horizons."""
+    """Horizons, then units from top to bottom. Cover comes last."""
     colours = colours_of(model)
     layers = [horizon_layer(model, horizon, colours[name]) for name, horizon in model.horizons.items()]
     units = [unit_layer(model, unit, colours[name]) for name, unit in model.seams.units.items()] if model.seams else []
-    return [*(one for one in layers if not one.cover), *units, *(one for one in layers if one.cover)]
+    return sorted([*layers, *units], key=lambda layer: layer.cover)
 
 
 def colours_of(model: Model) -> dict[str, str]:

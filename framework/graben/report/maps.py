@@ -11,7 +11,7 @@ from graben.derived.contours import contour, round_step
 from graben.faults.network import given_name
 from graben.geometry.polylines import stations
 from graben.report import charts
-from graben.report.charts import Chart, Spec, axis, label_trace, line_trace, plain
+from graben.report.charts import Chart, Spec, axis, label_trace, line_trace, plain, short_names
 from graben.report.layers import Field, Spots
 from graben.report.raster import nearest_triangles
 from graben.report.thinning import evenly
@@ -23,7 +23,6 @@ _PIXELS = 260
 _CONTOURS = 32
 _CONTOUR_LABELS = 24
 _SCALES = {"elevation": charts.ELEVATION, "thickness": charts.THICKNESS, "deviation": charts.DOUBT}
-_LARGEST = np.array([1000, 680])
 _MARGIN = {"l": 90, "r": 100, "t": 56, "b": 50}
 
 
@@ -32,27 +31,23 @@ def field_map(field: Field, network: FaultNetwork, interval: float | None = None
     xy = field.mesh.vertices[:, :2]
     low, high = xy.min(0), xy.max(0)
     size = float((high - low).max())
+    colours = _colours(field, low, high)
+    spread = colours["zmax"] - colours["zmin"]
+    if not interval or spread / interval > 4 * _CONTOURS:  # its lines would run together
+        interval = round_step(spread / (_CONTOURS if field.kind == "elevation" else _CONTOURS / 2))
     traces = [
-        _colours(field, low, high),
-        *_contours(field, contour_interval(field, interval), size),
+        colours,
+        *_contours(field, interval, (colours["zmin"], colours["zmax"]), size),
         *fault_traces(network, size),
         *_spots(field.spots, "Elevation" if field.spots.positions.shape[1] == 3 else "Thickness"),
     ]
     return Chart(traces, map_layout(low, high))
 
 
-def contour_interval(field: Field, wanted: float | None = None) -> float:
-    """The wanted interval, unless its lines would run together."""
-    spread = float(np.ptp(field.values))
-    if wanted and spread / wanted <= 4 * _CONTOURS:
-        return wanted
-    return round_step(spread / (_CONTOURS if field.kind == "elevation" else _CONTOURS / 2))
-
-
-def map_layout(low: Floats, high: Floats) -> Spec:
+def map_layout(low: Floats, high: Floats, largest: tuple[int, int] = (1000, 680)) -> Spec:
     """Equal scales, in a frame that fits the area."""
     span = np.maximum(high - low, 1e-3)
-    width, height = np.maximum(span * (_LARGEST / span).min(), (420, 120))
+    width, height = np.maximum(span * (largest / span).min(), (420, 120))
     frame = {"showgrid": False, "mirror": True, "ticks": "outside", "constrain": "domain", "tickformat": ",~f"}
     return {
         "xaxis": axis("Easting (m)", frame | {"range": [low[0], high[0]], "nticks": int(width / 110) + 2}),
@@ -63,6 +58,7 @@ def map_layout(low: Floats, high: Floats) -> Spec:
         "legend": charts.LEGEND_ABOVE,
         "showlegend": True,
         "hoverdistance": 6,
+        "plot_bgcolor": "#e9edf1",
     }
 
 
@@ -72,7 +68,9 @@ def _colours(field: Field, low: Floats, high: Floats) -> Spec:
     step = (high - low) / (columns, rows)
     points = np.c_[(field.mesh.vertices[:, :2] - low) / step - 0.5, field.mesh.vertices[:, 2]]
     image = nearest_triangles(points, field.mesh.triangles, (int(rows), int(columns))).image(field.values)
-    least = float(field.values.min()) if field.kind == "elevation" else 0.0
+    # The scale is not spent on a few slivers beside a fault.
+    seen = image[np.isfinite(image)] if np.isfinite(image).any() else field.values
+    least, most = np.quantile(seen, (0, 1) if field.kind == "elevation" else (0, 0.999)).tolist()
     return {
         "type": "heatmap",
         "name": field.title,
@@ -82,7 +80,7 @@ def _colours(field: Field, low: Floats, high: Floats) -> Spec:
         "dx": step[0],
         "dy": step[1],
         "zmin": least,
-        "zmax": max(float(field.values.max()), least + 0.01),
+        "zmax": max(most, least + 0.01),
         "zsmooth": "fast",
         "colorscale": charts.colour_scale(_SCALES[field.kind]),
         "colorbar": charts.colour_bar(f"{field.title} (m)"),
@@ -99,8 +97,8 @@ def _grown(image: Floats) -> Floats:
     return image
 
 
-def _contours(field: Field, interval: float, size: float) -> list[Spec]:
-    found = contour(field.mesh, field.values, interval)
+def _contours(field: Field, interval: float, limits: tuple[float, float], size: float) -> list[Spec]:
+    found = contour(field.mesh, field.values.clip(*limits), interval)
     if not found.lines:
         return []
     owner = np.repeat(np.arange(len(found.lines)), [len(line) for line in found.lines])
@@ -117,8 +115,8 @@ def _contours(field: Field, interval: float, size: float) -> list[Spec]:
     places = shapely.get_coordinates(shapely.line_interpolate_point(shapes[longest], 0.5, normalized=True))
     clear = _apart(places, size / 12)[:_CONTOUR_LABELS]
     traces.append(label_trace(places[clear], [f"{found.levels[longest[i]] + 0:g}" for i in clear], "#454d55", 10))
-    shared = {"name": f"Contours, {interval:g} m", "legendgroup": "contours"}
-    return [trace | shared | {"showlegend": number == 0} for number, trace in enumerate(traces)]
+    shared = {"name": f"Contours every {interval:g} m", "legendgroup": "contours"}
+    return [trace | shared | {"showlegend": number == 1} for number, trace in enumerate(traces)]
 
 
 def _apart(places: Floats, distance: float) -> list[int]:
@@ -132,7 +130,7 @@ def _apart(places: Floats, distance: float) -> list[int]:
 
 def fault_traces(network: FaultNetwork, size: float) -> list[Spec]:
     """The polygons by kind, a tick on each hanging wall, and the names. `size` is the width of the map."""
-    traces = []
+    traces, short = [], short_names([given_name(fault) for fault in network])
     for kind, colour in charts.FAULT_COLOURS.items():
         faults = [fault for fault in network if fault.kind == kind]
         if not faults:
@@ -140,12 +138,13 @@ def fault_traces(network: FaultNetwork, size: float) -> list[Spec]:
         rings = [np.vstack([fault.foot, fault.hanging[::-1], fault.foot[:1]])[:, :2] for fault in faults]
         rings = [shapely.get_coordinates(shapely.LineString(ring).simplify(size / 20_000, False)) for ring in rings]
         shared = {"name": f"{kind.capitalize()} faults", "legendgroup": kind}
+        labels = {"name": "Fault names", "legendgroup": "names", "legendrank": 2000}
         places, ticks = zip(*(_tick(fault, size / 90) for fault in faults), strict=True)
-        names = [given_name(fault) for fault in faults]
+        names = [name for name, fault in zip(short, network, strict=True) if fault.kind == kind]
         traces += [
             line_trace(rings, colour, 1) | shared | {"fill": "toself", "fillcolor": _pale(colour), "showlegend": True},
             line_trace(ticks, colour, 1.5) | shared,
-            label_trace(np.array(places), names, colour) | shared,
+            label_trace(np.array(places), names, colour) | labels | {"showlegend": not traces},
         ]
     return traces
 

@@ -16,6 +16,7 @@ from graben_interfaces import Floats, GrabenError
 # The page may run its own scripts and fetch nothing. Plotly's WebGL code compiles functions as it goes.
 _POLICY = "default-src 'none'; script-src 'unsafe-inline' 'unsafe-eval'; style-src 'unsafe-inline'; img-src data: blob:"
 _MOST_BUTTONS = 14
+FILE_NAME = "report.html"
 
 
 class Block(Protocol):
@@ -134,7 +135,24 @@ class Warnings:
         return f'<ul class="warnings">{"".join(f"<li>{escape(text)}</li>" for text in self.texts)}</ul>'
 
 
-def page(title: str, facts: Sequence[str], chapters: Mapping[str, Sequence[Block]]) -> list[bytes]:
+@dataclass(frozen=True)
+class Slot:
+    """Blocks that can be replaced in the written file. No text can pose as the marks, since all of it is escaped."""
+
+    name: str
+    blocks: Sequence[Block]
+
+    def html(self) -> str:
+        return f"<!-- {escape(self.name)} -->{_all(self.blocks)}<!-- end -->"
+
+    def put_into(self, contents: bytes) -> bytes | None:
+        """None if the file has no slot of this name."""
+        before, _, rest = contents.partition(f"<!-- {escape(self.name)} -->".encode())
+        _, found, after = rest.partition(b"<!-- end -->")
+        return before + self.html().encode(errors="replace") + after if found else None
+
+
+def page(title: str, facts: Sequence[str], alert: Block, chapters: Mapping[str, Sequence[Block]]) -> list[bytes]:
     """The file, in pieces. A chapter without blocks is left out."""
     shown = {name: name.lower().replace(" ", "-") for name, blocks in chapters.items() if blocks}
     links = "".join(f'<a href="#{anchor}">{name}</a>' for name, anchor in shown.items())
@@ -148,7 +166,7 @@ def page(title: str, facts: Sequence[str], chapters: Mapping[str, Sequence[Block
         '<meta name="viewport" content="width=device-width, initial-scale=1"><link rel="icon" href="data:,">'
         f"<title>{escape(title)}</title><style>{style}</style></head>\n<body>"
         f"<header><h1>{escape(title)}</h1><p>{escape(' · '.join(facts))}</p></header><nav><div>{links}</div></nav>\n"
-        f"<main>{body}</main><noscript>The figures need JavaScript.</noscript>\n<script>"
+        f"<main>{alert.html()}{body}</main><noscript>The figures need JavaScript.</noscript>\n<script>"
     )
     end = f"</script>\n<script>{script}</script></body></html>\n"
     return [start.encode(errors="replace"), _plotly_script(), end.encode()]

@@ -8,27 +8,33 @@ from dataclasses import dataclass
 import numpy as np
 
 from graben.derived.contours import round_step
+from graben.derived.isolines import isolines
+from graben.geometry.polylines import norm
 from graben.report import charts
 from graben.report.charts import Chart, Spec, plain
 from graben.report.layers import Layer
-from graben.report.thinning import evenly, thinned
+from graben.report.thinning import evenly, on_edge, thinned
 from graben_interfaces import Floats, Mesh
 
 FAULT_COLOUR, HOLE_COLOUR = "#a8402f", "#2b333b"
 FACTORS = (0.5, 1, 1.5, 2, 3, 4, 5, 7, 10, 15, 20, 30, 50, 100, 200)
+_EYES = {"Oblique": (0.55, -1.5, 0.95), "Top": (0, -0.001, 2), "South": (0, -2, 0), "West": (-2, 0, 0)}
 CAMERAS = {
-    "Oblique": {"eye": {"x": -0.5, "y": -1.5, "z": 0.9}, "center": {"x": 0, "y": 0, "z": -0.14}},
-    "Top": {"eye": {"x": 0, "y": -0.001, "z": 2.1}, "center": {"x": 0, "y": 0, "z": 0}},
-    "South": {"eye": {"x": 0, "y": -2.0, "z": 0}, "center": {"x": 0, "y": 0, "z": 0}},
-    "West": {"eye": {"x": -2.0, "y": 0, "z": 0}, "center": {"x": 0, "y": 0, "z": 0}},
+    name: {
+        "eye": dict(zip("xyz", eye, strict=True)),
+        "center": dict.fromkeys("xyz", 0),
+        "up": {"x": 0, "y": 0, "z": 1},
+        "projection": {"type": "orthographic"},
+    }
+    for name, eye in _EYES.items()
 }
 _VERTICES_IN_ALL = 120_000
 _MOST_PICKS, _MOST_HOLES = 2000, 2000
-_DIAGONAL = 1.9
-_LIGHT = {
-    "lighting": {"ambient": 0.55, "diffuse": 0.62, "specular": 0.04, "roughness": 0.9, "fresnel": 0.05}
+_DIAGONAL = 2.75
+_LIGHT: Spec = {
+    "lighting": {"ambient": 0.52, "diffuse": 0.62, "specular": 0.04, "roughness": 0.9, "fresnel": 0.05}
     | {"vertexnormalsepsilon": 0, "facenormalsepsilon": 0},
-    "lightposition": {"x": -60_000, "y": 70_000, "z": 10_000},
+    "lightposition": {"x": -90_000, "y": 70_000, "z": 0},
 }
 
 
@@ -69,7 +75,7 @@ def scene(parts: Sequence[Part], exaggeration: float | None = None) -> Scene:
     high = np.max([np.nanmax(part.points, axis=0) for part in parts], axis=0)
     span = np.maximum(high - low, 1e-3 * (high - low).max())
     origin = low * (1, 1, 0)
-    fitting = np.hypot(*span[:2]) / span[2] / 5
+    fitting = np.hypot(*span[:2]) / span[2] / 3.5
     exaggeration = exaggeration or max(factor for factor in FACTORS if factor <= max(fitting, 1))
     box = span * (1, 1, exaggeration)
     box *= _DIAGONAL / np.linalg.norm(box * (1, 1, 1.5))
@@ -108,6 +114,7 @@ def _axis(title: str, low: float, span: float, origin: float) -> Spec:
         "gridcolor": "#d5dbe1",
         "showbackground": False,
         "showspikes": False,
+        "tickangle": 0,
         "zeroline": False,
     }
 
@@ -128,10 +135,15 @@ def layer_parts(layers: Sequence[Layer], holes: Mapping[str, Floats]) -> Iterato
     vertices = _VERTICES_IN_ALL // max(sum(2 if layer.solid else 1 for layer in layers), 1)
     only_cover = all(layer.cover for layer in layers)
     faults, picks = Toggle("Show", "Faults", FAULT_COLOUR), Toggle("Show", "Picks", HOLE_COLOUR, not holes)
+    outlines = Toggle("Show", "Outlines", "#9aa3ac")
     for layer in layers:
         own = Toggle("Units" if layer.solid else "Surfaces", layer.name, layer.colour, only_cover or not layer.cover)
-        mesh = display_mesh(layer, vertices)
-        yield mesh_part((own,), layer.name, mesh, _by_height(mesh) if len(layers) == 1 else {"color": layer.colour})
+        sides = display_sides(layer, vertices)
+        mesh = merged(sides)
+        yield mesh_part((own,), layer.name, mesh, _by_height(mesh) if len(layers) == 1 else _tinted(mesh, layer.colour))
+        if len(edges := _edges(sides[0])):
+            look = {"type": "scatter3d", "mode": "lines", "line": {"color": "#3a3f45", "width": 1.5}}
+            yield Part((own, outlines), edges, look | {"name": "Outlines", "hoverinfo": "skip"})
         if len((faces := layer.fault_faces).triangles):
             yield mesh_part((own, faults), "Faults", faces, _fault_look(faces))
         if len((spots := layer.fields[0].spots).positions):
@@ -152,18 +164,25 @@ def hole_part(holes: Mapping[str, Floats]) -> Part:
     return Part((Toggle("Show", "Holes", HOLE_COLOUR),), points, _labelled("Holes", labels) | look)
 
 
-def display_mesh(layer: Layer, vertices: int) -> Mesh:
-    """A solid's floor, roof and walls get vertices of their own, so that its edges are thinned and shaded as edges."""
+def display_sides(layer: Layer, vertices: int) -> list[Mesh]:
+    """A horizon, or a solid's roof, floor and walls. Kept apart, their edges are thinned and shaded as edges."""
     surface = thinned(layer.fields[0].mesh, vertices)[0]
     if (solid := layer.solid) is None:
-        return surface
-    sides = {
-        name: solid.select(solid.groups == group) for group, name in enumerate(solid.group_names) if name != "floor"
-    }
-    parts = [surface, thinned(sides.pop("roof"), vertices)[0], *sides.values()]
-    starts = np.cumsum([0, *(len(part.vertices) for part in parts)])
-    triangles = [part.triangles + start for part, start in zip(parts, starts, strict=False)]
-    return Mesh(np.vstack([part.vertices for part in parts]), np.vstack(triangles))
+        return [surface]
+    sides = {name: solid.select(solid.groups == k) for k, name in enumerate(solid.group_names) if name != "floor"}
+    return [thinned(sides.pop("roof"), vertices)[0], surface, *sides.values()]
+
+
+def merged(meshes: Sequence[Mesh]) -> Mesh:
+    starts = np.cumsum([0, *(len(mesh.vertices) for mesh in meshes)])
+    triangles = [mesh.triangles + start for mesh, start in zip(meshes, starts, strict=False)]
+    return Mesh(np.vstack([mesh.vertices for mesh in meshes]), np.vstack(triangles))
+
+
+def _edges(mesh: Mesh) -> Floats:
+    """Lines just inside the cut-offs and the rim. They show the faults that face away from the viewer."""
+    lines = isolines(mesh, 1.0 - on_edge(mesh), np.array([1e-3])).lines
+    return charts.joined([line[np.r_[True, norm(np.diff(line[:, :2], axis=0)) > 0.1]] for line in lines], 3)
 
 
 def _bends(path: Floats) -> Floats:
@@ -172,11 +191,20 @@ def _bends(path: Floats) -> Floats:
 
 
 def _by_height(mesh: Mesh) -> Spec:
+    corner = {"len": 0.3, "x": 0.99, "xanchor": "right", "y": 0.02, "yanchor": "bottom", "tickfont": {"size": 10}}
     return {
         "intensity": mesh.vertices[:, 2].astype(np.float32),
         "colorscale": charts.colour_scale(charts.ELEVATION),
-        "colorbar": charts.colour_bar("Elevation (m)") | {"len": 0.4, "x": 0.99, "xanchor": "right"},
+        "colorbar": charts.colour_bar("Elevation (m)") | corner,
     }
+
+
+def _tinted(mesh: Mesh, colour: str) -> Spec:
+    """Darker where it lies deep, so that a throw shows as a step in tone."""
+    z = mesh.vertices[:, 2]
+    tones = [charts.mixed(colour, "#000000", 0.22), colour, charts.mixed(colour, "#ffffff", 0.5)]
+    height = (255 * (z - z.min()) / max(np.ptp(z), 1.0)).astype(np.uint8)
+    return {"intensity": height, "cmin": 0, "cmax": 255, "colorscale": charts.colour_scale(tones), "showscale": False}
 
 
 def _fault_look(faces: Mesh) -> Spec:
@@ -184,7 +212,13 @@ def _fault_look(faces: Mesh) -> Spec:
     owner = np.zeros(len(faces.vertices), int)
     owner[faces.triangles] = faces.groups[:, None]
     names = np.array([plain(name) for name in faces.group_names])[owner]
-    return {"color": FAULT_COLOUR, "text": names, "hovertemplate": "Fault <b>%{text}</b><extra></extra>"}
+    light = _LIGHT["lighting"] | {"ambient": 0.8, "diffuse": 0.4}
+    return {
+        "color": FAULT_COLOUR,
+        "lighting": light,
+        "text": names,
+        "hovertemplate": "Fault <b>%{text}</b><extra></extra>",
+    }
 
 
 def _labelled(name: str, labels: Sequence[str]) -> Spec:

@@ -158,6 +158,12 @@ def locator(line: Floats, layer: Layer) -> Chart:
         line_trace([line], charts.ACCENT, 2.5),
         label_trace(line[[0, -1]], ["A", "B"], charts.ACCENT, 14) | {"textposition": "top center", "cliponaxis": False},
     ]
+    low, high = (corner(np.vstack([frame, line]), axis=0) for corner in (np.min, np.max))
+    low, high = low - 0.02 * (high - low), high + 0.02 * (high - low)
     hidden = {"visible": False, "fixedrange": True}
-    layout = {"xaxis": hidden, "yaxis": hidden | {"scaleanchor": "x"}, "margin": {"l": 8, "r": 8, "t": 50, "b": 4}}
+    layout = {
+        "xaxis": hidden | {"range": [low[0], high[0]], "constrain": "domain"},
+        "yaxis": hidden | {"range": [low[1], high[1]], "constrain": "domain", "scaleanchor": "x"},
+        "margin": {"l": 8, "r": 8, "t": 50, "b": 4},
+    }
     return Chart(traces, layout | {"height": 270})

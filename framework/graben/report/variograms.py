@@ -12,6 +12,7 @@ from graben.geometry.polylines import norm
 from graben.report import charts
 from graben.report.charts import Chart, axis
 from graben.report.layers import Field, Spots
+from graben.report.record import in_words
 from graben.report.thinning import evenly
 from graben_interfaces import FaultNetwork, Floats
 
@@ -68,7 +69,7 @@ def variogram_chart(field: Field, network: FaultNetwork) -> Chart:
         )
     layout = {
         "xaxis": axis("Lag (m)", {"rangemode": "tozero"}),
-        "yaxis": axis(f"Semivariance of {field.title.lower()} (m²)", {"rangemode": "tozero"}),
+        "yaxis": axis("Semivariance (m²)", {"rangemode": "tozero"}),
         "legend": charts.LEGEND_ABOVE,
         "height": 320,
         "width": 600,
@@ -79,11 +80,8 @@ def variogram_chart(field: Field, network: FaultNetwork) -> Chart:
 def variogram_caption(field: Field) -> str:
     fitted = field.found.get("variogram")
     if not isinstance(fitted, Mapping):
-        return "From pairs of picks that no fault separates. The interpolator fits no variogram."
-    values = {key: f"{value:,.4g}" if isinstance(value, float) else value for key, value in fitted.items()}
-    return (
-        "Fitted: " + ", ".join(f"{key} {value}" for key, value in values.items() if isinstance(value, str | int)) + "."
-    )
+        return f"{field.title}, from pairs of picks that no fault separates. The interpolator fits no variogram."
+    return f"{field.title}. Fitted: {in_words(fitted)}."
 
 
 def _columns(fitted: Any, part: str, names: tuple[str, ...]) -> list[Floats] | None:

@@ -22,8 +22,7 @@ class Viewer:
             f'aria-label="Vertical exaggeration" data-factors="{json.dumps(FACTORS)}"></fieldset>'
         )
         views = " ".join(
-            f'<button data-camera="{escape(json.dumps(camera | {"up": {"x": 0, "y": 0, "z": 1}}))}">{name}</button>'
-            for name, camera in CAMERAS.items()
+            f'<button data-camera="{escape(json.dumps(camera))}">{name}</button>' for name, camera in CAMERAS.items()
         )
         groups = sorted({toggle.group for toggle in self.scene.toggles})
         toggles = "".join(_group(name, [one for one in self.scene.toggles if one.group == name]) for name in groups)

@@ -4,9 +4,8 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from graben.report import charts
 from graben.report.charts import Chart, axis, plain
-from graben.report.page import Block, Folded, Listing, Plot
+from graben.report.page import Block, Folded, Listing, Plot, Row
 
 if TYPE_CHECKING:
     from collections.abc import Mapping
@@ -32,7 +31,7 @@ def volume_chart(seams: SeamModel, colours: Mapping[str, str]) -> Chart:
     }
     rows = {"tickvals": bars["y"], "ticktext": names, "autorange": "reversed", "showgrid": False, "ticksuffix": " "}
     layout = {
-        "xaxis": axis("Volume (m³)", {"nticks": 6}),
+        "xaxis": axis("Volume (m³)", {"nticks": 5}),
         "yaxis": axis("", rows),
         "height": 90 + 28 * len(units),
         "width": 700,
@@ -43,7 +42,7 @@ def volume_chart(seams: SeamModel, colours: Mapping[str, str]) -> Chart:
 def volume_blocks(seams: SeamModel, colours: Mapping[str, str]) -> list[Block]:
     units = list(seams.units.values())
     totals = [[unit.name, *_figures(unit, unit.reserves[0])] for unit in units]
-    blocks: list[Block] = [Listing("", ("Unit", *_FIGURES), totals), Plot(volume_chart(seams, colours))]
+    blocks: list[Block] = [Row([Listing("", ("Unit", *_FIGURES), totals), Plot(volume_chart(seams, colours))])]
     parts = [(unit, row) for unit in units for row in unit.reserves[1:]]
     if places := [(unit, row) for unit, row in parts if row.block is None]:
         blocks.append(_breakdown("In polygons, and above the thickness cut-off", places))
