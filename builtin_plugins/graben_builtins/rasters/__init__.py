@@ -1,0 +1,1 @@
+"""Readers of sections and training images, and writers of voxel models."""
