@@ -10,6 +10,9 @@ from graben_interfaces import Fault, Floats, Options
 
 _USUAL_DIP = {"normal": 60.0, "reverse": 30.0, "vertical": 90.0}
 _THROW_PER_LENGTH = 0.02
+_EVENING = 0.1  # of the length
+_TIP = 0.2  # the share of the length over which a throw dies out, at least
+_STEEP = 0.3
 _ROUNDING = 0.003  # metres by which neighbouring rows may disagree for no geological reason
 
 
@@ -30,12 +33,15 @@ def throw_prior(fault: Fault, rows: Floats, profile: Floats, options: ThrowOptio
     arcs = arc_lengths(fault.trace)
     size, mean, doubt = _expectation(fault, arcs, profile)
     measured = np.isfinite(fault.offset).astype(float)
-    at, size, mean, measured = (np.interp(rows, np.arange(len(arcs)), v) for v in (arcs, size, mean, measured))
+    # A throw that changes faster than rocks bend, as at a blunt tip, is known only roughly.
+    abrupt = np.maximum(np.abs(np.diff(mean)) - _STEEP * np.diff(arcs), 0.0)
+    rough = measured * (0.003 * size + 0.5 * np.maximum(np.r_[abrupt, 0.0], np.r_[0.0, abrupt]))
+    at, size, mean, rough = (np.interp(rows, np.arange(len(arcs)), v) for v in (arcs, size, mean, rough))
     size = size + 0.02 * size.max() + _ROUNDING
     alike = correlation(at / (options.throw_range * arcs[-1]))
     covariance = np.outer(size, size) * (doubt**2 + options.throw_variation**2 * alike)
     # Each row is a little free by itself, so that any pair of cut-off heights can be met exactly.
-    covariance[np.diag_indices(len(at))] += (_ROUNDING + 0.003 * measured * size) ** 2
+    covariance[np.diag_indices(len(at))] += (_ROUNDING + rough) ** 2
     return mean, covariance
 
 
@@ -43,6 +49,16 @@ def correlation(positions: Floats) -> Floats:
     """Matérn 3/2, for positions in units of its range."""
     lag = np.sqrt(3) * np.abs(positions[:, None] - positions)
     return (1 + lag) * np.exp(-lag)
+
+
+def _evened(fault: Fault, arcs: Floats) -> Floats:
+    """The heave without what digitising adds: skewed rows at junctions, notches and blunt tips."""
+    closeness = np.exp(-0.5 * ((arcs[:, None] - arcs) / (_EVENING * arcs[-1])) ** 2) * np.gradient(arcs)
+    heave = closeness @ fault.heave / closeness.sum(axis=1)
+    for end, distance in zip(fault.ends, (arcs, arcs[-1] - arcs), strict=True):
+        if end.kind == "tip":
+            heave *= np.minimum(distance / (_TIP * arcs[-1]), 1.0)
+    return heave
 
 
 def _expectation(fault: Fault, arcs: Floats, profile: Floats) -> tuple[Floats, Floats, float]:
@@ -58,7 +74,7 @@ def _expectation(fault: Fault, arcs: Floats, profile: Floats) -> tuple[Floats, F
     if fault.stated_throw is not None:
         size, doubt = fault.stated_throw, 0.0
     elif dip < 89 and fault.heave.max() > 0:
-        size, doubt = fault.heave * np.tan(np.radians(dip)), 0.2 if fault.dip else 0.5
+        size, doubt = _evened(fault, arcs) * np.tan(np.radians(dip)), 0.2 if fault.dip else 0.5
     else:
         return _THROW_PER_LENGTH * arcs[-1] * profile, np.zeros(len(arcs)), 1.0
     return (size, sense * size, doubt) if fault.sense_known else (size, np.zeros(len(arcs)), 1.0)

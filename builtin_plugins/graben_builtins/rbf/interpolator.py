@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from graben_builtins.rbf.calibration import calibrate
+from graben_builtins.rbf.crowding import Crowded
 from graben_builtins.rbf.dense import DenseSolver
 from graben_builtins.rbf.iterative import solve_iteratively
 from graben_builtins.rbf.options import RbfOptions
@@ -32,17 +33,19 @@ class Rbf(Interpolator):
             raise FitError("The RBF needs at least one sample, and finite positions and values. Check the picks.")
         on_cutoff = np.zeros(len(samples), bool) if samples.on_cutoff is None else samples.on_cutoff
         frame = Frame.around(samples.sites.xy, self.options.anisotropy, self.options.azimuth)
-        system = self._system(samples, on_cutoff, frame, context)
+        crowded = Crowded.among(samples, on_cutoff)
+        system = self._system(samples, on_cutoff, crowded, frame, context)
         check_free_columns(system, context.network)
         if system.drift:
             warn_of_one_sided_faults(samples.sites, context.network, context.monitor)
         system, description = calibrate(system, on_cutoff, self.options)
         solution, residual = self._solve(system, context)
-        surface = RbfSurface(system, solution, frame, context.network, description)
+        surface = RbfSurface(system, solution, frame, context.network, crowded, description)
         if residual is None:
             misfit = samples.values - surface.predict(samples.sites)
         else:
             misfit = residual + system.noise * solution.weights
+            misfit[crowded.rows] -= crowded.slack * solution.weights[crowded.rows]
         _warn_of_misfit(samples, misfit * (on_cutoff | (self.options.smoothing == 0)), self.options.tolerance, context)
         solved = {
             "solver": "dense" if residual is None else "iterative",
@@ -51,12 +54,15 @@ class Rbf(Interpolator):
         }
         return replace(surface, description={**description, **solved})
 
-    def _system(self, samples: Samples, on_cutoff: Bools, frame: Frame, context: FitContext) -> System:
+    def _system(
+        self, samples: Samples, on_cutoff: Bools, crowded: Crowded, frame: Frame, context: FitContext
+    ) -> System:
         xy = frame(samples.sites)
         drift = Drift(context.drift, 1.0, 30 * max(np.ptp(samples.values), 1.0)) if context.drift else None
         noise = (
             EXACT + self.options.smoothing**2 * ~on_cutoff + slack_for_missing_jumps(samples, drift, context.network)
         )
+        noise[crowded.rows] += crowded.slack
         polynomial = Polynomial.through(xy, self.options.degree)
         _warn_of_lower_degree(polynomial, self.options.degree, context.monitor)
         return System(samples.sites, xy, samples.values.astype(float), noise, polynomial, drift)

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from graben_builtins.rbf.crowding import Crowded
 from graben_builtins.rbf.dense import DenseSolver
 from graben_builtins.rbf.fmm import FastSum
 from graben_builtins.rbf.kernels import direct_sum
@@ -26,12 +27,14 @@ class RbfSurface(Surface):
     solution: Solution
     frame: Frame
     network: FaultNetwork
+    crowded: Crowded
     description: Mapping[str, Any]
 
     def predict(self, sites: Sites) -> Floats:
         system, solution, xy = self.system, self.solution, self.frame(sites)
         values = system.scale * self._kernel_sum(xy) + system.polynomial(xy) @ solution.polynomial
         values += xy @ (system.slope_variance * solution.weights @ system.xy)
+        values += self.crowded.bumps(system.sites, self.crowded.slack * solution.weights[self.crowded.rows], sites)
         return values + system.drift.basis.evaluate(sites, solution.throws) if system.drift else values
 
     def variance(self, sites: Sites) -> Floats:
