@@ -21,6 +21,7 @@ FAULT_COLOURS = {"normal": "#30363d", "reverse": "#b3261e", "vertical": "#5e3c99
 ELEVATION = ("#4a6fa5", "#5d9fb8", "#8cc5a9", "#d3e1a4", "#f3df9a", "#e3ac70", "#c27a56")
 THICKNESS = ("#fdf8e4", "#f8e0a0", "#f0b868", "#dc8748", "#b55a38", "#7d3a30")
 DOUBT = ("#f7f6fb", "#d9d5ec", "#b1a7d6", "#8672b8", "#583f8f")
+SERIES = ("#2f6690", "#d9822b", "#3d8b5a", "#b3261e", "#7b5aa6", "#8c5a3c", "#2a9bab", "#c4679b")
 FONT = 'system-ui, "Segoe UI", "Noto Sans", "Noto Sans CJK SC", "PingFang SC", "Microsoft YaHei", sans-serif'
 LEGEND_ABOVE = {"orientation": "h", "x": 0, "y": 1.005, "yanchor": "bottom", "traceorder": "normal"}
 
@@ -70,7 +71,8 @@ def plain(text: str) -> str:
 
 def short_names(names: Sequence[str]) -> list[str]:
     """Without the words that all begin with, such as "Top_Hugin:" in "Top_Hugin:F_8"."""
-    shared = re.match(r".*[\W_](?=[^\W\d_])", commonprefix(list(names))) if len(set(names)) > 1 else None
+    start = commonprefix(list(names))  # noqa: RUF071
+    shared = re.match(r".*[\W_](?=[^\W\d_])", start) if len(set(names)) > 1 else None
     return [name[shared.end() if shared else 0 :] for name in names]
 
 

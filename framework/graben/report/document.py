@@ -11,14 +11,16 @@ from graben.boreholes.holes import listed
 from graben.derived.build import section_through
 from graben.faults.network import given_name
 from graben.report import faults, sections, variograms
+from graben.report.bodies import voxel_parts
 from graben.report.layers import Field, Layer, colours_of, layers_of
 from graben.report.maps import field_map
 from graben.report.page import FILE_NAME, Block, Folded, Note, Plot, Row, Tabs, Warnings, page
 from graben.report.record import record_blocks
-from graben.report.scene import layer_parts, scene
+from graben.report.scene import Part, layer_parts, scene
 from graben.report.validation import validation_slots
 from graben.report.viewer import Viewer
-from graben.report.volumes import volume_blocks
+from graben.report.volumes import ranges_of, volume_blocks
+from graben.report.voxels import class_volume_blocks, slice_blocks
 
 if TYPE_CHECKING:
     from graben.model import Model
@@ -35,13 +37,23 @@ def write_report(model: Model, folder: Path, fingerprint: str = "", results: Map
         "3D view": _view(model, layers),
         "Maps": _by_layer({layer.name: _maps(model, layer) for layer in layers}),
         "Sections": _sections(model, layers),
-        "Volumes": volume_blocks(model.seams, colours_of(model)) if model.seams else [],
+        "Voxels": slice_blocks(model.voxels) if model.voxels else [],
+        "Volumes": [
+            *(volume_blocks(model.seams, colours_of(model), ranges_of(model)) if model.seams else ()),
+            *(class_volume_blocks(model.voxels) if model.voxels else ()),
+        ],
         "Faults": _by_layer({layer.name: _faults(layer) for layer in layers}),
         "Variograms": _by_layer({layer.name: _variograms(layer) for layer in layers}),
         "Validation": [validation],
         "Methods": record_blocks(model),
     }
-    title = f"Model of {listed([layer.name for layer in layers], 5)}" if layers else "Geological model"
+    title = (
+        f"Model of {listed([layer.name for layer in layers], 5)}"
+        if layers
+        else "Voxel model"
+        if model.voxels
+        else "Model"
+    )
     with (folder / FILE_NAME).open("wb") as file:
         file.writelines(page(title, _facts(model, layers), alert, chapters))
 
@@ -53,10 +65,13 @@ def _facts(model: Model, layers: Sequence[Layer]) -> list[str]:
         "fault": len({given_name(fault) for layer in layers for fault in layer.network}),
         "hole": len(model.seams.hole_paths) if model.seams else 0,
         "pick": sum(len(horizon.data.picks) for horizon in model.horizons.values()),
+        "given section": len(model.voxels.traces) if model.voxels else 0,
+        "realization": model.voxels.count if model.voxels else 0,
         "warning": len(model.warnings),
     }
     facts = [f"{count:,} {noun}{'s' * (count > 1)}" for noun, count in counts.items() if count]
-    return [*facts, *([] if model.warnings else ["no warnings"]), f"Graben {version('graben')}"]
+    facts += ["no warnings"] * (not model.warnings)
+    return [*facts, *([model.crs] if model.crs and len(model.crs) < 60 else []), f"Graben {version('graben')}"]
 
 
 def _warnings(texts: Sequence[str]) -> list[Block]:
@@ -71,9 +86,14 @@ def _by_layer(panels: Mapping[str, Sequence[Block]]) -> list[Block]:
     return [Tabs("layer", filled)] if filled else []
 
 
-def _view(model: Model, layers: Sequence[Layer]) -> list[Block]:
+def scene_parts(model: Model, layers: Sequence[Layer]) -> list[Part]:
     parts = list(layer_parts(layers, model.seams.hole_paths if model.seams else {}))
-    return [Viewer(scene(parts))] if parts else []
+    return [*parts, *(voxel_parts(model.voxels) if model.voxels else ())]
+
+
+def _view(model: Model, layers: Sequence[Layer]) -> list[Block]:
+    parts = scene_parts(model, layers)
+    return [Viewer(scene(parts), packed=not layers)] if parts else []
 
 
 def _maps(model: Model, layer: Layer) -> list[Block]:
@@ -90,6 +110,8 @@ def _caption(field: Field, layer: Layer) -> str:
     sentences = [f"{field.title} of {layer.name}."]
     if field.kind == "thickness":
         sentences.append("It is measured vertically. Grey is where it is absent, and an open circle a hole without it.")
+    if field.note:
+        sentences.append(field.note)
     if len(layer.network):
         sentences.append("A fault's tick points into its hanging wall.")
     if any(fault.kind == "reverse" for fault in layer.network):

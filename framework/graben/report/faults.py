@@ -18,7 +18,6 @@ from graben_interfaces import Bools, Fault, FaultNetwork, Floats
 
 MANY_FAULTS = 20
 _SAME_PLACE = 0.01
-_COLOURS = ("#2f6690", "#d9822b", "#3d8b5a", "#b3261e", "#7b5aa6", "#8c5a3c", "#2a9bab", "#c4679b")
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,7 +78,7 @@ def throw_chart(profiles: Sequence[Throws]) -> Chart:
     """The faults with the largest throws have colours and are in the legend; the others are grey."""
     traces = []
     for rank, one in enumerate(sorted(profiles, key=lambda one: -one.largest)):
-        name, large = plain(one.fault.name), rank < len(_COLOURS)
+        name, large = plain(one.fault.name), rank < len(charts.SERIES)
         traces.append(
             {
                 "type": "scatter",
@@ -87,7 +86,7 @@ def throw_chart(profiles: Sequence[Throws]) -> Chart:
                 "name": name,
                 "x": one.distances.astype(np.float32),
                 "y": one.throws.astype(np.float32),
-                "line": {"color": _COLOURS[rank] if large else "#c3cad1", "width": 2 if large else 1},
+                "line": {"color": charts.SERIES[rank] if large else "#c3cad1", "width": 2 if large else 1},
                 "showlegend": large,
                 "legendrank": rank,
                 "hovertemplate": f"<b>{name}</b><br>Throw %{{y:,.1f}} m at %{{x:,.0f}} m<extra></extra>",
@@ -125,18 +124,13 @@ def network_chart(network: FaultNetwork) -> Chart:
     low, high = nodes.min(0) - 0.1 * size, nodes.max(0) + 0.1 * size
     names = short_names([fault.name for fault in network])
     stops, crosses = ([nodes[list(pair)] for pair in pairs] for pairs in (_truncations(network), crossings(network)))
-    arrows = {"symbol": "arrow", "angleref": "previous", "standoff": 6, "size": [0, 10, 0] * len(stops)}
+    head = {"symbol": "arrow", "angleref": "previous", "standoff": 6, "opacity": 1, "color": charts.ACCENT}
+    arrows = {"mode": "lines+markers", "marker": head | {"size": [0, 10, 0] * len(stops)}}
     drawn: list[Spec] = [
         line_trace(traces, "#d5dbe1", 2),
         line_trace(crosses, "#d9822b", 1.2)
         | {"name": "Crosses", "showlegend": True, "line": {"color": "#d9822b", "width": 1.2, "dash": "dot"}},
-        line_trace(stops, "#7fa6c4", 1.2)
-        | {
-            "name": "Stops on",
-            "showlegend": True,
-            "mode": "lines+markers",
-            "marker": arrows | {"opacity": 1, "color": charts.ACCENT},
-        },
+        line_trace(stops, "#7fa6c4", 1.2) | {"name": "Stops on", "showlegend": True} | arrows,
     ]
     for kind, colour in charts.FAULT_COLOURS.items():
         if chosen := [index for index, fault in enumerate(network) if fault.kind == kind]:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any, Literal, TypeAlias
 
 import numpy as np
@@ -19,6 +19,11 @@ if TYPE_CHECKING:
     from graben.seams.unit import Unit
 
 _VERTICES = 40_000
+DEVIATIONS = {
+    "elevation": "Standard deviation",
+    "floor": "Standard deviation of the floor",
+    "thickness": "Standard deviation of the thickness",
+}
 
 Kind: TypeAlias = Literal["elevation", "thickness", "deviation"]
 
@@ -40,7 +45,7 @@ _NO_SPOTS = Spots(np.empty((0, 3)), np.empty(0))
 class Field:
     """One value per vertex of a mesh, to be mapped. `title` names the quantity, which is in metres.
 
-    found: what the interpolator chose for it.
+    found: what the interpolator chose for it. note: a sentence for its caption.
     """
 
     title: str
@@ -49,6 +54,7 @@ class Field:
     values: Floats
     spots: Spots
     found: Mapping[str, Any]
+    note: str = ""
 
 
 @dataclass(frozen=True, eq=False)
@@ -89,9 +95,10 @@ def horizon_layer(model: Model, horizon: Horizon, colour: str) -> Layer:
     spots = Spots(picks, picks[:, 2], names, data.left_out)
     z = horizon.mesh.vertices[:, 2]
     fields = [_field("Elevation", "elevation", horizon.mesh, z, spots, horizon.fit.get("found", {}))]
-    if horizon.variance is not None:
+    fields += _deviations(model, horizon.name, {"elevation": spots})
+    if horizon.variance is not None and len(fields) == 1:
         deviation = np.sqrt(horizon.variance.clip(0))
-        fields.append(_field("Standard deviation", "deviation", horizon.mesh, deviation, spots, {}))
+        fields.append(_field(DEVIATIONS["elevation"], "deviation", horizon.mesh, deviation, spots, {}))
     ground = bool(model.seams) and model.settings.get("stack", {}).get("topography") == horizon.name
     return Layer(horizon.name, colour, horizon.fault_faces, horizon.network, fields, cover=ground)
 
@@ -108,9 +115,24 @@ def unit_layer(model: Model, unit: Unit, colour: str) -> Layer:
         if len(mesh.triangles):
             found = unit.found.get("thickness", {})
             fields.append(_field("Thickness", "thickness", mesh, thickness, _logged_thickness(unit), found))
+        spots_of = {"floor": spots, "thickness": _logged_thickness(unit)}
+        fields += _deviations(model, unit.name, spots_of)
     young = any(entry["name"] == unit.name and entry.get("unconformity") for entry in model.settings.get("units", ()))
     first = model.seams is not None and next(iter(model.seams.units)) == unit.name
     return Layer(unit.name, colour, unit.fault_faces, unit.network, fields, unit.solid, young and first)
+
+
+def _deviations(model: Model, name: str, spots: Mapping[str, Spots]) -> list[Field]:
+    """spots: by each quantity that the layer has."""
+    uncertainty = getattr(model, "uncertainty", None)
+    maps = [one for one in (uncertainty.maps if uncertainty else ()) if one.name == name and one.quantity in spots]
+    return [
+        replace(
+            _field(DEVIATIONS[one.quantity], "deviation", one.mesh, one.values, spots[one.quantity], {}), note=one.note
+        )
+        for one in maps
+        if len(one.mesh.triangles)
+    ]
 
 
 def _logged_thickness(unit: Unit) -> Spots:

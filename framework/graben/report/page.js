@@ -12,15 +12,22 @@ const all = (selector, within = document) => [...within.querySelectorAll(selecto
 const drawings = new Map();
 
 function draw(chart) {
-  if (!drawings.has(chart)) {
-    const { data, layout } = JSON.parse(chart.nextElementSibling.textContent);
-    chart.widest = layout.width ?? Infinity;
-    layout.width = Math.min(chart.widest, chart.clientWidth);
-    const drawn = Plotly.newPlot(chart, data, layout, CONFIG).then(() => chart.classList.add("drawn"));
-    drawings.set(chart, drawn);
-    resizing.observe(chart);
-  }
+  if (!drawings.has(chart)) drawings.set(chart, read(chart.nextElementSibling).then((spec) => plot(chart, spec)));
   return drawings.get(chart);
+}
+
+async function read(script) {
+  if (script.type === "application/json") return JSON.parse(script.textContent);
+  const bytes = Uint8Array.from(atob(script.textContent), (character) => character.charCodeAt(0));
+  return new Response(new Blob([bytes]).stream().pipeThrough(new DecompressionStream("deflate"))).json();
+}
+
+async function plot(chart, { data, layout }) {
+  chart.widest = layout.width ?? Infinity;
+  layout.width = Math.min(chart.widest, chart.clientWidth || 600);
+  await Plotly.newPlot(chart, data, layout, CONFIG);
+  chart.classList.add("drawn");
+  resizing.observe(chart);
 }
 
 const resizing = new ResizeObserver((entries) => {
@@ -35,7 +42,13 @@ const scrolling = new IntersectionObserver(
   { rootMargin: "200px" },
 );
 all(".chart").forEach((chart) => scrolling.observe(chart));
-addEventListener("beforeprint", () => all(".chart").filter((chart) => chart.clientWidth).forEach(draw));
+
+// Printing cannot wait for a drawing, so what is further down the page is drawn while the reader is idle.
+function drawNext() {
+  const chart = all(".chart").find((chart) => chart.checkVisibility() && !drawings.has(chart));
+  if (chart) draw(chart).then(() => setTimeout(drawNext, 300));
+}
+setTimeout(drawNext, 3000);
 
 function choose(family, label, from) {
   const top = from.getBoundingClientRect().top;

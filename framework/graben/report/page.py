@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import zlib
+from base64 import b64encode
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from html import escape
@@ -33,15 +35,21 @@ class Note:
 
 @dataclass(frozen=True)
 class Plot:
+    """packed: whether to deflate its data, which pays for classes and not for measurements."""
+
     chart: Chart
     caption: str = ""
+    packed: bool = False
 
     def html(self) -> str:
+        data, kind = self.chart.json(), "application/json"
+        if self.packed:
+            data, kind = b64encode(zlib.compress(data.encode(errors="replace"), 3)).decode(), "application/zlib"
         caption = f"<figcaption>{escape(self.caption)}</figcaption>" if self.caption else ""
         height = self.chart.spec()["layout"]["height"]
         return (
             f'<figure><div class="chart" style="min-height:{height}px"></div>'
-            f'<script type="application/json">{self.chart.json()}</script>{caption}</figure>'
+            f'<script type="{kind}">{data}</script>{caption}</figure>'
         )
 
 

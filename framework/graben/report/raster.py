@@ -21,10 +21,14 @@ class Seen:
     corners: Ints
     weights: Floats
 
+    def at(self, values: Floats) -> Floats:
+        """One value per vertex, interpolated at `pixels`."""
+        return (values[self.corners] * self.weights).sum(0)
+
     def image(self, values: Floats) -> Floats:
         """One value per vertex as an array of `shape`, NaN where nothing is seen."""
         image = np.full(self.shape[0] * self.shape[1], np.nan)
-        image[self.pixels] = (values[self.corners] * self.weights).sum(0)
+        image[self.pixels] = self.at(values)
         return image.reshape(self.shape)
 
 

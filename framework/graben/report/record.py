@@ -50,6 +50,9 @@ def _methods(model: Model) -> Iterator[list[str]]:
         for role, plugin in fit.items() if isinstance(fit, Mapping) else ():
             if role != "found" and isinstance(plugin, Mapping) and "name" in plugin:
                 yield [use, f"{role.replace('_', ' ')} {plugin['name']}", in_words(plugin.get("options", {}))]
+    if model.voxels:
+        options = dict(model.voxels.simulator)
+        yield ["voxels", f"simulator {options.pop('name')}", in_words(options)]
 
 
 def _findings(model: Model) -> Iterator[tuple[str, Mapping[str, Any]]]:

@@ -8,12 +8,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from graben.derived.contours import round_step
-from graben.derived.isolines import isolines
-from graben.geometry.polylines import norm
 from graben.report import charts
 from graben.report.charts import Chart, Spec, plain
 from graben.report.layers import Layer
-from graben.report.thinning import evenly, on_edge, thinned
+from graben.report.thinning import edge_segments, evenly, thinned
 from graben_interfaces import Floats, Mesh
 
 FAULT_COLOUR, HOLE_COLOUR = "#a8402f", "#2b333b"
@@ -141,7 +139,7 @@ def layer_parts(layers: Sequence[Layer], holes: Mapping[str, Floats]) -> Iterato
         sides = display_sides(layer, vertices)
         mesh = merged(sides)
         yield mesh_part((own,), layer.name, mesh, _by_height(mesh) if len(layers) == 1 else _tinted(mesh, layer.colour))
-        if len(edges := _edges(sides[0])):
+        if len(edges := _outline(sides[0])):
             look = {"type": "scatter3d", "mode": "lines", "line": {"color": "#3a3f45", "width": 1.5}}
             yield Part((own, outlines), edges, look | {"name": "Outlines", "hoverinfo": "skip"})
         if len((faces := layer.fault_faces).triangles):
@@ -179,10 +177,9 @@ def merged(meshes: Sequence[Mesh]) -> Mesh:
     return Mesh(np.vstack([mesh.vertices for mesh in meshes]), np.vstack(triangles))
 
 
-def _edges(mesh: Mesh) -> Floats:
-    """Lines just inside the cut-offs and the rim. They show the faults that face away from the viewer."""
-    lines = isolines(mesh, 1.0 - on_edge(mesh), np.array([1e-3])).lines
-    return charts.joined([line[np.r_[True, norm(np.diff(line[:, :2], axis=0)) > 0.1]] for line in lines], 3)
+def _outline(mesh: Mesh) -> Floats:
+    """It shows the faults that face away from the viewer."""
+    return np.pad(edge_segments(mesh), ((0, 0), (0, 1), (0, 0)), constant_values=np.nan).reshape(-1, 3)
 
 
 def _bends(path: Floats) -> Floats:

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from graben.geometry.runs import components
-from graben_interfaces import Bools, Ints, Mesh
+from graben.geometry.runs import components, edge_keys
+from graben_interfaces import Bools, Floats, Ints, Mesh
 
 _WORTHWHILE = 1.5
 
@@ -53,6 +53,14 @@ def on_edge(mesh: Mesh) -> Bools:
     tagged = [tags[corner] for corner in corners]
     balance = sum(np.bincount(corners[k], tagged[k - 2] - tagged[k - 1], len(tags)) for k in range(3))
     return np.asarray(balance != 0)
+
+
+def edge_segments(mesh: Mesh) -> Floats:
+    """The sides that only one triangle has, as (n, 2, 3) ends: the rim, the cut-off lines and the pinch-outs."""
+    tail, head, open_fan = mesh.triangles.ravel(), mesh.triangles[:, [1, 2, 0]].ravel(), on_edge(mesh)
+    ends = np.c_[tail, head][open_fan[tail] & open_fan[head]]
+    _, first, count = np.unique(edge_keys(*ends.T), return_index=True, return_counts=True)
+    return mesh.vertices[ends[first[count == 1]]]
 
 
 def evenly(count: int, most: int) -> Ints:

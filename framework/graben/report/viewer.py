@@ -13,6 +13,7 @@ from graben.report.scene import CAMERAS, FACTORS, Scene, Toggle
 @dataclass(frozen=True)
 class Viewer:
     scene: Scene
+    packed: bool = False
 
     def html(self) -> str:
         factor = self.scene.exaggeration
@@ -26,7 +27,9 @@ class Viewer:
         )
         groups = sorted({toggle.group for toggle in self.scene.toggles})
         toggles = "".join(_group(name, [one for one in self.scene.toggles if one.group == name]) for name in groups)
-        plot = Plot(self.scene.chart, "Drag to turn, scroll to zoom, drag with the right button to move.").html()
+        plot = Plot(
+            self.scene.chart, "Drag to turn, scroll to zoom, drag with the right button to move.", self.packed
+        ).html()
         return (
             f'<div class="viewer">{plot}<div class="controls">{slider}'
             f"<fieldset><legend>View from</legend>{views}</fieldset>{toggles}</div></div>"

@@ -2,83 +2,106 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING
 
+import numpy as np
+
+from graben.report import charts
 from graben.report.charts import Chart, axis, plain
-from graben.report.page import Block, Folded, Listing, Plot, Row
+from graben.report.page import Block, Folded, Listing, Note, Plot, Row
 
 if TYPE_CHECKING:
-    from collections.abc import Mapping
-
+    from graben.model import Model
     from graben.seams.model import SeamModel
     from graben.seams.reserves import Reserve
     from graben.seams.unit import Unit
+    from graben.uncertainty.result import VolumeRange
 
 _FIGURES = ("Volume (m³)", "Tonnes", "Area (m²)", "Mean true thickness (m)")
 
 
-def volume_chart(seams: SeamModel, colours: Mapping[str, str]) -> Chart:
-    units = list(seams.units.values())
-    names = [plain(unit.name) for unit in units]
+def ranges_of(model: Model) -> Sequence[VolumeRange]:
+    uncertainty = getattr(model, "uncertainty", None)
+    return uncertainty.volumes if uncertainty else ()
+
+
+def volume_chart(seams: SeamModel, colours: Mapping[str, str], ranges: Sequence[VolumeRange]) -> Chart:
+    """A bar per unit, and a mark from P10 to P90 where it was simulated."""
+    rows = {name: row for row, name in enumerate(seams.units)}
+    names = [plain(name) for name in rows]
     bars = {
         "type": "bar",
         "orientation": "h",
-        "y": list(range(len(units))),
-        "x": [unit.reserves[0].volume_m3 for unit in units],
-        "marker": {"color": [colours[unit.name] for unit in units]},
+        "y": list(rows.values()),
+        "x": [unit.reserves[0].volume_m3 for unit in seams.units.values()],
+        "marker": {"color": [colours[name] for name in rows]},
         "hovertext": names,
         "hovertemplate": "<b>%{hovertext}</b><br>%{x:,.0f} m³<extra></extra>",
     }
-    rows = {"tickvals": bars["y"], "ticktext": names, "autorange": "reversed", "showgrid": False, "ticksuffix": " "}
+    whole = [one for one in ranges if one.polygon is None and not one.min_thickness]
+    spans = [np.array([(one.p10, rows[one.unit]), (one.p90, rows[one.unit])]) for one in whole]
+    ends = {"symbol": "line-ns", "size": 9, "line": {"color": charts.INK, "width": 1.2}}
+    marks = charts.line_trace(spans, charts.INK, 1.2) | {"mode": "lines+markers", "marker": ends}
     layout = {
         "xaxis": axis("Volume (m³)", {"nticks": 5}),
-        "yaxis": axis("", rows),
-        "height": 90 + 28 * len(units),
+        "yaxis": axis("", {"tickvals": bars["y"], "ticktext": names, "autorange": "reversed", "showgrid": False}),
+        "height": 60 + 30 * len(rows),
         "width": 700,
+        "margin": {"l": 40, "r": 30, "t": 10, "b": 50},
+        "showlegend": False,
     }
-    return Chart([bars], layout | {"showlegend": False, "margin": {"l": 40, "r": 30, "t": 10, "b": 50}})
+    return Chart([bars, marks], layout)
 
 
-def volume_blocks(seams: SeamModel, colours: Mapping[str, str]) -> list[Block]:
+def volume_blocks(seams: SeamModel, colours: Mapping[str, str], ranges: Sequence[VolumeRange]) -> list[Block]:
     units = list(seams.units.values())
-    totals = [[unit.name, *_figures(unit, unit.reserves[0])] for unit in units]
-    blocks: list[Block] = [Row([Listing("", ("Unit", *_FIGURES), totals), Plot(volume_chart(seams, colours))])]
+    totals = Listing("", ("Unit", *_FIGURES), [[unit.name, *_figures(unit, unit.reserves[0])] for unit in units])
+    blocks: list[Block] = [Row([totals, Plot(volume_chart(seams, colours, ranges))]), *_ranges(ranges)]
     parts = [(unit, row) for unit in units for row in unit.reserves[1:]]
     if places := [(unit, row) for unit, row in parts if row.block is None]:
-        blocks.append(_breakdown("In polygons, and above the thickness cut-off", places))
+        blocks.append(Folded("In polygons, and above the thickness cut-off", [_breakdown(places)]))
     if by_block := [(unit, row) for unit, row in parts if row.block is not None]:
-        blocks.append(Folded("By fault block", [_breakdown("", by_block)]))
+        blocks.append(Folded("By fault block", [_breakdown(by_block)]))
     if changes := [
-        [
-            name,
-            change["state"],
-            *(f"{change[key]:,.0f}" for key in ("volume_before_m3", "volume_m3")),
-            f"{change['change_m3']:+,.0f}",
-        ]
-        for name, change in seams.changes.items()
-        if change["state"] != "reused"
+        [name, one["state"], f"{one['volume_before_m3']:,.0f}", f"{one['volume_m3']:,.0f}", f"{one['change_m3']:+,.0f}"]
+        for name, one in seams.changes.items()
+        if one["state"] != "reused"
     ]:
         headings = ("Unit", "State", "Before (m³)", "Now (m³)", "Change (m³)")
         blocks.append(Listing("Changes since the build before", headings, changes, words=2))
     return blocks
 
 
-def _breakdown(title: str, parts: list[tuple[Unit, Reserve]]) -> Listing:
+def _ranges(ranges: Sequence[VolumeRange]) -> list[Block]:
+    if not ranges:
+        return []
     rows = [
         [
-            unit.name,
-            row.polygon or "whole area",
-            str(row.block or "all"),
-            _cutoff(row.min_thickness_m),
-            *_figures(unit, row),
+            *_place(one.unit, one.polygon, one.min_thickness),
+            *(f"{volume:,.0f}" for volume in (one.built, one.p10, one.p50, one.p90)),
+            *(f"{volume * one.density:,.0f}" if one.density else "" for volume in (one.p10, one.p50, one.p90)),
         ]
+        for one in sorted(ranges, key=lambda one: one.polygon is not None)
+    ]
+    cases = [f"{case} ({unit})" for unit in ("m³", "t") for case in ("P10", "P50", "P90")]
+    headings = ("Unit", "Polygon", "Cut-off (m)", "As built (m³)", *cases)
+    return [
+        Listing(f"From {len(ranges[0].realizations):,} conditional simulations", headings, rows, words=2),
+        Note("P10 is the low case: one realization in ten holds less."),
+    ]
+
+
+def _breakdown(parts: list[tuple[Unit, Reserve]]) -> Listing:
+    rows = [
+        [*_place(unit.name, row.polygon, row.min_thickness_m), str(row.block or "all"), *_figures(unit, row)]
         for unit, row in parts
     ]
-    return Listing(title, ("Unit", "Polygon", "Fault block", "Cut-off (m)", *_FIGURES), rows, words=2)
+    return Listing("", ("Unit", "Polygon", "Cut-off (m)", "Fault block", *_FIGURES), rows, words=2)
 
 
-def _cutoff(thickness: float) -> str:
-    return f"{thickness:g}" if thickness else "none"
+def _place(unit: str, polygon: str | None, cutoff: float) -> list[str]:
+    return [unit, polygon or "whole area", f"{cutoff:g}" if cutoff else "none"]
 
 
 def _figures(unit: Unit, row: Reserve) -> list[str]:
