@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import AbstractContextManager, nullcontext
 from typing import TypeVar
 
 Item = TypeVar("Item")
@@ -15,8 +16,9 @@ class Executor(ABC):
     def map(self, work: Callable[[Item], Result], items: Sequence[Item]) -> Iterator[Result]:
         """Results in the order of `items`, few of them held at a time.
 
-        `work` may run in another process and more than once: it must pickle, touch no file, and return its
-        warnings, since the caller's monitor is out of its reach.
+        `work` may run in another process and more than once: it must pickle and touch no file. Put what all items
+        share into `work`, which is sent once. Warnings and counts that a piece files on a `Monitor` within `work`
+        or its item arrive with its result; progress does not.
         """
 
 
@@ -25,3 +27,15 @@ class LocalExecutor(Executor):
 
     def map(self, work: Callable[[Item], Result], items: Sequence[Item]) -> Iterator[Result]:
         return map(work, items)
+
+
+def open_executor(scheduler: str | None = None, patience: float = 30.0) -> AbstractContextManager[Executor]:
+    """An executor for a `with` block: the cluster of a dask scheduler's address, or without one this process.
+
+    patience: the seconds to wait for the scheduler, and for a worker whenever there is none.
+    """
+    if scheduler is None:
+        return nullcontext(LocalExecutor())
+    from graben.cluster import connect
+
+    return connect(scheduler, patience)
