@@ -16,7 +16,9 @@ from graben.area import Area
 from graben.boreholes import Boreholes, read_boreholes
 from graben.boreholes.intervals import read_intervals
 from graben.boreholes.surveys import read_surveys
+from graben.faults import build_network
 from graben.horizons.build import horizon_method, project_area
+from graben.horizons.method import resolve_method
 from graben.horizons.recipe import HorizonInputs, choose_triangulator, prepare_horizon
 from graben.inputs.consistency import Footprint, check_consistency, footprints
 from graben.job import Job
@@ -27,6 +29,7 @@ from graben.project.load import read_settings
 from graben.project.messages import explain
 from graben.project.schema import HorizonSettings, Project
 from graben.project.sources import Source
+from graben.seams.fitting import read_units
 from graben_interfaces import GrabenError, Monitor
 
 T = TypeVar("T")
@@ -60,7 +63,7 @@ def check_project(path: str | Path, registry: Registry | None = None, monitor: M
     """Read every input, compare them, and connect the faults. No surface is meshed and nothing is written."""
     path, monitor = Path(path), monitor or Monitor()
     findings = Findings(warnings=monitor.warnings)
-    settings = findings.attempt(read_settings, path)
+    settings = findings.attempt(read_settings, path, monitor)
     if settings is not None and (project := _usable_part(settings, path.name, findings)):
         _check_job(Job(project, path.parent, registry or Registry.installed(), monitor), findings)
     return findings
@@ -97,6 +100,8 @@ def _check_job(job: Job, findings: Findings) -> None:
     findings.attempt(inputs.model_crs, job)
     findings.attempt(chosen_writers, job)
     findings.attempt(choose_triangulator, project.grid.triangulator, job.registry)
+    if project.units:
+        findings.attempt(resolve_method, project.interpolator, project.faults, job.registry)
     methods = [findings.attempt(horizon_method, job, settings) for settings in project.horizons]
 
     before = len(findings.problems)
@@ -104,9 +109,10 @@ def _check_job(job: Job, findings: Findings) -> None:
     names: list[str] = []
     horizons = [_read_horizon(job, settings, findings, places, names) for settings in project.horizons]
     boreholes = _read_boreholes(job, findings, places)
+    unit_lines = {}
     for unit in project.units:
         picks = _read(inputs.read_picks, job, unit.points, findings)
-        lines = _read(inputs.read_fault_lines, job, unit.faults, findings) or []
+        lines = unit_lines[unit.name] = _read(inputs.read_fault_lines, job, unit.faults, findings) or []
         places += footprints(unit.name, picks, lines)
         names += [line.name for line in lines]
     if len(findings.problems) == before:
@@ -118,9 +124,15 @@ def _check_job(job: Job, findings: Findings) -> None:
 
     before = len(findings.problems)
     findings.attempt(check_consistency, job, places)
+    aligned = len(findings.problems) == before
+    if project.units and (boreholes or not project.boreholes):
+        findings.attempt(read_units, job)
     positions = [one.positions() for one in horizons if one] + ([boreholes.collars] if boreholes else [])
     area: Area | None = findings.attempt(project_area, job, positions) if positions else None
-    if area and len(findings.problems) == before:
+    if area and aligned:
+        for name, lines in unit_lines.items():
+            monitor = job.monitor.about(f"unit {name}")
+            findings.attempt(build_network, lines, project.faults, area.polygon, area.spacing, None, monitor)
         for observed, method in zip(horizons, methods, strict=True):
             if observed and method:
                 monitor = job.monitor.about(f"horizon {observed.name}")

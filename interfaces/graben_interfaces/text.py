@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import codecs
 import re
+from itertools import islice
 
 from graben_interfaces.errors import InputError
 
@@ -42,11 +43,13 @@ def decode(data: bytes, label: str, encoding: str | None = None) -> tuple[str, s
         raise _binary(label)
     try:
         text = data.decode(stated or "utf-8")
+        if not stated and _only_coal(text):
+            text, remark = data.decode("gb18030"), f'{label} was read as gb18030, which gives "煤" in place of "ú".'
     except LookupError:
         raise InputError(f'{label}: the encoding "{stated}" is unknown. Try "gb18030" or "windows-1252".') from None
     except UnicodeError as error:
         start = getattr(error, "start", 0)
-        guess = None if stated or (not data[:start].isascii() and _mostly_utf8(data)) else _legacy_encoding(data)
+        guess = None if stated or _mostly_utf8(data) else _legacy_encoding(data)
         if guess is None:
             line = data.count(b"\n", 0, start) + 1
             raise InputError(
@@ -62,6 +65,11 @@ def decode(data: bytes, label: str, encoding: str | None = None) -> tuple[str, s
     return text.replace("\ufeff", "").replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n"), remark
 
 
+def _only_coal(text: str) -> bool:
+    """The two bytes of 煤, coal, in GB18030 are also valid UTF-8, for ú."""
+    return "ú" in text and text.replace("ú", "").isascii() and not re.search("[A-Za-z]ú|ú[a-z]", text)
+
+
 def _binary(label: str) -> InputError:
     return InputError(f"{label} is not a text file, nor in a binary format that Graben reads. Export it as CSV.")
 
@@ -69,19 +77,20 @@ def _binary(label: str) -> InputError:
 def _mostly_utf8(data: bytes) -> bool:
     """Whether this is UTF-8 with a damaged spot, which a code page would garble throughout."""
     text = data.decode("utf-8", "replace")
-    broken = text.count("\ufffd")
-    return len(text) - len(text.encode("ascii", "ignore")) - broken > 4 * broken
+    sound = re.findall(r"[\u00a0-\u00ff\u3000-\u9fff\uff00-\uffef]", text)
+    return len(sound) >= 3 * text.count("\ufffd")
 
 
 def _legacy_encoding(data: bytes) -> str | None:
-    sample = b"\n".join(line for line in data.split(b"\n") if not line.isascii())[:200_000].rpartition(b"\n")[0] or data
+    sample = b"\n".join(islice((line for line in data.splitlines() if not line.isascii()), 2000))
     runs = re.findall(rb"([A-Za-z]?)([\x80-\xff]+)([a-z]?)", sample)
     # Western text has single accented letters, or pairs inside a word; Chinese has pairs that stand apart.
     western = sum(len(run) == 1 or (len(run) < 4 and bool(before and after)) for before, run, after in runs)
-    if _reads(data, "gb18030"):
-        foreign = [letter for letter in sample.decode("gb18030", "ignore") if not letter.isascii()]
-        everyday = len("".join(foreign).encode("gb2312", "ignore")) / 2
-        if everyday >= 0.8 * len(foreign) and western < 0.7 * len(runs):
+    western -= 2 * len(re.findall(rb"[\x81-\x83]", sample))  # Japanese kana start with these
+    if _reads(data, "gb18030") and western < 0.7 * len(runs):
+        foreign = [letter.encode("gb2312", "ignore") for letter in sample.decode("gb18030") if not letter.isascii()]
+        # GB2312 has its punctuation and its everyday characters below D8.
+        if sum(b"\xa1" <= code < b"\xd8" for code in foreign) >= 0.6 * len(foreign):
             return "gb18030"
     if western >= 0.7 * len(runs) and _reads(data, "windows-1252"):
         return "windows-1252"

@@ -13,6 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 from pydantic import Field
 
+from graben_builtins.formats.geometry import WKT, expand_wkt
 from graben_builtins.formats.layout import COMMENT_MARKS, SEARCHED_ROWS, heading_row, is_number, tabulate
 from graben_interfaces import Ints, Options
 from graben_interfaces.reader import MAX_CELLS, InputFile, TableReader
@@ -42,10 +43,21 @@ class DelimitedReader(TableReader):
         if stated:
             lines[0] = ""
         separator = self.options.separator or (stated[1] if stated else _separator(lines, file))
+        if separator in ",，" and self.options.separator is None:
+            separator, lines = ",", _with_plain_commas(lines)
         cells, rows, widths = split_cells(lines, separator, file)
         table = tabulate(cells, rows, file)
         _refuse_shifted_rows(table, cells, rows, widths, separator, file)
-        return [table]
+        return [expand_wkt(table)]
+
+
+def _with_plain_commas(lines: list[str]) -> list[str]:
+    """A Chinese keyboard slips full-width commas in. They separate wherever a row is short of plain ones."""
+    if "，" not in "".join(lines):
+        return lines
+    counts = Counter(line.count(",") for line in lines[:SEARCHED_ROWS] if "," in line and "，" not in line)
+    usual = counts.most_common(1)[0][0] if counts else np.inf
+    return [line.replace("，", ",") if line.count(",") < usual else line for line in lines]
 
 
 def split_cells(lines: list[str], separator: str, file: InputFile) -> tuple[NDArray[Any], Ints, Ints]:
@@ -76,7 +88,7 @@ def _chunks(lines: list[str], separator: str, file: InputFile) -> Iterator[tuple
     """The cells in a flat list, the line numbers and the cells per row, in pieces that keep memory low."""
     while len(lines) > 1 and not lines[-1]:
         lines.pop()
-    if separator != SPACE and any('"' in line for line in lines):
+    if separator != SPACE and '"' in "".join(lines):
         records = _quoted_records(lines, separator, file)
         while batch := list(islice(records, _CHUNK)):
             numbers, rows = zip(*batch, strict=True)
@@ -140,7 +152,7 @@ def _separator(lines: list[str], file: InputFile) -> str:
 
     def score(separator: str) -> float:
         rows = [row for row in _split(sample, separator) if len(row) > 1]
-        understood = sum(len(cell) + 1 for row in rows for cell in row if is_number(cell))
+        understood = sum(len(cell) + 1 for row in rows for cell in row if is_number(cell) or WKT.match(cell))
         understood += sum(len(cell) + 1 for row in rows[:20] for cell in row if file.is_heading(cell))
         # Blanks also stand inside names and around other separators.
         return understood * (0.6 if separator == SPACE else 1) + len(rows) / 1000

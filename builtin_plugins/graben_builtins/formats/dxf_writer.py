@@ -17,6 +17,7 @@ from graben_interfaces.writer import Destination, Writer
 
 _RED = 1
 _COLOURS = (3, 5, 2, 4, 6, 30, 140, 200, 82, 42, 170, 122, 52, 222, 152, 34)
+_CODE_PAGES = ("cp1252", "gbk", "cp1250", "cp1251", "cp932", "cp949")
 _CHUNK = 50_000
 
 
@@ -28,8 +29,11 @@ class DxfWriter(Writer):
 
     def write(self, products: Sequence[NamedMesh | LineSet], destination: Destination) -> None:
         ezdxf = require("ezdxf", "cad", "Writing DXF")
-        drawing = ezdxf.new("R2010", units=ezdxf.units.M)
-        names = (re.sub(r'[<>/\\":;?*|,=`%^]', "_", one_line(f"{p.role}-{p.name}"))[:200] for p in products)
+        names = [re.sub(r'[<>/\\":;?*|,=`%^]', "_", one_line(f"{p.role}-{p.name}"))[:200] for p in products]
+        # GDAL and older mining programs go by the code page even where the version says UTF-8.
+        page = next((page for page in _CODE_PAGES if _holds(page, "".join(names))), None)
+        drawing = ezdxf.new("R2004" if page else "R2010", units=ezdxf.units.M)
+        drawing.encoding = page or drawing.encoding
         colours = cycle(_COLOURS)
         meshes = []
         for product, layer in zip(products, distinct_names(names), strict=True):
@@ -45,13 +49,17 @@ class DxfWriter(Writer):
         drawing.write(text := io.StringIO())
         before, mark, after = text.getvalue().partition("SECTION\n  2\nENTITIES\n")
         path = destination.file("", "model", ".dxf")
-        with path.open("w", encoding="utf-8") as stream:
+        with path.open("w", encoding=page or "utf-8") as stream:
             stream.write(before + mark)
             for layer, mesh in meshes:
                 _print_faces(stream, mesh, layer, handle, drawing.modelspace().layout_key)
                 handle += len(mesh.triangles)
             stream.write(after)
         write_prj(path, destination)
+
+
+def _holds(page: str, text: str) -> bool:
+    return text.encode(page, "ignore").decode(page) == text
 
 
 def _add_lines(space: Any, layer: str, lines: LineSet) -> None:

@@ -2,13 +2,17 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from graben_interfaces import Floats, Ints
 from graben_interfaces.table import Table, as_column
+
+WKT = re.compile(r"(MULTI)?(POINT|LINESTRING|POLYGON) ?Z?M? ?\(", re.I)
 
 
 def vertex_table(
@@ -23,10 +27,36 @@ def vertex_table(
     padded = [part[:, :3] if part.shape[1] > 2 else np.c_[part, np.full(len(part), np.nan)] for part in parts]
     xyz = np.concatenate(padded) if parts else np.empty((0, 3))
     feature = np.repeat(np.asarray(features, int), counts)
-    return flat_table(xyz, np.repeat(np.arange(len(parts)), counts), feature, attributes, name, crs)
+    return _flat_table(xyz, np.repeat(np.arange(len(parts)), counts), feature, attributes, name, crs)
 
 
-def flat_table(
+def shape_table(shapes: Any, attributes: Mapping[str, Any], name: str = "", crs: str | None = None) -> Table:
+    """shapes: an array of shapely geometries, one per row of `attributes`."""
+    import shapely
+
+    pieces, feature = shapely.get_parts(shapes, return_index=True)
+    pieces, inner = shapely.get_parts(pieces, return_index=True)
+    polygon = shapely.get_type_id(pieces) == shapely.GeometryType.POLYGON
+    rings, owner = shapely.get_rings(pieces, return_index=True)
+    piece = np.r_[np.flatnonzero(~polygon), owner]
+    order = np.argsort(piece, kind="stable")
+    xyz, part = shapely.get_coordinates(np.r_[pieces[~polygon], rings][order], include_z=True, return_index=True)
+    return _flat_table(xyz, part, feature[inner[piece[order][part]]], attributes, name, crs)
+
+
+def expand_wkt(table: Table) -> Table:
+    """A table with a column of well-known text, as GIS programs export it, as that geometry; any other as it is."""
+    heading = next((h for h, cells in table.columns.items() if len(cells) and WKT.match(cells[0])), None)
+    if heading is None or table.rows is None:
+        return table
+    import shapely
+
+    shapes = shapely.from_wkt([text or "POINT EMPTY" for text in table.columns[heading].tolist()])
+    flat = shape_table(shapes, {other: cells for other, cells in table.columns.items() if other != heading})
+    return replace(flat, rows=table.rows[np.asarray(flat.rows) - 1])
+
+
+def _flat_table(
     xyz: Floats, part: Ints, feature: Ints, attributes: Mapping[str, Any], name: str = "", crs: str | None = None
 ) -> Table:
     """Rows are numbered by feature. A z that is zero throughout is how drawings say that they have none."""

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from graben_builtins.formats.geometry import flat_table
+from graben_builtins.formats.geometry import shape_table
 from graben_builtins.formats.printing import distinct_names
 from graben_interfaces import require
 from graben_interfaces.products import LineSet
@@ -20,7 +20,6 @@ from graben_interfaces.writer import Destination, Writer
 
 _SHAPEFILE = b"\x00\x00\x27\x0a"
 _SQLITE = b"SQLite format 3\x00"
-_POLYGON = 3
 
 
 class GisReader(TableReader):
@@ -86,14 +85,7 @@ def _layer(pyogrio: Any, file: InputFile, name: str) -> Table:
     shapes = shapely.from_wkb(wkb, on_invalid="fix")
     if missing := int((shapely.is_missing(shapes) | shapely.is_empty(shapes)).sum()):
         file.monitor.warn(f"{file.label}, layer {name}: {missing} features have no geometry, and are left out.")
-    pieces, feature = shapely.get_parts(shapes, return_index=True)
-    pieces, inner = shapely.get_parts(pieces, return_index=True)
-    polygon = shapely.get_type_id(pieces) == _POLYGON
-    rings, owner = shapely.get_rings(pieces, return_index=True)
-    piece = np.r_[np.flatnonzero(~polygon), owner]
-    order = np.argsort(piece, kind="stable")
-    xyz, part = shapely.get_coordinates(np.r_[pieces[~polygon], rings][order], include_z=True, return_index=True)
-    return flat_table(xyz, part, feature[inner[piece[order][part]]], attributes, name, _known(meta["crs"]))
+    return shape_table(shapes, attributes, name, _known(meta["crs"]))
 
 
 def _decoded(attributes: dict[str, Any], file: InputFile) -> dict[str, Any]:

@@ -37,7 +37,9 @@ def heading_row(rows: Sequence[Sequence[str]], file: InputFile) -> int | None:
         for row, count in zip(rows, numeric, strict=True)
     ]
     if max(known, default=0) >= 2:
-        return known.index(max(known))
+        at = known.index(max(known))
+        data = next((i for i in range(at, len(rows)) if numeric[i] >= 2), at + 1)
+        return max(i for i in range(at, max(data, at + 1)) if known[i] == known[at])
     filled = [sum(map(bool, row)) for row in rows]
     widths = Counter(width for width, count in zip(filled, numeric, strict=True) if count)
     if not widths:
@@ -64,7 +66,9 @@ def tabulate(cells: NDArray[Any], rows: Ints, file: InputFile, name: str = "") -
         cells, rows, filled = cells[data], rows[data], filled[data]
     kept = [i for i, heading in enumerate(headings) if heading or filled[:, i].any()]
     if at is not None and (blocks := _blocks(headings, file)):
-        return _stack(cells, rows, headings, blocks, file, name)
+        above = top[at - 1] if at else [""] * len(headings)
+        titles = [next(filter(None, above[block[0] : block[-1] + 1]), "") for block in blocks]
+        return _stack(cells, rows, headings, dict(zip(_titles(titles), blocks, strict=True)), file, name)
     names = _distinct([headings[i] or f"column {i + 1}" for i in kept])
     return Table({heading: cells[:, i] for heading, i in zip(names, kept, strict=True)}, name, rows)
 
@@ -137,19 +141,26 @@ def _blocks(headings: list[str], file: InputFile) -> list[list[int]]:
     return [named[start : start + width] for start in range(0, len(named), width)]
 
 
+def _titles(titles: list[str]) -> list[str]:
+    """What stands above each block, as in "Hole: ZK1", if that tells them apart; else their numbers."""
+    names = [re.sub(r"^[^:：]*[:：]\s*", "", title) for title in titles]
+    return names if all(names) and len(set(names)) == len(names) else [f"block {i + 1}" for i in range(len(names))]
+
+
 def _stack(
-    cells: NDArray[Any], rows: Ints, headings: list[str], blocks: list[list[int]], file: InputFile, name: str
+    cells: NDArray[Any], rows: Ints, headings: list[str], blocks: dict[str, list[int]], file: InputFile, name: str
 ) -> Table:
-    stacked = np.concatenate([cells[:, block] for block in blocks])
-    numbers = np.tile(rows, len(blocks))
+    stacked = np.concatenate([cells[:, block] for block in blocks.values()])
+    numbers, titles = np.tile(rows, len(blocks)), np.repeat(list(blocks), len(rows))
     filled = (stacked != "").sum(axis=1)
-    for i in np.flatnonzero(filled == 1):
+    for i in np.flatnonzero(filled == 1)[:20]:
         file.monitor.warn(
-            f'{file.label}, row {numbers[i]}: "{"".join(stacked[i].tolist())[:40]}" stands alone in block '
-            f"{i // len(rows) + 1} of the {len(blocks)} blocks side by side, and is left out."
+            f'{file.label}, row {numbers[i]}: "{"".join(stacked[i].tolist())[:40]}" stands alone in {titles[i]} '
+            f"of the {len(blocks)} blocks side by side, and is left out."
         )
-    names = _distinct([headings[i] for i in blocks[0]])
-    return Table(dict(zip(names, stacked[filled > 1].T, strict=True)), name, numbers[filled > 1])
+    names = _distinct([headings[i] for i in next(iter(blocks.values()))])
+    columns = dict(zip(names, stacked[filled > 1].T, strict=True)) | {"block title": titles[filled > 1]}
+    return Table(columns, name, numbers[filled > 1])
 
 
 def _distinct(headings: list[str]) -> list[str]:

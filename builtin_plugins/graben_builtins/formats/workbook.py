@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import datetime
+import re
 import zipfile
 from typing import Any
 
@@ -12,6 +13,7 @@ from graben_builtins.formats.layout import tabulate
 from graben_interfaces.reader import MAX_FILE_BYTES, InputFile, TableReader
 from graben_interfaces.table import TEXT, Table
 
+_MAX_SHEET_CELLS = 30_000_000
 _ZIP = b"PK\x03\x04"
 _OLE = b"\xd0\xcf\x11\xe0"
 
@@ -51,6 +53,30 @@ def _refuse_oversized(file: InputFile) -> None:
                 f"the workbook unpacks to {unpacked / 1e9:.1f} GB, over the limit of {MAX_FILE_BYTES / 2e9:.0f} GB. "
                 "Save the sheet that is needed as CSV."
             )
+        for member in archive.namelist():
+            if re.fullmatch(r"xl/worksheets/[^/]*\.xml", member):
+                _refuse_sprawl(archive, member, file)
+
+
+def _refuse_sprawl(archive: zipfile.ZipFile, member: str, file: InputFile) -> None:
+    """A sheet is held as a full rectangle, so one value in a far corner can take all memory."""
+    with archive.open(member) as stream:
+        declared = re.search(rb'dimension ref="\w+:([A-Z]+)(\d+)"', stream.read(4096))
+    if declared and _column(declared[1]) * int(declared[2]) <= _MAX_SHEET_CELLS:
+        return
+    # The declared range also covers cells that are only formatted.
+    filled = re.findall(rb'<(?:\w+:)?c\b[^>]*?\br="([A-Z]+)(\d+)"[^>]*(?<!/)><(?!/)', archive.read(member))
+    letters = max({column for column, _ in filled}, key=_column, default=b"A")
+    last = max((int(row) for _, row in filled), default=1)
+    if _column(letters) * last > _MAX_SHEET_CELLS:
+        raise file.error(
+            f"a sheet has values as far as column {letters.decode()} and row {last:,}, over the limit of "
+            f"{_MAX_SHEET_CELLS:,} cells. Clear the stray cells, or save the sheet as CSV."
+        )
+
+
+def _column(letters: bytes) -> int:
+    return sum((letter - 64) * 26**place for place, letter in enumerate(reversed(letters)))
 
 
 def _table(sheet: Any, file: InputFile) -> Table:

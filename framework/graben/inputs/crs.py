@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import re
 from contextlib import suppress
+from importlib.util import find_spec
 from typing import Any
 
 import numpy as np
@@ -15,6 +17,7 @@ from graben_interfaces.reader import TableReader
 
 LOCAL = "local"
 WGS84 = "OGC:CRS84"
+_DEGREES = re.compile(r"(CRS84|:4326)$")
 
 
 def model_crs(job: Job) -> str | None:
@@ -22,9 +25,9 @@ def model_crs(job: Job) -> str | None:
     if stated := job.project.crs:
         if stated.casefold() == LOCAL:
             return None
-        if not _in_metres(crs := _parse(stated, "The project")):
+        if not _in_metres(stated, "The project"):
             raise InputError(
-                f'The project\'s crs "{stated}" ({crs.name}) is not in metres. Name a projected system in metres, '
+                f'The project\'s crs "{stated[:80]}" is not in metres. Name a projected system in metres, '
                 "such as a UTM zone; an input in another system takes its own crs beside the file's name."
             )
         return stated
@@ -32,7 +35,7 @@ def model_crs(job: Job) -> str | None:
         # Whatever is wrong with a source is reported when it is read.
         with suppress(GrabenError):
             declared = source.crs or _declared(job, source)
-            if declared and declared.casefold() != LOCAL and _in_metres(_parse(declared, source.file)):
+            if declared and declared.casefold() != LOCAL and _in_metres(declared, source.file):
                 return declared
     return None
 
@@ -45,7 +48,7 @@ def to_model(job: Job, xy: Floats, declared: str, label: str) -> Floats:
     target = model_crs(job)
     if declared == target or not known.any():
         return xy
-    if target is None and declared == WGS84:
+    if target is None and _DEGREES.search(declared) and (abs(xy[known]) <= (360, 90)).all():
         raise degrees_error(xy[known], label)
     own = _parse(declared, label)
     if own.is_geographic and (abs(xy[known]) > (360, 90)).any():
@@ -56,7 +59,7 @@ def to_model(job: Job, xy: Floats, declared: str, label: str) -> Floats:
     if target is None:
         if own.is_geographic:
             raise degrees_error(xy[known], label)
-        if _in_metres(own):
+        if _in_metres(declared, label):
             return xy
         raise InputError(
             f"{label} is in {own.name}, whose unit is the {own.axis_info[0].unit_name}. Name a system in metres "
@@ -77,12 +80,14 @@ def to_model(job: Job, xy: Floats, declared: str, label: str) -> Floats:
 
 
 def is_geographic(declared: str, label: str) -> bool:
-    return declared == WGS84 or (declared.casefold() != LOCAL and bool(_parse(declared, label).is_geographic))
+    if declared.casefold() == LOCAL or _in_metres(declared, label):
+        return False
+    return bool(_DEGREES.search(declared) or _parse(declared, label).is_geographic)
 
 
 def warn_if_out_of_place(job: Job, xy: Floats, label: str) -> None:
     """Coordinates far outside the area of the project's CRS would put every output in the wrong place on a map."""
-    if not job.project.crs or (target := model_crs(job)) is None:
+    if not (job.project.crs and find_spec("pyproj")) or (target := model_crs(job)) is None:
         return
     model = _parse(target, "The project")
     if model.area_of_use is None or model.geodetic_crs is None:
@@ -129,9 +134,11 @@ def _parse(text: str, label: str) -> Any:
         ) from None
 
 
-def _in_metres(crs: Any) -> bool:
-    return (
-        not crs.is_geographic
-        and not crs.is_geocentric
-        and all(a.unit_conversion_factor == 1 for a in crs.axis_info[:2])
+def _in_metres(text: str, label: str) -> bool:
+    """Without PROJ a system is only a label to carry through, and is trusted unless it is plainly in degrees."""
+    if _DEGREES.search(text) or not find_spec("pyproj"):
+        return not _DEGREES.search(text)
+    crs = _parse(text, label)
+    return not (crs.is_geographic or crs.is_geocentric) and all(
+        a.unit_conversion_factor == 1 for a in crs.axis_info[:2]
     )

@@ -60,7 +60,8 @@ def read_fault_lines(job: Job, source: Source) -> list[FaultLine]:
                 "consecutive rows, with the same name on each."
             )
         throw, dip, direction, age = (_stated(values[rows], key == "throw") for key, values in measures.items())
-        kind = _one_kind(table, kinds, rows, name)
+        other_wall = wall and lines and lines[-1].name == name
+        kind = _one_kind(table, kinds, rows, name) or (lines[-1].kind if other_wall else None)
         label = table.origins[table.origin[rows[0]]].label
         lines.append(FaultLine(name, xyz[rows], kind, wall, throw or None, dip or None, direction, age, label))
     return lines

@@ -73,7 +73,7 @@ LATITUDES = Field("latitude", _words("lat 纬度"))
 ELEVATIONS = Field(
     "elevation",
     _words(
-        "elev collar_elevation collar_rl rl ground_level ground_elevation loca_gl altitude level contour cota "
+        "elev collar_elevation collar_rl rl ground_level ground_elevation loca_gl altitude cota "
         "高程 标高 孔口标高 孔口高程 地面标高 地面高程 底板标高 底板高程 顶板标高"
     ),
 )
@@ -88,18 +88,20 @@ def _axis(letter: str, *named: Field) -> Field:
 
 X = _axis("x", EASTINGS, LONGITUDES)
 Y = _axis("y", NORTHINGS, LATITUDES)
-Z = _axis("z", ELEVATIONS, Field("h", ("height",)), DEPTHS)
+Z = _axis("z", ELEVATIONS, Field("h", ("height", "contour", "level", "等高线")), DEPTHS)
 HOLE = Field(
     "hole",
     _words(
         "hole_id hole_name hole_no bhid dhid borehole borehole_id borehole_name drillhole drillhole_id well well_name "
-        "well_id wellbore loca_id furo 钻孔名称 钻孔编号 钻孔号 孔号 钻孔 孔名 井号 井名"
+        "well_id wellbore loca_id furo 钻孔名称 钻孔编号 钻孔号 孔号 钻孔 孔名 井号 井名 name 名称 block_title"
     ),
 )
-HORIZON = Field("horizon", _words("surface surface_name horizon_name seam 层位 煤层 煤层名称 煤层编号 地层名称"))
+HORIZON = Field(
+    "horizon", _words("surface surface_name horizon_name seam 层位 煤层 煤层名称 煤层编号 地层名称 block_title")
+)
 FAULT = Field(
     "fault",
-    _words("fault_name fault_id 断层 断层名称 断层编号 断层号 断层名 name 名称 label"),
+    _words("fault_name fault_id 断层 断层名称 断层编号 断层号 断层名 name 名称 label block_title"),
 )
 KIND = Field("kind", _words("fault_kind fault_type slip_type 断层性质 断层类型 性质 type 类型"))
 WALL = Field("wall", _words("side cutoff 盘 盘别 上下盘 断盘"))
@@ -108,6 +110,6 @@ THROW = Field("throw", _words("max_throw 落差 断距 最大落差"), length=Tr
 DIP = Field("dip", _words("dip_angle average_dip 倾角"))
 DIP_DIRECTION = Field("dip_direction", _words("dip_dir dip_azimuth 倾向"))
 AGE = Field("age", _words("期次"))
-NAME = Field("name", _words("polygon area block lease label 名称 块段 采区"))
+NAME = Field("name", _words("polygon area block lease label 名称 块段 采区 block_title"))
 
 STANDARD = (X, Y, Z, HOLE, HORIZON, FAULT, KIND, WALL, PART, THROW, DIP, DIP_DIRECTION, AGE, NAME)

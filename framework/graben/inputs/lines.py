@@ -23,10 +23,23 @@ def split_lines(table: InputTable, xy: Floats, labels: Sequence[NDArray[Any]]) -
     marked = table.parts is not None or table.has(PART)
     if marked:
         keys.append(table.text(PART, fill_down=True) if table.parts is None else table.parts)
+    elif not any((label != "").any() for label in labels):
+        keys.append(_paragraphs(table))
     blank = np.isnan(xy.sum(axis=1))
     starts = np.logical_or.reduce([blank[1:], blank[:-1], *(key[1:] != key[:-1] for key in keys)])
     runs: list[Ints] = [run for run in np.split(np.arange(len(xy)), np.flatnonzero(starts) + 1) if not blank[run[0]]]
     return runs if marked else [ring for run in runs for ring in _rings(run, xy)]
+
+
+def _paragraphs(table: InputTable) -> Ints:
+    """Where nothing else tells lines apart, a blank row or a comment ends one, unless that leaves single points."""
+    paragraph = np.cumsum((np.diff(table.rows, prepend=table.rows[0]) > 1) & (np.diff(table.origin, prepend=0) == 0))
+    if not paragraph[-1] or np.bincount(paragraph).min() < 2:
+        return np.zeros_like(paragraph)
+    table.job.monitor.warn(
+        f"{table.label} names no lines, so its blank rows are taken to part {paragraph[-1] + 1} of them."
+    )
+    return paragraph
 
 
 def _rings(run: Ints, xy: Floats) -> list[Ints]:

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from graben_interfaces import Bools, Floats
+from graben_interfaces import Bools, Floats, Ints
 
 NULL_WORDS = frozenset(
     {"", "na", "n/a", "n.a.", "#n/a", "nan", "null", "none", "nil", "nd", "undef", "nodata", "\\n", "-", "--", "---"}
@@ -85,14 +85,21 @@ def decimal_mark(texts: Iterable[str]) -> str | None:
 
 
 def null_markers(values: Floats) -> tuple[Bools, Bools]:
-    """Which values are markers such as -999.25, and which look like one but lie among the column's real values."""
+    """Which values are markers such as -999.25, and which look like one but may be real."""
     marked = np.isin(values, NULL_NUMBERS) | (abs(values) >= _HUGE)
+    null, doubtful = marked.copy(), np.zeros_like(marked)
     real = values[~marked & ~np.isnan(values)] if marked.any() else values[:0]
-    if not len(real):
-        return marked, np.zeros_like(marked)
-    margin = np.ptp(real) / 10
-    among = marked & (values >= real.min() - margin) & (values <= real.max() + margin)
-    return marked & ~among, among
+    for marker in np.unique(values[marked]) if len(real) else ():
+        rows = values == marker
+        # In dense data, or on a regular grid, the value is as common as others, and so no marker.
+        ordinary = (abs(real - marker) < 1).sum() >= rows.sum() or rows.sum() > 1 < np.median(_repeats(real))
+        if real.min() - np.ptp(real) / 10 <= marker <= real.max() + np.ptp(real) / 10 and (ordinary or rows.sum() == 1):
+            null[rows], doubtful[rows] = False, not ordinary
+    return null, doubtful
+
+
+def _repeats(values: Floats) -> Ints:
+    return np.unique(values, return_counts=True)[1]
 
 
 def _blank_as_nan(cells: NDArray[Any]) -> NDArray[Any]:

@@ -20,6 +20,11 @@ from graben.project.sources import Source
 from graben_interfaces import Bools, Floats, InputError, Ints, suggest
 from graben_interfaces.table import TEXT
 
+_DATE = re.compile(
+    r"(19|20)\d\d[-/][01]?\d[-/][0-3]?\d(T00:00:00)?|"
+    r"\d\d?月\d\d?日|\d\d?-(Jan|Feb|Mar|Apr|May|Jun|Jul|Aug|Sep|Oct|Nov|Dec)"
+)
+
 
 @dataclass(frozen=True)
 class Origin:
@@ -115,7 +120,8 @@ class InputTable:
 
         Without a column of holes, a row's hole is the name of its file or sheet.
         """
-        if field.key == HOLE.key and len(self.origins) > 1 and not self.has(field):
+        vague = HOLE.key not in self.source.columns and plain(self.heading(field) or "name") in ("name", "名称")
+        if field.key == HOLE.key and len(self.origins) > 1 and vague:
             return self.origin_names()
         cells = self.cells(self.require(field))
         if fill_down and len(cells):
@@ -127,6 +133,11 @@ class InputTable:
         """The column under a heading as text, with full-width letters and digits made plain."""
         values = self.columns[heading].tolist()
         tidy = {value: _tidy_text(value) for value in set(values)}
+        if dated := next((value for value in values[:10_000] if _DATE.fullmatch(tidy.get(value, ""))), None):
+            self.job.monitor.warn(
+                f'{self.place(values.index(dated))}: "{dated}" under "{heading}" is a date. A spreadsheet turns names '
+                "such as 3-1 into dates; format the column as text and type them again."
+            )
         return np.array([tidy.get(value, "") for value in values], TEXT)
 
     def origin_names(self) -> NDArray[Any]:
@@ -161,6 +172,12 @@ class InputTable:
         if self.source.nulls is not None:
             return np.where(np.isin(values, self.source.nulls) | np.isinf(values), np.nan, values)
         null, doubtful = null_markers(values)
+        if null.any():
+            first = int(null.argmax())
+            self.job.monitor.warn(
+                f'{self.place(first)}: {values[first]:.15g} under "{heading}" is taken for no value, in '
+                f"{null.sum()} of {len(null)} rows. If it is a value, add nulls = [] beside the file's name."
+            )
         if doubtful.any():
             first = int(doubtful.argmax())
             self.job.monitor.warn(
@@ -199,6 +216,8 @@ class InputTable:
 def _tidy_text(value: object) -> str:
     if not isinstance(value, str):
         return "" if value != value else f"{value:.15g}"
+    if value.isascii() and value.isalnum():
+        return value
     # Only width and accents are evened out: NFKC would also turn the seam Ⅱ into II and 3² into 32.
     narrow = re.sub(r"[\uff01-\uff5e]", lambda match: chr(ord(match[0]) - 0xFEE0), value)
     text = " ".join(unicodedata.normalize("NFC", narrow).replace("\u200b", "").split())

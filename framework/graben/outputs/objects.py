@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -46,7 +47,7 @@ def to_pyvista(product: Mesh | NamedMesh | LineSet | Grid | VoxelModel) -> Any:
     data.point_data["elevation"] = mesh.vertices[:, 2].copy()
     if mesh.groups is not None:
         data.cell_data["group"] = mesh.groups.copy()
-        data.field_data["group_names"] = list(mesh.group_names)
+        data.GetFieldData().AddArray(_strings("group_names", mesh.group_names))
     return data
 
 
@@ -55,7 +56,7 @@ def _shape(model: VoxelModel) -> tuple[int, ...]:
 
 
 def _structured(pyvista: Any, grid: Grid) -> Any:
-    x, y = (np.indices(grid.values.shape).T * grid.spacing + grid.origin).T
+    x, y = (np.indices(grid.values.shape, float).T * grid.spacing + grid.origin).T
     missing = np.isnan(grid.values)
     filler = 0.0 if missing.all() else np.nanmean(grid.values)
     data = pyvista.StructuredGrid(x, y, np.where(missing, filler, grid.values))
@@ -71,5 +72,17 @@ def _lines(pyvista: Any, lines: LineSet) -> Any:
     cells = np.insert(np.arange(counts.sum()), np.cumsum(counts) - counts, counts)
     data = pyvista.PolyData(np.nan_to_num(np.concatenate(lines.lines)), lines=cells)
     for name, values in lines.attributes.items():
-        data.cell_data[name] = values.tolist()
+        if values.dtype.kind == "T":
+            data.GetCellData().AddArray(_strings(name, values.tolist()))
+        else:
+            data.cell_data[name] = values
     return data
+
+
+def _strings(name: str, texts: Iterable[str]) -> Any:
+    """PyVista's own conversion refuses all but ASCII."""
+    array = require("vtkmodules.vtkCommonCore", "arrays", "A PyVista object").vtkStringArray()
+    array.SetName(name)
+    for text in texts:
+        array.InsertNextValue(text)
+    return array

@@ -11,25 +11,28 @@ import pydantic
 
 from graben.project.messages import explain
 from graben.project.schema import Project
-from graben_interfaces import InputError
+from graben_interfaces import InputError, Monitor
 from graben_interfaces.text import decode
 
 MAX_PROJECT_BYTES = 20_000_000
 
-# A quoted text with backslashes that ends like a file name or a folder, or starts with a drive.
-_WINDOWS_PATH = re.compile(r'"([^"\n]*\\[^"\n]*\.[A-Za-z0-9*]{1,8}|(?:[A-Za-z]:|\.\.?)\\[^"\n]*)"')
+# A quoted text with backslashes that ends like a file's name, or follows a key that takes a path.
+_WINDOWS_PATH = re.compile(
+    r'"[^"\n]*\\[^"\n]*\.[A-Za-z0-9*]{1,8}"'
+    r'|\b(file|points|faults|fault_surfaces|collars|intervals|surveys|boundary|polygons) *= *"[^"\n]*\\[^"\n]*"'
+)
 _TYPED_BY_INPUT_METHOD = "“”‘’，＝［］｛｝＃．\u3000\u00a0"
 
 
-def load_project(path: Path) -> Project:
+def load_project(path: Path, monitor: Monitor | None = None) -> Project:
     """The checked project. An error lists every wrong key, each with the file's name."""
     try:
-        return Project.model_validate(read_settings(path))
+        return Project.model_validate(read_settings(path, monitor))
     except pydantic.ValidationError as error:
         raise InputError("\n".join(f"{path.name}, {problem}" for problem in explain(error, Project))) from None
 
 
-def read_settings(path: Path) -> dict[str, Any]:
+def read_settings(path: Path, monitor: Monitor | None = None) -> dict[str, Any]:
     """The file's keys and values, unchecked."""
     try:
         if path.stat().st_size > MAX_PROJECT_BYTES:
@@ -39,7 +42,10 @@ def read_settings(path: Path) -> dict[str, Any]:
         raise InputError(f'There is no project file {path}. "graben init FILES" drafts one from your data.') from None
     except OSError as error:
         raise InputError(f"{path} cannot be read ({error.strerror}). Name the project's .toml file.") from None
-    text = _WINDOWS_PATH.sub(_forward_slashes, decode(data, path.name)[0])
+    text, remark = decode(data, path.name)
+    if remark and monitor:
+        monitor.warn(f"{remark} If that is wrong, save it as UTF-8.")
+    text = _WINDOWS_PATH.sub(_forward_slashes, text)
     try:
         return tomllib.loads(text)
     except tomllib.TOMLDecodeError as error:
