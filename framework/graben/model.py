@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import pkgutil
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from importlib.metadata import version
@@ -18,11 +19,17 @@ from graben_interfaces import Fault, FaultEnd, FaultNetwork, InputError, Mesh, S
 
 if TYPE_CHECKING:
     from graben.seams.model import SeamModel
+    from graben.uncertainty.result import Uncertainty
     from graben.voxels.result import VoxelResult
 
 SUMMARY_VERSION = 1
 
 _FOLDER = "model"
+_PARTS = {
+    "seams": "graben.seams.model:SeamModel",
+    "voxels": "graben.voxels.result:VoxelResult",
+    "uncertainty": "graben.uncertainty.result:Uncertainty",
+}
 _FORMAT = Format(
     "graben-model", (Horizon, HorizonData, LeftOut, Picks, Samples, Sites, Mesh, FaultNetwork, Fault, FaultEnd)
 )
@@ -30,7 +37,7 @@ _FORMAT = Format(
 
 @dataclass(frozen=True, eq=False)
 class Model:
-    """seams, voxels: None if the project has none.
+    """seams, voxels, uncertainty: None if the project does not ask for them.
 
     settings: the project with its defaults filled in. counts: how often each notable event occurred.
     """
@@ -38,6 +45,7 @@ class Model:
     horizons: Mapping[str, Horizon] = field(default_factory=dict)
     seams: SeamModel | None = None
     voxels: VoxelResult | None = None
+    uncertainty: Uncertainty | None = None
     settings: Mapping[str, Any] = field(default_factory=dict)
     crs: str | None = None
     warnings: tuple[str, ...] = ()
@@ -55,26 +63,25 @@ class Model:
             "units": {},
             **(self.seams.summary() if self.seams else {}),
             **({"voxels": self.voxels.summary()} if self.voxels else {}),
+            **({"uncertainty": self.uncertainty.summary()} if self.uncertainty else {}),
             "project": self.settings,
         }
 
 
 def save_model(model: Model, out: Path) -> None:
-    """Realizations are not saved here: they are files of their own."""
-    parts = {name: getattr(model, name) for name in ("horizons", "settings", "crs", "warnings", "counts")}
-    _FORMAT.save(out / _FOLDER / "model.zip", {**parts, "has_seams": model.seams is not None})
-    if model.seams:
-        model.seams.save(out / _FOLDER)
+    """Each optional part is a file of its own, with its own version."""
+    present = [name for name in _PARTS if getattr(model, name) is not None]
+    own = {name: getattr(model, name) for name in ("horizons", "settings", "crs", "warnings", "counts")}
+    _FORMAT.save(out / _FOLDER / "model.zip", {**own, "parts": present})
+    for name in present:
+        getattr(model, name).save(out / _FOLDER)
 
 
 def open_model(out: str | Path) -> Model:
-    """The horizons and seams that a build saved in its output folder."""
+    """The model that a build saved in its output folder."""
     folder = Path(out) / _FOLDER
     if not (folder / "model.zip").is_file():
         raise InputError(f'{out} holds no saved model. Name the folder that was given to "graben build --out".')
-    parts = _FORMAT.load(folder / "model.zip")
-    if parts.pop("has_seams"):
-        from graben.seams.model import SeamModel
-
-        parts["seams"] = SeamModel.load(folder)
-    return Model(**parts)
+    fields = _FORMAT.load(folder / "model.zip")
+    parts = {name: pkgutil.resolve_name(_PARTS[name]).load(folder) for name in fields.pop("parts")}
+    return Model(**fields, **parts)

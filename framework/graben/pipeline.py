@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 
@@ -17,6 +18,8 @@ from graben.outputs import chosen_writers, export
 from graben.project.faults import check_fault_names
 from graben.publishing import checkpoint_folder, publishing
 from graben.report import write_report
+from graben.validation.stored import current_results, fingerprint
+from graben_interfaces import Product
 
 
 def run(job: Job, out: Path | None) -> Model:
@@ -28,13 +31,12 @@ def run(job: Job, out: Path | None) -> Model:
     chosen_writers(job)
     with publishing(out) as folder:
         job = replace(job, previous=out, checkpoints=checkpoint_folder(out))
+        mark = fingerprint(job)
         model = _model(job, folder)
-        products = [product for horizon in model.horizons.values() for product in horizon_products(horizon)]
-        products += model.seams.products() if model.seams else []
-        export(job, folder, [*products, *derive(job, model.horizons, model.seams, folder)])
+        export(job, folder, _products(job, model, folder))
         model = _with_messages(model, job)
         save_model(model, folder)
-        write_report(model, folder)
+        write_report(model, folder, mark, current_results(out, mark))
         text = json.dumps(model.summary(), ensure_ascii=False, indent=2)
         (folder / "summary.json").write_text(text + "\n", encoding="utf-8")
     return model
@@ -47,6 +49,10 @@ def _model(job: Job, folder: Path | None) -> Model:
         from graben.seams.build import build_seams
 
         model = replace(model, seams=build_seams(job, model.horizons))
+    if project.uncertainty:
+        from graben.uncertainty.assess import assess
+
+        model = replace(model, uncertainty=assess(job, model.horizons, model.seams))
     if project.voxels:
         from graben.voxels.build import build_voxels
 
@@ -68,6 +74,16 @@ def _horizons(job: Job) -> dict[str, Horizon]:
     inputs.check_consistency(job, [footprint for group in places for footprint in group])
     area = project_area(job, [one.positions() for one in observed])
     return {one.name: build_horizon(job, settings, one, area) for settings, one in zip(entries, observed, strict=True)}
+
+
+def _products(job: Job, model: Model, folder: Path) -> Iterator[Product]:
+    for horizon in model.horizons.values():
+        yield from horizon_products(horizon)
+    for part in (model.seams, model.voxels):
+        yield from part.products() if part else ()
+    if model.uncertainty:
+        yield from model.uncertainty.products(job.project.output.grid_cell)
+    yield from derive(job, model.horizons, model.seams, folder)
 
 
 def _with_messages(model: Model, job: Job) -> Model:

@@ -12,7 +12,17 @@ from graben_interfaces.plugin import Options, Plugin
 from graben_interfaces.products import Grid, LineSet, NamedMesh, Product, VoxelModel
 from graben_interfaces.reader import InputFile, Raster, RasterReader, Reader, TableReader
 from graben_interfaces.seed_filter import SeedFilter, SeedRules, SeedVerdict
-from graben_interfaces.simulator import NO_CLASS, ClassGroup, Codes, GridSection, Iteration, Realization, SimulationTask, Simulator, VoxelGrid
+from graben_interfaces.simulator import (
+    NO_CLASS,
+    ClassGroup,
+    Codes,
+    GridSection,
+    Iteration,
+    Realization,
+    SimulationTask,
+    Simulator,
+    VoxelGrid,
+)
 from graben_interfaces.sites import Samples, Sites
 from graben_interfaces.table import Table
 from graben_interfaces.trend import TrendFunction

@@ -75,6 +75,11 @@ def gather_samples(
         if not assignment.certain.all():
             assignment = assign_walls(stacking, picks.xyz, _guide(picks, stacking, assignment, method))
     data = _screened(picks, stacking, assignment, monitor, cliff_reach, screen)
+    if method.seed_filter is None and (names := _within_overlaps(stacking)):
+        monitor.warn(
+            f"fault {', '.join(names)}: where it runs through a thrust's overlap it cuts one sheet, but this "
+            'interpolator also bends the other sheet there. The interpolator "kriging" keeps the sheets apart.'
+        )
     if data.left_out:
         named = "; ".join(f"{pick.label} {pick.reason}" for pick in data.left_out[:_NAMED_IN_WARNING])
         more = len(data.left_out) - _NAMED_IN_WARNING
@@ -83,6 +88,18 @@ def gather_samples(
             f"{f'; and {more} more' if more > 0 else ''}. Correct those picks or the fault lines."
         )
     return data
+
+
+def _within_overlaps(stacking: Stacking) -> list[str]:
+    """The normal faults that run for more than a few vertices through the overlap of a reverse one."""
+    network = stacking.network
+    reverse = [index for index, fault in enumerate(network) if fault.kind == "reverse"]
+    normal = [fault for fault in network if fault.kind == "normal"]
+    if not reverse or not normal:
+        return []
+    inside = np.isin(stacking.columns(np.vstack([fault.trace for fault in normal])).overlaps, reverse).any(1)
+    counts = np.bincount(np.repeat(np.arange(len(normal)), [len(fault.foot) for fault in normal]), inside)
+    return [fault.name for fault, count in zip(normal, counts, strict=True) if count > 3]
 
 
 def _guide(picks: Picks, stacking: Stacking, assignment: Assignment, method: Method) -> Surface:
