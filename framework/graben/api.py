@@ -44,8 +44,8 @@ def build(
 
 def open_job(project: str | Path, registry: Registry | None, monitor: Monitor | None, executor: Executor | None) -> Job:
     path = Path(project)
-    registry = registry or Registry.installed()
-    return Job(load_project(path), path.parent, registry, monitor or Monitor(), executor or LocalExecutor())
+    registry, monitor = registry or Registry.installed(), monitor or Monitor()
+    return Job(load_project(path, monitor), path.parent, registry, monitor, executor or LocalExecutor())
 
 
 def model_horizon(
