@@ -17,7 +17,11 @@ if TYPE_CHECKING:
 
 _CELLS = 600_000
 _RECTANGLES = 50_000
-_LOOK = {"flatshading": True, "lighting": {"ambient": 0.72, "diffuse": 0.4, "specular": 0, "facenormalsepsilon": 0}}
+_LOOK = {
+    "flatshading": True,
+    "lighting": {"ambient": 0.74, "diffuse": 0.36, "specular": 0, "facenormalsepsilon": 0},
+    "lightposition": {"x": 90_000, "y": 90_000, "z": 0},
+}
 
 
 def voxel_parts(result: VoxelResult) -> Iterator[Part]:

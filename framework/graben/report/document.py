@@ -163,6 +163,6 @@ def _variograms(layer: Layer) -> list[Block]:
     plots = [
         Plot(variograms.variogram_chart(field, layer.network), variograms.variogram_caption(field))
         for field in layer.fields
-        if field.kind != "deviation" and len(field.spots.values) >= variograms.FEWEST_SPOTS
+        if variograms.has_variogram(field)
     ]
     return [Row(plots)] if plots else []

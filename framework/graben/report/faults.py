@@ -205,5 +205,5 @@ def fault_table(network: FaultNetwork, profiles: Sequence[Throws]) -> Listing:
 
 
 def _sparkline(profile: Throws) -> Sparkline:
-    along = np.linspace(*profile.distances[[0, -1]], 40)
+    along = np.linspace(profile.distances[0], profile.distances[-1], 40)
     return Sparkline(np.linspace(0, 1, 40), np.interp(along, profile.distances, profile.throws) / profile.largest)

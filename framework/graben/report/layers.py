@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Any, Literal, TypeAlias
+from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 
@@ -19,13 +19,11 @@ if TYPE_CHECKING:
     from graben.seams.unit import Unit
 
 _VERTICES = 40_000
-DEVIATIONS = {
+_DEVIATIONS = {
     "elevation": "Standard deviation",
     "floor": "Standard deviation of the floor",
     "thickness": "Standard deviation of the thickness",
 }
-
-Kind: TypeAlias = Literal["elevation", "thickness", "deviation"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,18 +41,23 @@ _NO_SPOTS = Spots(np.empty((0, 3)), np.empty(0))
 
 @dataclass(frozen=True, eq=False)
 class Field:
-    """One value per vertex of a mesh, to be mapped. `title` names the quantity, which is in metres.
+    """One value in metres per vertex of a mesh, to be mapped: the quantity itself, or its standard deviation.
 
     found: what the interpolator chose for it. note: a sentence for its caption.
     """
 
     title: str
-    kind: Kind
+    quantity: Literal["elevation", "thickness"]
     mesh: Mesh
     values: Floats
     spots: Spots
     found: Mapping[str, Any]
+    deviation: bool = False
     note: str = ""
+
+    @property
+    def kind(self) -> str:
+        return "deviation" if self.deviation else self.quantity
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,9 +80,8 @@ class Layer:
 
 def layers_of(model: Model) -> list[Layer]:
     """Horizons, then units from top to bottom. Cover comes last."""
-    colours = colours_of(model)
-    layers = [horizon_layer(model, horizon, colours[name]) for name, horizon in model.horizons.items()]
-    units = [unit_layer(model, unit, colours[name]) for name, unit in model.seams.units.items()] if model.seams else []
+    layers = [horizon_layer(model, horizon) for horizon in model.horizons.values()]
+    units = [unit_layer(model, unit) for unit in model.seams.units.values()] if model.seams else []
     return sorted([*layers, *units], key=lambda layer: layer.cover)
 
 
@@ -88,50 +90,41 @@ def colours_of(model: Model) -> dict[str, str]:
     return colours_for([*(model.seams.units if model.seams else ()), *model.horizons, "ground"])
 
 
-def horizon_layer(model: Model, horizon: Horizon, colour: str) -> Layer:
-    data = horizon.data
+def horizon_layer(model: Model, horizon: Horizon) -> Layer:
+    name, data, mesh = horizon.name, horizon.data, horizon.mesh
     picks = data.picks.xyz[data.pick_rows]
-    names = None if data.picks.holes is None else np.asarray(data.picks.holes)[data.pick_rows].tolist()
-    spots = Spots(picks, picks[:, 2], names, data.left_out)
-    z = horizon.mesh.vertices[:, 2]
-    fields = [_field("Elevation", "elevation", horizon.mesh, z, spots, horizon.fit.get("found", {}))]
-    fields += _deviations(model, horizon.name, {"elevation": spots})
-    if horizon.variance is not None and len(fields) == 1:
-        deviation = np.sqrt(horizon.variance.clip(0))
-        fields.append(_field(DEVIATIONS["elevation"], "deviation", horizon.mesh, deviation, spots, {}))
-    ground = bool(model.seams) and model.settings.get("stack", {}).get("topography") == horizon.name
-    return Layer(horizon.name, colour, horizon.fault_faces, horizon.network, fields, cover=ground)
+    holes = None if data.picks.holes is None else [data.picks.holes[row] for row in data.pick_rows.tolist()]
+    spots = Spots(picks, picks[:, 2], holes, data.left_out)
+    elevation = Field("Elevation", "elevation", mesh, mesh.vertices[:, 2], spots, horizon.fit.get("found", {}))
+    deviations = _deviations(model, name, {"elevation": elevation})
+    if horizon.variance is not None and not deviations:
+        values = np.sqrt(horizon.variance.clip(0))
+        deviations = [replace(elevation, title=_DEVIATIONS["elevation"], values=values, deviation=True)]
+    fields = [_thinned(field) for field in (elevation, *deviations)]
+    ground = bool(model.seams) and model.settings.get("stack", {}).get("topography") == name
+    return Layer(name, colours_of(model)[name], horizon.fault_faces, horizon.network, fields, cover=ground)
 
 
-def unit_layer(model: Model, unit: Unit, colour: str) -> Layer:
-    fields = []
+def unit_layer(model: Model, unit: Unit) -> Layer:
+    name, maps = unit.name, {}
     if len(unit.solid.triangles) and len((floor := unit.floor).triangles):
-        picks = unit.floor_picks
+        picks, z = unit.floor_picks, floor.vertices[:, 2]
         spots = Spots(picks.xyz, picks.xyz[:, 2], picks.holes) if picks else _NO_SPOTS
-        fields.append(
-            _field("Floor elevation", "elevation", floor, floor.vertices[:, 2], spots, unit.found.get("floor", {}))
-        )
-        mesh, thickness = unit.isopach()
-        if len(mesh.triangles):
-            found = unit.found.get("thickness", {})
-            fields.append(_field("Thickness", "thickness", mesh, thickness, _logged_thickness(unit), found))
-        spots_of = {"floor": spots, "thickness": _logged_thickness(unit)}
-        fields += _deviations(model, unit.name, spots_of)
-    young = any(entry["name"] == unit.name and entry.get("unconformity") for entry in model.settings.get("units", ()))
-    first = model.seams is not None and next(iter(model.seams.units)) == unit.name
-    return Layer(unit.name, colour, unit.fault_faces, unit.network, fields, unit.solid, young and first)
+        maps["floor"] = Field("Floor elevation", "elevation", floor, z, spots, unit.found.get("floor", {}))
+        found = unit.found.get("thickness", {})
+        maps["thickness"] = Field("Thickness", "thickness", *unit.isopach(), _logged_thickness(unit), found)
+    fields = [_thinned(one) for one in (*maps.values(), *_deviations(model, name, maps)) if len(one.mesh.triangles)]
+    young = any(entry["name"] == name and entry.get("unconformity") for entry in model.settings.get("units", ()))
+    first = model.seams is not None and next(iter(model.seams.units)) == name
+    return Layer(name, colours_of(model)[name], unit.fault_faces, unit.network, fields, unit.solid, young and first)
 
 
-def _deviations(model: Model, name: str, spots: Mapping[str, Spots]) -> list[Field]:
-    """spots: by each quantity that the layer has."""
-    uncertainty = getattr(model, "uncertainty", None)
-    maps = [one for one in (uncertainty.maps if uncertainty else ()) if one.name == name and one.quantity in spots]
+def _deviations(model: Model, name: str, fields: Mapping[str, Field]) -> list[Field]:
+    """fields: by the word that the model's uncertainty has for each."""
     return [
-        replace(
-            _field(DEVIATIONS[one.quantity], "deviation", one.mesh, one.values, spots[one.quantity], {}), note=one.note
-        )
-        for one in maps
-        if len(one.mesh.triangles)
+        replace(fields[key], title=_DEVIATIONS[key], mesh=one.mesh, values=one.values, deviation=True, note=one.note)
+        for one in (model.uncertainty.maps if model.uncertainty else ())
+        if one.name == name and (key := one.quantity) in fields
     ]
 
 
@@ -143,6 +136,6 @@ def _logged_thickness(unit: Unit) -> Spots:
     return Spots(known.sites.xy, known.most.clip(0), known.holes)
 
 
-def _field(title: str, kind: Kind, mesh: Mesh, values: Floats, spots: Spots, found: Mapping[str, Any]) -> Field:
-    fewer, kept = thinned(mesh, _VERTICES)
-    return Field(title, kind, fewer, values[kept], spots, found)
+def _thinned(field: Field) -> Field:
+    mesh, kept = thinned(field.mesh, _VERTICES)
+    return replace(field, mesh=mesh, values=field.values[kept])

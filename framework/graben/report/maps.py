@@ -39,7 +39,7 @@ def field_map(field: Field, network: FaultNetwork, interval: float | None = None
         colours,
         *_contours(field, interval, (colours["zmin"], colours["zmax"]), size),
         *fault_traces(network, size),
-        *_spots(field.spots, "Elevation" if field.spots.positions.shape[1] == 3 else "Thickness"),
+        *_spots(field.spots, field.quantity.capitalize()),
     ]
     return Chart(traces, map_layout(low, high))
 
@@ -130,7 +130,8 @@ def _apart(places: Floats, distance: float) -> list[int]:
 
 def fault_traces(network: FaultNetwork, size: float) -> list[Spec]:
     """The polygons by kind, a tick on each hanging wall, and the names. `size` is the width of the map."""
-    traces, short = [], short_names([given_name(fault) for fault in network])
+    traces: list[Spec] = []
+    short = short_names([given_name(fault) for fault in network])
     for kind, colour in charts.FAULT_COLOURS.items():
         faults = [fault for fault in network if fault.kind == kind]
         if not faults:
@@ -142,16 +143,20 @@ def fault_traces(network: FaultNetwork, size: float) -> list[Spec]:
         places, ticks = zip(*(_tick(fault, size / 90) for fault in faults), strict=True)
         names = [name for name, fault in zip(short, network, strict=True) if fault.kind == kind]
         traces += [
-            line_trace(rings, colour, 1) | shared | {"fill": "toself", "fillcolor": _pale(colour), "showlegend": True},
+            line_trace(rings, colour, 1)
+            | shared
+            | {"fill": "toself", "fillcolor": _pale(colour, 0.28 if kind == "reverse" else 0.7), "showlegend": True},
             line_trace(ticks, colour, 1.5) | shared,
-            label_trace(np.array(places), names, colour) | labels | {"showlegend": not traces},
+            label_trace(np.array(places), names, charts.mixed(colour, "#000000", 0.3))
+            | labels
+            | {"showlegend": not traces},
         ]
     return traces
 
 
-def _pale(colour: str) -> str:
+def _pale(colour: str, opacity: float) -> str:
     red, green, blue = bytes.fromhex(colour[1:])
-    return f"rgba({red},{green},{blue},0.7)"
+    return f"rgba({red},{green},{blue},{opacity})"
 
 
 def _tick(fault: Fault, length: float) -> tuple[Floats, Floats]:

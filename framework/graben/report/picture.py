@@ -26,7 +26,7 @@ _VERTICES = 60_000
 _MOST_PICKS = 400
 
 
-def picture(layers: Sequence[Layer], width: int, azimuth: float, exaggeration: float | None) -> Image.Image:
+def still(layers: Sequence[Layer], width: int, azimuth: float, exaggeration: float | None) -> Image.Image:
     """azimuth: where the viewer stands, in degrees clockwise from north."""
     from PIL import Image
 
@@ -35,7 +35,7 @@ def picture(layers: Sequence[Layer], width: int, azimuth: float, exaggeration: f
     corners = [np.vstack([side.vertices for side in own]) for own in sides]
     across, relief = np.hypot(*np.ptp(np.vstack(corners)[:, :2], axis=0)), max(np.ptp(c[:, 2]) for c in corners)
     exaggeration = exaggeration or max(1, round(min(0.16 * across / max(relief, 1e-3), 20)))
-    size, interval = width * _OVERSAMPLING, round_step(relief / 25)
+    size, interval = width * _OVERSAMPLING, round_step(float(relief) / 25)
 
     view = _view(azimuth, exaggeration)
     view *= 0.86 * size / np.ptp(np.vstack(corners) @ view[:, 0])
@@ -50,7 +50,7 @@ def picture(layers: Sequence[Layer], width: int, azimuth: float, exaggeration: f
         labels.append((layer.name, (points[points[:, 0].argmin()] + shift)[:2] / _OVERSAMPLING))
 
     pixels = (canvas.colours.clip(0, 1) * 255).round().astype(np.uint8).reshape(*canvas.shape, 3)
-    image = Image.fromarray(pixels).reduce(_OVERSAMPLING).point(lambda level: level | 1)  # compresses better
+    image = Image.fromarray(pixels).reduce(_OVERSAMPLING).point(lambda level: level | 3)  # compresses better
     apart = "Drawn apart. " * (len(layers) > 1)
     _write(image, labels, f"{apart}Vertical exaggeration ×{exaggeration:g}, contours every {interval:g} m.")
     return image

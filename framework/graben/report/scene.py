@@ -66,6 +66,17 @@ class Scene:
     toggles: Sequence[Toggle]
     exaggeration: float
 
+    def with_legend(self) -> Chart:
+        """For use without the page's toggles: each trace's first toggle becomes an entry of the legend."""
+        labels, traces = {toggle.key: plain(toggle.label) for toggle in self.toggles}, []
+        for trace in self.chart.traces:
+            key = trace["meta"][0]
+            entry = {"legendgroup": key, "showlegend": key in labels, "name": labels.pop(key, trace["name"])}
+            hidden = key in {toggle.key for toggle in self.toggles if not toggle.on}
+            if trace["visible"] or hidden:
+                traces.append(trace | entry | {"visible": "legendonly" if hidden else True})
+        return Chart(traces, self.chart.layout | {"showlegend": True})
+
 
 def scene(parts: Sequence[Part], exaggeration: float | None = None) -> Scene:
     """WebGL computes in single precision, so it gets offsets from the lower corner, and the axes get true labels."""
@@ -167,7 +178,9 @@ def display_sides(layer: Layer, vertices: int) -> list[Mesh]:
     surface = thinned(layer.fields[0].mesh, vertices)[0]
     if (solid := layer.solid) is None:
         return [surface]
-    sides = {name: solid.select(solid.groups == k) for k, name in enumerate(solid.group_names) if name != "floor"}
+    sides = {
+        name: solid.select(np.asarray(solid.groups) == k) for k, name in enumerate(solid.group_names) if name != "floor"
+    }
     return [thinned(sides.pop("roof"), vertices)[0], surface, *sides.values()]
 
 

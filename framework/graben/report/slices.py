@@ -11,7 +11,7 @@ import numpy as np
 from graben.derived.contours import round_step
 from graben.report import charts
 from graben.report.charts import Chart, Spec, axis, line_trace, plain
-from graben_interfaces import Ints, VoxelGrid
+from graben_interfaces import InputError, Ints, VoxelGrid
 
 if TYPE_CHECKING:
     from graben.voxels.classes import VoxelClass
@@ -29,6 +29,13 @@ def spaced(count: int, most: int) -> Ints:
     """The middle cell of each of at most `most` equal stretches."""
     parts = min(count, most)
     return ((np.arange(parts) + 0.5) * count / parts).astype(np.int64)
+
+
+def plane_at(grid: VoxelGrid, normal: int, at: float) -> int:
+    low, high = grid.origin[normal], grid.origin[normal] + grid.shape[normal] * grid.cell[normal]
+    if not low <= at <= high:
+        raise InputError(f"{AXES[normal]} {at} is outside the grid, which runs from {low:.10g} to {high:.10g}.")
+    return min(int((at - low) / grid.cell[normal]), grid.shape[normal] - 1)
 
 
 def class_slices(result: VoxelResult, codes: Any, normal: int, planes: Sequence[int] | None = None) -> Chart:
@@ -95,11 +102,10 @@ def _slices(
     low, span = np.array(grid.origin), np.multiply(grid.cell, grid.shape)
     dx, dy = span[across] / len(columns), span[up] / len(rows)
     place = {"type": "heatmap", "x0": low[across] + dx / 2, "y0": low[up] + dy / 2, "dx": dx, "dy": dy}
-    first = len(numbers) // 2
-    traces = []
-    for index, number in enumerate(numbers):
-        plane = np.asarray(values[(slice(None),) * normal + (number,)])[np.ix_(columns, rows)].T
-        traces.append(place | look | {"z": shown(plane), "visible": index == first, "hoverongaps": False})
+    images = [shown(np.asarray(values[(slice(None),) * normal + (n,)])[np.ix_(columns, rows)].T) for n in numbers]
+    # A graded quantity opens on the plane that has most of it.
+    first = int(np.argmax([np.nansum(image) for image in images])) if "colorbar" in look else len(numbers) // 2
+    traces = [place | look | {"z": z, "visible": k == first, "hoverongaps": False} for k, z in enumerate(images)]
     if normal == 2 and result.traces:
         lines = line_trace(list(result.traces.values()), charts.INK, 0.8)
         traces.append(lines | {"name": "Given sections", "showlegend": "colorbar" not in look})
@@ -122,9 +128,10 @@ def _layout(grid: VoxelGrid, normal: int, numbers: Sequence[int], first: int) ->
         }
         for start, length in zip(low, span, strict=True)
     ]
+    decimals = max(0, int(np.ceil(-np.log10(grid.cell[normal] / 2))))
     steps = [
         {
-            "label": f"{grid.centres(normal)[number]:,.10g}",
+            "label": f"{grid.centres(normal)[number]:,.{decimals}f}",
             "method": "restyle",
             "args": [{"visible": [other == index for other in range(len(numbers))]}, list(range(len(numbers)))],
         }

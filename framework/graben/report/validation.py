@@ -101,7 +101,17 @@ def _holes(holes: Sequence[Stored]) -> list[Block]:
 
 
 def _sections(sections: Stored) -> list[Block]:
-    return []
+    figures = {
+        "Most likely class right (%)": "accuracy",
+        "One realization right (%)": "realization_accuracy",
+        "Nearest data right (%)": "nearest_accuracy",
+        "Error in the shares (%)": "proportion_error",
+    }
+    rows = [
+        [one["section"], f"{one['cells']:,}", *(f"{100 * one[key]:.1f}" for key in figures.values())]
+        for one in sections["scores"]
+    ]
+    return [Listing("Each section, simulated without it", ("Section", "Cells", *figures), rows)]
 
 
 def _comparison(comparison: Stored) -> list[Block]:

@@ -16,13 +16,19 @@ from graben.report.record import in_words
 from graben.report.thinning import evenly
 from graben_interfaces import FaultNetwork, Floats
 
-FEWEST_SPOTS = 8
+_FEWEST_SPOTS = 8
 _MOST_PAIRS = 6000
 _CLASSES = 12
 
 
+def has_variogram(field: Field) -> bool:
+    return not field.deviation and ("variogram" in field.found or len(field.spots.values) >= _FEWEST_SPOTS)
+
+
 def experimental(spots: Spots, network: FaultNetwork) -> tuple[Floats, Floats, Floats]:
     """Mean lag, semivariance and count per class, up to half the data's extent, of pairs that no fault separates."""
+    if len(spots.values) < 2:
+        return np.empty(0), np.empty(0), np.empty(0)
     shown = evenly(len(spots.values), 500)
     xy, values = spots.positions[shown, :2], spots.values[shown]
     first, second = np.triu_indices(len(xy), 1)
@@ -47,7 +53,7 @@ def variogram_chart(field: Field, network: FaultNetwork) -> Chart:
     fitted = field.found.get("variogram")
     given = _columns(fitted, "experimental", ("lags", "semivariances", "pairs"))
     lags, semivariances, pairs = given or experimental(field.spots, network)
-    traces = [
+    traces: list[charts.Spec] = [
         {
             "type": "scatter",
             "mode": "markers",

@@ -22,8 +22,7 @@ _FIGURES = ("Volume (m³)", "Tonnes", "Area (m²)", "Mean true thickness (m)")
 
 
 def ranges_of(model: Model) -> Sequence[VolumeRange]:
-    uncertainty = getattr(model, "uncertainty", None)
-    return uncertainty.volumes if uncertainty else ()
+    return model.uncertainty.volumes if model.uncertainty else ()
 
 
 def volume_chart(seams: SeamModel, colours: Mapping[str, str], ranges: Sequence[VolumeRange]) -> Chart:

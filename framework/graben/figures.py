@@ -1,0 +1,223 @@
+"""The report's figures, for notebooks. Each is a `plotly.graph_objects.Figure`; `picture` gives a Pillow image.
+
+`model` is what `graben.build` or `graben.open_model` returns, or the horizon from `graben.model_horizon`.
+`name` is that of a horizon or a unit, and may be left out if there is only one.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any, Literal, TypeVar
+
+import numpy as np
+
+from graben.derived.build import section_through
+from graben.horizons.horizon import Horizon
+from graben.model import Model
+from graben.report import faults, maps, sections, slices, validation, variograms
+from graben.report.charts import Chart
+from graben.report.document import scene_parts
+from graben.report.layers import Field, Layer, colours_of, horizon_layer, layers_of, unit_layer
+from graben.report.picture import still
+from graben.report.scene import scene
+from graben.report.volumes import ranges_of, volume_chart
+from graben.report.voxels import objective_chart
+from graben_interfaces import InputError, suggest
+
+if TYPE_CHECKING:
+    from numpy.typing import ArrayLike
+    from PIL.Image import Image
+    from plotly.graph_objects import Figure
+
+    from graben.validation.results import Validation
+    from graben.voxels.result import VoxelResult
+
+__all__ = [
+    "cross_section", "deviation_map", "fault_network", "fault_throws", "picture", "structure_map", "thickness_map",
+    "validation_map", "validation_plot", "variogram", "view_3d", "volumes", "voxel_objective", "voxel_slice",
+]  # fmt: skip
+
+Quantity = Literal["elevation", "thickness"]
+_Chosen = TypeVar("_Chosen")
+
+
+def view_3d(model: Model | Horizon, *, exaggeration: float | None = None) -> Figure:
+    """The legend hides and shows the parts. The traces hold offsets from the south-west corner."""
+    whole = _whole(model)
+    parts = _present(scene_parts(whole, _drawn(whole)), "nothing to show")
+    view = scene(parts, _positive("exaggeration", exaggeration))
+    return _figure(view.with_legend())
+
+
+def structure_map(model: Model | Horizon, name: str | None = None, *, interval: float | None = None) -> Figure:
+    """Of a horizon, or of a unit's floor. interval: between contours, in metres."""
+    return _map(model, name, "elevation", interval, deviation=False)
+
+
+def thickness_map(model: Model, name: str | None = None, *, interval: float | None = None) -> Figure:
+    """The vertical thickness of a unit."""
+    return _map(model, name, "thickness", interval, deviation=False)
+
+
+def deviation_map(model: Model | Horizon, name: str | None = None, quantity: Quantity = "elevation") -> Figure:
+    """The standard deviation, in a model that was built with `[uncertainty]` or `variance`."""
+    return _map(model, name, quantity, None, deviation=True)
+
+
+def cross_section(
+    model: Model | Horizon, line: ArrayLike, *, exaggeration: float | None = None, corridor: float | None = None
+) -> Figure:
+    """line: two or more pairs of easting and northing. corridor: how far from it a hole is still drawn."""
+    whole = _whole(model)
+    section = section_through(whole.horizons, whole.seams, line, "line", corridor)
+    _present(section.cuts, "nothing along this line. Give eastings first, then northings")
+    return _figure(sections.section_chart(section, colours_of(whole), _positive("exaggeration", exaggeration)))
+
+
+def fault_network(model: Model | Horizon, name: str | None = None) -> Figure:
+    """Which faults stop on which, and which cross."""
+    return _figure(faults.network_chart(_faulted(model, name).network))
+
+
+def fault_throws(model: Model | Horizon, name: str | None = None, fault: str | None = None) -> Figure:
+    """The throw along every fault, or along the one named."""
+    profiles = {one.fault.name: one for one in faults.modelled_throws(_faulted(model, name))}
+    return _figure(faults.throw_chart(list(profiles.values()) if fault is None else [_one(profiles, fault, "fault")]))
+
+
+def variogram(model: Model | Horizon, name: str | None = None, quantity: Quantity = "elevation") -> Figure:
+    """That of the picks, and the fitted model if the interpolator has one."""
+    layer = _layer(model, name)
+    field = _field(layer, quantity, deviation=False)
+    _present(variograms.has_variogram(field), f"too few picks of {layer.name} for a variogram")
+    return _figure(variograms.variogram_chart(field, layer.network))
+
+
+def volumes(model: Model) -> Figure:
+    """A bar per unit, with the range from P10 to P90 if the model has one."""
+    return _figure(volume_chart(_present(_whole(model).seams, "no units"), colours_of(model), ranges_of(model)))
+
+
+def voxel_slice(
+    model: Model,
+    show: Literal["realization", "most-likely", "entropy"] | int = "realization",
+    *,
+    axis: Literal["easting", "northing", "elevation"] = "northing",
+    at: float | None = None,
+) -> Figure:
+    """The plane on which `axis` has the value `at`; without one, a slider runs through several.
+
+    show: the first realization, the most likely class, the entropy, or the probability of the class with this code.
+    """
+    result = _voxels(model)
+    normal = _one({name.lower(): k for k, name in enumerate(slices.AXES)}, axis, "axis")
+    planes = None if at is None else [slices.plane_at(result.grid, normal, at)]
+    if show in ("realization", "most-likely"):
+        codes = result.realizations[0] if show == "realization" else result.most_likely
+        return _figure(slices.class_slices(result, codes, normal, planes))
+    code = _one({"entropy": None} | {str(entry.code): entry.code for entry in result.classes}, str(show), "class code")
+    _present(result.count > 1, "one realization only, so no probabilities or entropy. Raise voxels.realizations")
+    if code is None:
+        return _figure(slices.entropy_slices(result, normal, planes))
+    return _figure(slices.probability_slices(result, code, normal, planes))
+
+
+def voxel_objective(model: Model) -> Figure:
+    """The simulator's objective, iteration by iteration."""
+    return _figure(objective_chart(_voxels(model)))
+
+
+def validation_map(result: Validation, name: str | None = None, quantity: Quantity | None = None) -> Figure:
+    """Each pick's error when its hole is left out. result: from `graben.validate`."""
+    return _figure(validation.error_map(_validated(result, name, quantity)))
+
+
+def validation_plot(result: Validation, name: str | None = None, quantity: Quantity | None = None) -> Figure:
+    """Observed against predicted."""
+    return _figure(validation.cross_plot(_validated(result, name, quantity)))
+
+
+def picture(
+    model: Model | Horizon, *, width: int = 1100, azimuth: float = 30, exaggeration: float | None = None
+) -> Image:
+    """The horizons and units without their cover, drawn apart. It needs no browser.
+
+    width: in pixels. azimuth: where the viewer stands, in degrees clockwise from north.
+    """
+    if not (isinstance(width, int) and 200 <= width <= 4000 and np.isfinite(azimuth)):
+        raise InputError(f"A picture needs a whole width from 200 to 4000 and an azimuth, not {width} and {azimuth}.")
+    layers = _present(_drawn(_whole(model)), "no horizons or units")
+    shown = [layer for layer in layers if not layer.cover] or layers
+    return still(shown, width, azimuth, _positive("exaggeration", exaggeration))
+
+
+def _figure(chart: Chart) -> Figure:
+    from plotly.graph_objects import Figure
+
+    spec = chart.spec()
+    return Figure(spec["data"], spec["layout"] | {"template": {}})
+
+
+def _map(model: Model | Horizon, name: str | None, quantity: str, interval: float | None, deviation: bool) -> Figure:
+    layer = _layer(model, name)
+    return _figure(maps.field_map(_field(layer, quantity, deviation), layer.network, _positive("interval", interval)))
+
+
+def _whole(model: Model | Horizon) -> Model:
+    if not isinstance(model, Model | Horizon):
+        raise InputError(f"A figure needs a model or a horizon, not a {type(model).__name__}. See graben.open_model.")
+    return Model({model.name: model}) if isinstance(model, Horizon) else model
+
+
+def _drawn(model: Model) -> list[Layer]:
+    return [layer for layer in layers_of(model) if layer.fields]
+
+
+def _layer(model: Model | Horizon, name: str | None) -> Layer:
+    whole = _whole(model)
+    units = whole.seams.units if whole.seams else {}
+    name = _one({known: known for known in (*whole.horizons, *units)}, name, "horizon or unit")
+    return unit_layer(whole, units[name]) if name in units else horizon_layer(whole, whole.horizons[name])
+
+
+def _faulted(model: Model | Horizon, name: str | None) -> Layer:
+    layer = _layer(model, name)
+    _present(len(layer.network), f"no faults on {layer.name}")
+    return layer
+
+
+def _field(layer: Layer, quantity: str, deviation: bool) -> Field:
+    fields = [field for field in layer.fields if (field.quantity, field.deviation) == (quantity, deviation)]
+    lack = f"standard deviation of the {quantity} of {layer.name}. Add [uncertainty] to the project"
+    return _present(fields, f"no {lack}" if deviation else f"no {quantity} of {layer.name}")[0]
+
+
+def _voxels(model: Model) -> VoxelResult:
+    return _present(_whole(model).voxels, "no voxels")
+
+
+def _validated(result: Validation, name: str | None, quantity: str | None) -> Mapping[str, Any]:
+    surfaces = [one for one in result.summary()["surfaces"] if one["points"]["hole"]]
+    name = _one({one["name"]: one["name"] for one in surfaces}, name, "validated surface")
+    return _one({one["quantity"]: one for one in surfaces if one["name"] == name}, quantity, f"quantity of {name}")
+
+
+def _one(choices: Mapping[str, _Chosen], name: str | None, kind: str) -> _Chosen:
+    _present(choices, f"no {kind}")
+    if name is None and len(choices) > 1:
+        raise InputError(f"Name the {kind}: {', '.join(choices)}.")
+    if name is not None and name not in choices:
+        raise InputError(f'There is no {kind} "{name}". {suggest(str(name), choices)}')
+    return next(iter(choices.values())) if name is None else choices[name]
+
+
+def _present(value: _Chosen | None, lack: str) -> _Chosen:
+    if not value:
+        raise InputError(f"The model has {lack}.")
+    return value
+
+
+def _positive(name: str, value: float | None) -> float | None:
+    if value is not None and not 0 < value < np.inf:
+        raise InputError(f"{name}: {value} must be above zero.")
+    return value
