@@ -1,7 +1,8 @@
-"""A spatial index of cut-off segments: a box round each fault, and a circle round each run of its segments."""
+"""A spatial index of cut-off segments: a box round each fault, and one round each run of its segments."""
 
 from __future__ import annotations
 
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -11,7 +12,7 @@ from graben_interfaces import FOOT, HANGING, FaultNetwork, Floats, Ints
 
 NORMAL, REVERSE, VERTICAL = range(3)
 _KINDS = {"normal": NORMAL, "reverse": REVERSE, "vertical": VERTICAL}
-_RUN_SEGMENTS = 12
+_RUN_SEGMENTS = 16
 _CLEARANCE = 0.01  # metres; well above the millimetre to which sites are snapped onto cut-off lines
 
 
@@ -20,8 +21,10 @@ class CutoffIndex(NamedTuple):
 
     vertices: the cut-off lines, one after another. sides: per vertex, a unit vector into the line's own sheet.
     stretches: per vertex, a number from 1 that rises along the line wherever another fault stops on it.
-    runs: first vertex, last vertex and wall. circles: x, y and radius of each run.
-    first_run: per fault, and one more. boxes: west, south, east, north. tips: (faults, 2, 2), NaN for other ends.
+    runs: first vertex, last vertex and wall; none spans two stretches. first_run: per fault, and one more.
+    frames: per run, a box along its chord: centre, direction, half length and half width.
+    bounds, boxes: west, south, east and north of each run and each fault.
+    tips: (faults, 2, 2), NaN for other ends.
     """
 
     origin: Floats
@@ -29,7 +32,8 @@ class CutoffIndex(NamedTuple):
     sides: Floats
     stretches: Ints
     runs: Ints
-    circles: Floats
+    frames: Floats
+    bounds: Floats
     first_run: Ints
     boxes: Floats
     kinds: Ints
@@ -45,8 +49,7 @@ def index_cutoffs(network: FaultNetwork) -> CutoffIndex:
         for wall in (HANGING, FOOT):
             line = _distinct(fault.cutoff(wall)[:, :2] - origin)
             line, stretch = _split(line, [point - origin for point in junctions.get((number, wall), [])])
-            last = count + len(line) - 1
-            runs += [(start, min(start + _RUN_SEGMENTS, last), wall) for start in range(count, last, _RUN_SEGMENTS)]
+            runs += [(count + first, count + last, wall) for first, last in _runs(stretch)]
             lines.append(line)
             sides.append(wall * _left_of(line))
             stretches.append(stretch)
@@ -55,6 +58,7 @@ def index_cutoffs(network: FaultNetwork) -> CutoffIndex:
         boxes.append([*both.min(0), *both.max(0)])
         first_run.append(len(runs))
     vertices = np.vstack(lines)
+    points = [vertices[first : last + 1] for first, last, _ in runs]
     tips = [
         [
             fault.trace[row] - origin if end.kind == "tip" else (np.nan, np.nan)
@@ -68,7 +72,8 @@ def index_cutoffs(network: FaultNetwork) -> CutoffIndex:
         np.vstack(sides),
         np.concatenate(stretches),
         np.array(runs, np.int64).reshape(-1, 3),
-        np.array([_circle(vertices[first : last + 1]) for first, last, _ in runs]).reshape(-1, 3),
+        np.array([_frame(run) for run in points]).reshape(-1, 6),
+        np.array([[*run.min(0), *run.max(0)] for run in points]).reshape(-1, 4),
         np.array(first_run, np.int64),
         np.array(boxes),
         np.array([_KINDS[fault.kind] for fault in network], np.int64),
@@ -113,9 +118,20 @@ def _left_of(line: Floats) -> Floats:
     return np.c_[-ahead[:, 1], ahead[:, 0]] / np.maximum(np.hypot(*ahead.T), 1e-12)[:, None]
 
 
-def _circle(points: Floats) -> list[float]:
-    centre = (points.min(0) + points.max(0)) / 2
-    return [*centre, np.hypot(*(points - centre).T).max() + 1e-6]
+def _runs(stretch: Ints) -> list[tuple[int, int]]:
+    """First and last vertex of runs of nearly equal length within each stretch."""
+    breaks = np.unique(np.r_[0, np.flatnonzero(np.diff(stretch)) + 1, len(stretch) - 1]).tolist()
+    ends = [
+        np.linspace(a, b, 2 + (b - a - 1) // _RUN_SEGMENTS).round().astype(int).tolist() for a, b in pairwise(breaks)
+    ]
+    return [run for stretch_ends in ends for run in pairwise(stretch_ends)]
+
+
+def _frame(points: Floats) -> list[float]:
+    angle = np.arctan2(*(points[-1] - points[0])[::-1])
+    axes = np.array([[np.cos(angle), np.sin(angle)], [-np.sin(angle), np.cos(angle)]])
+    local = points @ axes.T
+    return [*((local.min(0) + local.max(0)) / 2 @ axes), *axes[0], *(np.ptp(local, axis=0) / 2 + 1e-6)]
 
 
 @kernel()
@@ -140,21 +156,19 @@ def footholds(index: CutoffIndex, xy: Floats, faults: Ints, walls: Ints) -> Floa
 
 @kernel()
 def _step_onto_sheet(index: CutoffIndex, x: float, y: float, fault: int, wall: int) -> tuple[float, float]:
-    vertices, circles = index.vertices, index.circles
+    vertices, bounds = index.vertices, index.bounds
     best, segment, share = np.inf, -1, 0.0
     for run in range(index.first_run[fault], index.first_run[fault + 1]):
-        if (
-            index.runs[run, 2] != wall
-            or (circles[run, 0] - x) ** 2 + (circles[run, 1] - y) ** 2 > (best + circles[run, 2]) ** 2
-        ):
+        outside = max(bounds[run, 0] - x, x - bounds[run, 2], bounds[run, 1] - y, y - bounds[run, 3])
+        if index.runs[run, 2] != wall or outside > best:
             continue
         for v in range(index.runs[run, 0], index.runs[run, 1]):
             dx, dy = vertices[v + 1, 0] - vertices[v, 0], vertices[v + 1, 1] - vertices[v, 1]
             px, py = x - vertices[v, 0], y - vertices[v, 1]
             t = min(max((px * dx + py * dy) / (dx * dx + dy * dy), 0.0), 1.0)
-            distance = np.sqrt((px - t * dx) ** 2 + (py - t * dy) ** 2)
-            if distance < best:
-                best, segment, share = distance, v, t
+            squared = (px - t * dx) ** 2 + (py - t * dy) ** 2
+            if squared < best * best:
+                best, segment, share = np.sqrt(squared), v, t
     if segment < 0:
         return x, y
     dx, dy = vertices[segment + 1, 0] - vertices[segment, 0], vertices[segment + 1, 1] - vertices[segment, 1]

@@ -4,22 +4,22 @@ from __future__ import annotations
 
 import numpy as np
 import shapely
-from scipy.spatial import KDTree
 
+from graben_builtins.kriging.nearest import Strips, nearest
 from graben_interfaces import Bools, Floats, Ints, Samples, Sites
 
 _PROBES = 40
 _WORTH_THINNING = 0.7  # the share of a set that may remain
 
 
-def typical_gap(xy: Floats, tree: KDTree) -> float:
+def typical_gap(xy: Floats, strips: Strips) -> float:
     """The median distance to the nearest sample, over the samples' convex hull; 0 if they lie on one line."""
     low, high = xy.min(0), xy.max(0)
     steps = (np.arange(_PROBES) + 0.5) / _PROBES
     probes = low + np.stack(np.meshgrid(steps, steps), -1).reshape(-1, 2) * (high - low)
     hull = shapely.convex_hull(shapely.multipoints(xy[:: 1 + len(xy) // 5000]))
     probes = probes[shapely.contains_xy(hull, *probes.T)]
-    return float(np.median(tree.query(probes)[0])) if len(probes) else 0.0
+    return float(np.median(nearest(strips, probes, 1)[1])) if len(probes) else 0.0
 
 
 def one_per_cell(sites: Sites, cell: float) -> Ints:

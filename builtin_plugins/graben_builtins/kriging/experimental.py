@@ -36,11 +36,13 @@ def describe_variogram(samples: Samples, neighbourhood: Neighbourhood, variogram
     shape = {"matern": {"smoothness": variogram.shape}, "power": {"exponent": variogram.shape}}.get(variogram.model, {})
     scalars = {name: float(getattr(variogram, name)) for name in ("sill", "range", "nugget", "anisotropy", "azimuth")}
     return {
-        "variogram": {"model": variogram.model, **scalars, **shape},
-        "variogram_curve": {"lags": curve.tolist(), "values": variogram(curve).tolist()},
-        "experimental_variogram": {
+        "model": variogram.model,
+        **scalars,
+        **shape,
+        "curve": {"lags": curve.tolist(), "semivariances": variogram(curve).tolist()},
+        "experimental": {
             "lags": lag_means.tolist(),
-            "values": values.tolist(),
+            "semivariances": values.tolist(),
             "pairs": pairs[pairs > 0].tolist(),
         },
     }

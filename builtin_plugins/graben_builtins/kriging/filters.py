@@ -41,22 +41,24 @@ class LineOfSight(SeedRules):
         self._index = index_cutoffs(network)
 
     def admits(self, sites: Sites, seeds: Sites, candidates: Ints) -> Bools:
-        return self._judge(sites, seeds, candidates)[0] < sight.B
+        return self._judge(sites, seeds, candidates, explaining=False)[0] < sight.B
 
     def explain(self, sites: Sites, seeds: Sites) -> list[SeedVerdict]:
-        rules, culprits = self._judge(sites, seeds, np.arange(len(sites))[:, None])
+        rules, culprits = self._judge(sites, seeds, np.arange(len(sites))[:, None], explaining=True)
         names = [*self._names, None]
         return [
             SeedVerdict(rule < sight.B, _REASONS[sight.RULES[rule]], sight.RULES[rule], names[culprit])
             for rule, culprit in zip(rules[:, 0].tolist(), culprits[:, 0].tolist(), strict=True)
         ]
 
-    def _judge(self, sites: Sites, seeds: Sites, candidates: Ints) -> tuple[Ints, Ints]:
+    def _judge(self, sites: Sites, seeds: Sites, candidates: Ints, explaining: bool) -> tuple[Ints, Ints]:
         candidates = np.require(candidates, np.int64, "CW")
         if len(candidates) != len(sites) or candidates.max(initial=-1) >= len(seeds):
             raise IndexError("There must be one row of candidates per site, each the index of a seed or -1.")
-        rules, culprits = np.empty(candidates.shape, np.int8), np.empty(candidates.shape, np.int32)
-        sight.judge(self._index, self._on_sheets(sites), self._on_sheets(seeds), candidates, rules, culprits)
+        rules, culprits = np.empty(candidates.shape, np.int8), np.full(candidates.shape if explaining else (0, 0), -1)
+        sight.judge(
+            self._index, self._on_sheets(sites), self._on_sheets(seeds), candidates, rules, culprits, explaining
+        )
         return rules, culprits
 
     def _on_sheets(self, sites: Sites) -> tuple[Floats, Ints, Ints]:

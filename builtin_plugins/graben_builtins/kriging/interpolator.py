@@ -73,7 +73,7 @@ class Kriging(Interpolator):
         expected = np.concatenate([prior.mean for prior in drift.priors])
         moving = self._moving(samples, search, drift.evaluate(samples.sites, expected))
         regional = Regional(samples, rows, drift, moving.variogram, terms)
-        if any(prior.covariance is None for prior in drift.priors):
+        if not on_cutoffs(samples).any() or any(prior.covariance is None for prior in drift.priors):
             moving = self._moving(samples, search, regional.jumps(samples.sites))
             regional = Regional(samples, rows, drift, moving.variogram, terms)
         return KrigingSurface(moving, monitor, regional, self.options.drift_weight or 1.0)

@@ -69,7 +69,7 @@ class MovingKriging:
         monitor.count("kriging sites with a widened search", int(seeds.widened.sum()))
         monitor.count(
             f"kriging sites with fewer than {least} admissible seeds",
-            int((~seeds.blind & (seeds.counts < least)).sum()),
+            int((~seeds.blind & seeds.fewer_than(least)).sum()),
         )
         monitor.count("kriging sites with no admissible seed, estimated across faults", int(seeds.blind.sum()))
         if seeds.blind.any():

@@ -32,7 +32,7 @@ class KrigingOptions(Options):
     trend: Literal["constant", "linear", "quadratic"] = Field(
         "constant", description="The local trend: constant for ordinary kriging, the others for universal kriging."
     )
-    neighbours: int = Field(32, ge=1, le=2000, description="The most seeds that inform one site.")
+    neighbours: int = Field(32, ge=1, le=400, description="The most seeds that inform one site.")
     min_neighbours: int = Field(2, ge=1, description="A site with fewer admissible seeds is counted in the summary.")
     sectors: int = Field(4, ge=1, le=16, description="Directions to share the seeds among; 1 takes the nearest.")
     radius: float | None = Field(

@@ -22,6 +22,8 @@ class KrigingSurface(Surface):
     variance_factor: what cross-validation found the kriging variance must be multiplied by.
     """
 
+    predicts_in_tiles = True
+
     moving: MovingKriging
     monitor: Monitor
     regional: Regional | None = None
@@ -59,17 +61,13 @@ class KrigingSurface(Surface):
     def describe(self) -> Mapping[str, Any]:
         return self._description
 
-    def __getstate__(self) -> dict[str, Any]:
-        """A progress callback belongs to its process."""
-        return vars(self) | {"monitor": Monitor(prefix=self.monitor.prefix), "_residuals": self._residuals}
-
     @cached_property
     def _description(self) -> Mapping[str, Any]:
         samples = self.moving.samples
         if self.regional and not self.moving.neighbourhood.parts_walls:
             samples = replace(samples, values=samples.values - self.regional.jumps(samples.sites))
         return {
-            **describe_variogram(samples, self.moving.neighbourhood, self.moving.variogram),
+            "variogram": describe_variogram(samples, self.moving.neighbourhood, self.moving.variogram),
             "drift_weight": self.drift_weight,
             "variance_factor": self.variance_factor,
         }

@@ -14,7 +14,8 @@ from graben_builtins.kriging.variogram import Variogram, look_up
 from graben_interfaces import Floats, Ints
 
 TREND_TERMS = {"constant": 1, "linear": 3, "quadratic": 6}
-_BLOCK = 64
+_LANES = 32  # sites solved side by side: their systems are too small to fill a vector unit each
+_BLOCK = 4 * _LANES
 _REDUNDANT_SEED = 1e-13  # a seed that the nearer ones fix to this share of its variance adds only rounding
 _REDUNDANT_TERM = 1e-6
 
@@ -62,58 +63,93 @@ def _krige_block(
     variances: Floats,
     first: int,
 ) -> None:
-    table, scale, sill, nugget = model
     width = seeds.shape[1]
-    system, trend = np.empty((width + 8, width + 8)), np.empty((8, 8))
-    u, v, to_site = np.empty(width), np.empty(width), np.empty(width)
-    for site in range(first, min(first + _BLOCK, len(xy))):
-        count = 0
-        while count < width and seeds[site, count] >= 0:
-            dx, dy = seed_xy[seeds[site, count], 0] - xy[site, 0], seed_xy[seeds[site, count], 1] - xy[site, 1]
-            u[count], v[count] = dx * scale[0, 0] + dy * scale[1, 0], dx * scale[0, 1] + dy * scale[1, 1]
-            to_site[count] = nugget + sill * look_up(table, u[count] ** 2 + v[count] ** 2)
-            count += 1
-        used = min(terms, 6 if count >= 6 else 3 if count >= 3 else 1)
-        level = values[seeds[site, 0]]
-        for i in range(count):
-            for j in range(i):
-                apart = nugget + sill * look_up(table, (u[i] - u[j]) ** 2 + (v[i] - v[j]) ** 2)
-                system[i, j] = to_site[i] + to_site[j] - apart
-            system[i, i] = to_site[i] * (2 + fades[site, i]) + 1e-200
-            monomials = (1.0, u[i], v[i], u[i] * u[i], u[i] * v[i], v[i] * v[i])
-            for term in range(used):
-                system[count + term, i] = monomials[term]
-            system[count + used, i] = values[seeds[site, i]] - level
-        _factorise(system, count, count + used + 1, _REDUNDANT_SEED)
-        for i in range(used + 1):
-            for j in range(i + 1):
-                trend[i, j] = _dot(system, count + i, count + j, count)
-        change, variances[site] = _trend_at_site(trend, used)
-        estimates[site] = level + change
-
-
-@kernel()
-def _trend_at_site(normal: Floats, terms: int) -> tuple[float, float]:
-    """The constant term and its variance, from the normal equations with the values as their last row."""
-    for j in range(terms):
-        normal[terms + 1, j] = 1.0 if j == 0 else 0.0
-    _factorise(normal, terms, terms + 2, _REDUNDANT_TERM)
-    return _dot(normal, terms, terms + 1, terms), _dot(normal, terms + 1, terms + 1, terms)
-
-
-@kernel(fastmath=True)
-def _factorise(matrix: Floats, size: int, rows: int, redundant: float) -> None:
-    """Cholesky in place, with the rows below `size` solved along. A redundant column becomes zero."""
-    for j in range(size):
-        pivot = matrix[j, j] - _dot(matrix, j, j, j)
-        inverse = 1 / np.sqrt(pivot) if pivot > redundant * matrix[j, j] else 0.0
-        for i in range(j + 1, rows):
-            matrix[i, j] = (matrix[i, j] - _dot(matrix, i, j, j)) * inverse
+    system, normal = np.empty((width + 7, width, _LANES)), np.empty((8, 6, _LANES))
+    offsets, scratch = np.empty((3, width, _LANES)), np.empty((2, _LANES))
+    for start in range(first, min(first + _BLOCK, len(xy)), _LANES):
+        lanes = min(_LANES, len(xy) - start)
+        count = _fill(model, terms, xy, seed_xy, values, seeds, fades, start, lanes, offsets, system)
+        _factorise(system, count, count + terms + 1, lanes, _REDUNDANT_SEED, scratch)
+        # The normal equations of the trend, above the values' side and the row that picks the constant term.
+        for j in range(terms):
+            for i in range(j, terms + 1):
+                _products(system, count + i, count + j, count, lanes, scratch)
+                for lane in range(lanes):
+                    normal[i, j, lane], normal[terms + 1, j, lane] = scratch[0, lane], j == 0
+        _factorise(normal, terms, terms + 2, lanes, _REDUNDANT_TERM, scratch)
+        _products(normal, terms, terms + 1, terms, lanes, scratch)
+        for lane in range(lanes):
+            estimates[start + lane] = values[seeds[start + lane, 0]] + scratch[0, lane]
+        _products(normal, terms + 1, terms + 1, terms, lanes, scratch)
+        for lane in range(lanes):
+            variances[start + lane] = scratch[0, lane]
 
 
 @kernel(inline=True)
-def _dot(matrix: Floats, first: int, second: int, length: int) -> float:
-    total = 0.0
+def _fill(
+    model: tuple[Floats, Floats, float, float],
+    terms: int,
+    xy: Floats,
+    seed_xy: Floats,
+    values: Floats,
+    seeds: Ints,
+    fades: Floats,
+    start: int,
+    lanes: int,
+    offsets: Floats,
+    system: Floats,
+) -> int:
+    """The covariances, with the trend's terms and the values as rows below them. Returns the number of seeds.
+
+    A padding seed has an infinite variance, and a term that the seeds are too few for is zero.
+    """
+    table, scale, sill, nugget = model
+    count = seeds.shape[1]
+    while seeds[start : start + lanes, count - 1].max() < 0 and count > 1:
+        count -= 1
+    for lane in range(lanes):
+        site = start + lane
+        used = min(terms, 6 if count > 5 and seeds[site, 5] >= 0 else 3 if count > 2 and seeds[site, 2] >= 0 else 1)
+        for i in range(count):
+            seed = seeds[site, i] if seeds[site, i] >= 0 else seeds[site, 0]
+            dx, dy = seed_xy[seed, 0] - xy[site, 0], seed_xy[seed, 1] - xy[site, 1]
+            u, v = dx * scale[0, 0] + dy * scale[1, 0], dx * scale[0, 1] + dy * scale[1, 1]
+            to_site = nugget + sill * look_up(table, u * u + v * v)
+            offsets[0, i, lane], offsets[1, i, lane], offsets[2, i, lane] = u, v, to_site
+            system[i, i, lane] = to_site * (2 + fades[site, i]) + 1e-200 if seeds[site, i] >= 0 else np.inf
+            system[count, i, lane], system[count + terms, i, lane] = 1.0, values[seed] - values[seeds[site, 0]]
+            for term in range(1, terms):
+                system[count + term, i, lane] = (1.0, u, v, u * u, u * v, v * v)[term] if term < used else 0.0
+    for i in range(np.uint64(count)):
+        for j in range(i):
+            for lane in range(np.uint64(lanes)):
+                squared = (offsets[0, i, lane] - offsets[0, j, lane]) ** 2 + (
+                    offsets[1, i, lane] - offsets[1, j, lane]
+                ) ** 2
+                system[i, j, lane] = offsets[2, i, lane] + offsets[2, j, lane] - nugget - sill * look_up(table, squared)
+    return count
+
+
+@kernel()
+def _factorise(matrix: Floats, size: int, rows: int, lanes: int, redundant: float, scratch: Floats) -> None:
+    """Cholesky in place, with the rows below `size` solved along. A redundant column becomes zero."""
+    for j in range(np.uint64(size)):
+        _products(matrix, j, j, j, lanes, scratch)
+        for lane in range(np.uint64(lanes)):
+            pivot = matrix[j, j, lane] - scratch[0, lane]
+            scratch[1, lane] = 1 / np.sqrt(pivot) if pivot > redundant * matrix[j, j, lane] else 0.0
+        for i in range(j + np.uint64(1), np.uint64(rows)):
+            _products(matrix, i, j, j, lanes, scratch)
+            for lane in range(np.uint64(lanes)):
+                matrix[i, j, lane] = (matrix[i, j, lane] - scratch[0, lane]) * scratch[1, lane]
+
+
+@kernel(inline=True)
+def _products(matrix: Floats, first: int, second: int, length: int, lanes: int, scratch: Floats) -> None:
+    """Per lane, the scalar product of the starts of two rows, into the first row of `scratch`."""
+    a, b = np.uint64(first), np.uint64(second)
+    for lane in range(np.uint64(lanes)):
+        scratch[0, lane] = 0.0
     for k in range(np.uint64(length)):
-        total += matrix[np.uint64(first), k] * matrix[np.uint64(second), k]
-    return total
+        for lane in range(np.uint64(lanes)):
+            scratch[0, lane] += matrix[a, k, lane] * matrix[b, k, lane]

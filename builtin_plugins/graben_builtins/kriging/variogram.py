@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
+from numba import prange
 from scipy import special
 
 from graben_builtins.jit import kernel
@@ -107,10 +108,10 @@ def look_up(table: Floats, squared_lag: float) -> float:
     return table[row, 0] + t * (table[row, 1] + t * (table[row, 2] + t * upper))
 
 
-@kernel()
+@kernel(parallel=True)
 def _between(table: Floats, first: Floats, second: Floats, sill: float) -> Floats:
     values = np.empty((len(first), len(second)))
-    for i in range(len(first)):
+    for i in prange(len(first)):
         for j in range(len(second)):
             values[i, j] = sill * look_up(table, (first[i, 0] - second[j, 0]) ** 2 + (first[i, 1] - second[j, 1]) ** 2)
     return values
