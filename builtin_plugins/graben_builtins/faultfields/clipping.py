@@ -70,7 +70,8 @@ class Clipping:
         if len(own_part) < 2:
             return fade
         to_host = np.min([np.abs(self.distance(h)) for h in self._traces.hosts_of(fault)], axis=0)
-        return np.maximum(fade, own * _ramp(1 - np.abs(locate(own_part, self.xy)[0]) / to_host))
+        kept = own * _ramp(1 - np.abs(locate(own_part, self.xy)[0]) / to_host)
+        return np.maximum(fade, kept * (self._sites.wall_of(host) != -junction.wall))
 
     def _off_continuation(self, outward: Floats) -> Floats:
         """0 on the straight continuation of a truncated end, which may come out in front of a curved host again."""

@@ -40,7 +40,7 @@ class Rbf(Interpolator):
             warn_of_one_sided_faults(samples.sites, context.network, context.monitor)
         system, description = calibrate(system, on_cutoff, self.options)
         solution, residual = self._solve(system, context)
-        surface = RbfSurface(system, solution, frame, context.network, crowded, description)
+        surface = RbfSurface(system, solution, frame, context.network, on_cutoff, crowded, description)
         if residual is None:
             misfit = samples.values - surface.predict(samples.sites)
         else:
@@ -58,7 +58,7 @@ class Rbf(Interpolator):
         self, samples: Samples, on_cutoff: Bools, crowded: Crowded, frame: Frame, context: FitContext
     ) -> System:
         xy = frame(samples.sites)
-        drift = Drift(context.drift, 1.0, 30 * max(np.ptp(samples.values), 1.0)) if context.drift else None
+        drift = Drift(context.drift, 1.0, max(float(np.ptp(samples.values)), 1.0)) if context.drift else None
         noise = (
             EXACT + self.options.smoothing**2 * ~on_cutoff + slack_for_missing_jumps(samples, drift, context.network)
         )

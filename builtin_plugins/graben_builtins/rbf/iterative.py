@@ -11,19 +11,20 @@ from graben_builtins.rbf.preconditioner import Preconditioner
 from graben_builtins.rbf.system import Solution, System
 from graben_interfaces import FaultNetwork, Floats, Monitor
 
-_PATIENCE = 30  # iterations without progress before starting afresh
+_PATIENCE = 30  # iterations at the floor that rounding sets, before starting afresh
 
 
 class _Equations:
-    """Products with the system and with its approximate inverse, for weights orthogonal to the polynomial."""
+    """Products with the system and with its approximate inverse, for weights orthogonal to the free columns."""
 
     def __init__(self, system: System, network: FaultNetwork) -> None:
         self.system, self._sum = system, FastSum(system.power, system.xy)
         self._drift = system.drift.basis.operator(system.sites) if system.drift else None
         self._inverse = Preconditioner(system, network)
-        self._polynomial = system.polynomial(system.xy)
-        weighted = np.stack([self._inverse(column) for column in self._polynomial.T])
-        self._regression = np.linalg.solve(weighted @ self._polynomial, weighted)
+        free = system.drift.columns(system.sites, system.drift.free) if system.drift and system.drift.free else []
+        self._free = np.vstack([system.polynomial(system.xy).T, *(columns.T for columns in free)])
+        weighted = np.stack([self._inverse(column) for column in self._free])
+        self._regression = np.linalg.solve(weighted @ self._free.T, weighted)
 
     def expected(self) -> Floats | float:
         return self._drift.times(self.system.drift.mean) if self._drift and self.system.drift else 0.0
@@ -41,15 +42,21 @@ class _Equations:
             values += system.xy @ (system.slope_variance * weights @ system.xy)
         return values + self._drift.times(self.throws(weights)) if self._drift else values
 
-    def polynomial_in(self, values: Floats) -> Floats:
-        return self._regression @ values
+    def solution(self, weights: Floats, left: Floats, iterations: int) -> Solution:
+        """`left` is what the weights leave of the values, for the polynomial and the free columns."""
+        drift, throws = self.system.drift, self.throws(weights)
+        polynomial, free = np.split(self._regression @ left, [self.system.polynomial.combinations.shape[1]])
+        if drift:
+            throws += drift.mean
+            throws[[column for block in drift.free for column in np.r_[drift.blocks[block]]]] += free
+        return Solution(weights, polynomial, throws, iterations)
 
     def detrended(self, values: Floats) -> Floats:
-        return values - self._polynomial @ self.polynomial_in(values)
+        return values - (self._regression @ values) @ self._free
 
     def approximate_weights(self, residual: Floats) -> Floats:
         weights = self._inverse(residual)
-        return weights - (weights @ self._polynomial) @ self._regression
+        return weights - (self._free @ weights) @ self._regression
 
 
 def solve_iteratively(
@@ -64,7 +71,7 @@ def solve_iteratively(
     while _worst(residual) > tolerance and iterations < most_iterations:
         best, least, idle = np.zeros(len(system)), _worst(residual), 0
         for correction, remaining in _conjugate_gradients(equations, residual):
-            iterations, idle = iterations + 1, idle + 1
+            iterations, idle = iterations + 1, idle + (least < _worst(residual) / 1000)
             if _worst(remaining) < least:
                 best, least, idle = correction, _worst(remaining), 0
             if least <= 0.9 * tolerance or idle > _PATIENCE or iterations == most_iterations:
@@ -77,8 +84,7 @@ def solve_iteratively(
             break
         weights, left, residual = weights + best, new_left, new_residual
     monitor.progress("solving", digits, digits)
-    throws = equations.throws(weights) + (system.drift.mean if system.drift else 0.0)
-    return Solution(weights, equations.polynomial_in(left), throws, iterations), residual
+    return equations.solution(weights, left, iterations), residual
 
 
 def _conjugate_gradients(equations: _Equations, residual: Floats) -> Iterator[tuple[Floats, Floats]]:

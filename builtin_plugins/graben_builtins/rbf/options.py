@@ -11,7 +11,7 @@ from graben_interfaces import Options
 
 class RbfOptions(Options):
     kernel: Literal["auto", "thin-plate", "cubic", "linear"] = Field(
-        "auto", description='The radial function; "auto" takes the one that predicts left-out picks best.'
+        "thin-plate", description='The radial function; "auto" takes the one that predicts left-out picks best.'
     )
     degree: int = Field(1, ge=0, le=2, description="The degree of the polynomial.")
     anisotropy: float = Field(
@@ -20,7 +20,7 @@ class RbfOptions(Options):
     azimuth: float = Field(0.0, description="The direction of most continuity, in degrees clockwise from north.")
     smoothing: float = Field(0.0, ge=0, description="The standard error of a pick, in metres; 0 meets every pick.")
     throw_prior: Annotated[float, Field(gt=0, le=100)] | Literal["auto"] = Field(
-        "auto", description='A factor on how far throws may stray from what the drift field expects, or "auto".'
+        1.0, description='A factor on how far throws may stray from what the drift field expects, or "auto".'
     )
     solver: Literal["auto", "dense", "iterative"] = Field(
         "auto", description='"auto" chooses by the number of samples.'

@@ -4,17 +4,19 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
+from graben_builtins.rbf.calibration import variance_factor
 from graben_builtins.rbf.crowding import Crowded
 from graben_builtins.rbf.dense import DenseSolver
 from graben_builtins.rbf.fmm import FastSum
 from graben_builtins.rbf.kernels import direct_sum
 from graben_builtins.rbf.system import Frame, Solution, System
 from graben_builtins.rbf.variance import variance
-from graben_interfaces import FaultNetwork, Floats, Sites, Surface
+from graben_interfaces import Bools, FaultNetwork, Floats, Sites, Surface
 
 _MOST_FOR_HOLDOUT = 12_000
 _DIRECT_PER_POINT = 2000  # fast sums cost about this many kernel values per source and target
@@ -27,6 +29,7 @@ class RbfSurface(Surface):
     solution: Solution
     frame: Frame
     network: FaultNetwork
+    on_cutoff: Bools
     crowded: Crowded
     description: Mapping[str, Any]
 
@@ -38,7 +41,7 @@ class RbfSurface(Surface):
         return values + system.drift.basis.evaluate(sites, solution.throws) if system.drift else values
 
     def variance(self, sites: Sites) -> Floats:
-        return variance(self.system, self.network, sites, self.frame(sites))
+        return self._variance_factor * variance(self.system, self.network, sites, self.frame(sites))
 
     def holdout_errors(self, groups: list[Any]) -> list[Floats] | None:
         if len(self.system) > _MOST_FOR_HOLDOUT:
@@ -47,6 +50,10 @@ class RbfSurface(Surface):
 
     def describe(self) -> Mapping[str, Any]:
         return self.description
+
+    @cached_property
+    def _variance_factor(self) -> float:
+        return variance_factor(self.system, self.on_cutoff)
 
     def _kernel_sum(self, xy: Floats) -> Floats:
         power, sources, weights = self.system.power, self.system.xy, self.solution.weights

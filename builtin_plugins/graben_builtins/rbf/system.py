@@ -65,15 +65,11 @@ class Polynomial:
     def __call__(self, xy: Floats) -> Floats:
         return monomials(xy, self.degree) @ self.combinations
 
-    def residual(self, xy: Floats, values: Floats) -> Floats:
-        columns = self(xy)
-        return values - columns @ np.linalg.lstsq(columns, values)[0]
-
 
 class Drift:
     """A drift basis with its priors, whose standard deviations are multiplied by `freedom`.
 
-    Where the samples at hand may not determine a column without a prior, it takes the standard deviation `wide`.
+    A subset of the samples may not determine a column without a prior, so there it has the standard deviation `wide`.
     """
 
     def __init__(self, basis: DriftBasis, freedom: float, wide: float) -> None:
@@ -147,7 +143,7 @@ class System:
     @property
     def slope_variance(self) -> float:
         """Of a random plane, which makes the kernel positive definite where the polynomial lacks a slope."""
-        return 0.0 if self.polynomial.degree and self.polynomial.complete else 4.0 * self.scale
+        return 0.0 if self.power == 1 or (self.polynomial.degree and self.polynomial.complete) else 4.0 * self.scale
 
     def smooth_covariance(self, targets: Floats) -> Floats:
         """(targets, samples)"""

@@ -1,4 +1,4 @@
-"""A small subset of the samples on which to try settings: picks to leave out, and what surrounds them.
+"""Small subsets of the samples on which to try settings: picks to leave out, and what surrounds them.
 
 The choice depends on distances alone, so it survives moving or turning the data.
 """
@@ -13,27 +13,38 @@ from graben_interfaces import Bools, Floats, Ints
 _SIZE = 640
 _ALL_PICKS = 400
 _FEW_PICKS = 12
-_PATCHES, _PATCH = 8, 24
+_PATCHES, _PATCH = 24, 12
 
 
-def trial_rows(xy: Floats, on_cutoff: Bools) -> tuple[Ints, int]:
-    """Rows of the subset, and how many of the first are to be left out in turn."""
-    picks = np.flatnonzero(~on_cutoff)
-    x, y = xy[:, 0].copy(), xy[:, 1].copy()
+def regional_rows(xy: Floats, on_cutoff: Bools) -> tuple[Ints, int]:
+    """Picks from the whole area, then cut-off points; and how many of the first rows are to be left out in turn."""
+    picks, cutoffs = np.flatnonzero(~on_cutoff), np.flatnonzero(on_cutoff)
     if len(picks) < _FEW_PICKS:
         # Too few to judge by, so cut-off points join them, thinned so that they do not vouch for each other.
-        rows = _spaced_out(x, y, picks if len(picks) else np.zeros(1, np.int64), 3 * _FEW_PICKS, False)
+        count = len(picks) + min(2 * _FEW_PICKS, len(cutoffs) // 4)
+        rows = _spaced_out(*xy.T.copy(), picks if len(picks) else cutoffs[:1], count, False)
         return rows, len(rows)
-    scored = picks if len(picks) <= _ALL_PICKS else picks[_patches(xy[picks])]
-    return _spaced_out(x, y, scored, _SIZE, True), len(scored)
+    if len(picks) > _ALL_PICKS:
+        picks = picks[_outward(xy[picks], _ALL_PICKS // 2)]
+    rows = np.r_[picks, cutoffs]
+    return rows[_spaced_out(*xy[rows].T.copy(), np.arange(len(picks)), _SIZE, True)], len(picks)
 
 
-def _patches(xy: Floats) -> Ints:
-    """Clusters of neighbours from the middle of the area to its edge, so that errors are those of the true spacing."""
-    outward = np.argsort(np.hypot(*xy.T).round(9), kind="stable")
-    centres = outward[(2 * np.arange(_PATCHES) + 1) * len(xy) // (2 * _PATCHES)]
-    squared = (((xy[:, 0] - x) ** 2 + (xy[:, 1] - y) ** 2).round(15) for x, y in xy[centres])
-    return np.unique([np.argpartition(distances, _PATCH)[:_PATCH] for distances in squared])
+def local_rows(xy: Floats, on_cutoff: Bools) -> tuple[Ints, int]:
+    """The same, but with the picks at their true spacing: if they are many, in patches."""
+    picks = np.flatnonzero(~on_cutoff)
+    if len(picks) <= _ALL_PICKS:
+        return regional_rows(xy, on_cutoff)
+    x, y = xy[picks].T
+    squared = (((x - cx) ** 2 + (y - cy) ** 2).round(15) for cx, cy in xy[picks[_outward(xy[picks], _PATCHES)]])
+    scored = picks[np.unique([np.argpartition(distances, _PATCH)[:_PATCH] for distances in squared])]
+    return _spaced_out(*xy.T.copy(), scored, 2 * _SIZE, True), len(scored)
+
+
+def _outward(xy: Floats, count: int) -> Ints:
+    """A fair sample of points, evenly spread in their order from the middle of the area to its edge."""
+    order = np.argsort(np.hypot(*xy.T).round(9), kind="stable")
+    return order[(2 * np.arange(count) + 1) * len(xy) // (2 * count)]
 
 
 @kernel(fastmath=True)
