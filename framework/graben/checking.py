@@ -122,6 +122,11 @@ def _check_job(job: Job, findings: Findings) -> None:
         if polygons := _read(inputs.read_polygons, job, source, findings):
             places.append(Footprint(source.file, shapely.get_coordinates(list(polygons.values()))))
 
+    if project.voxels and (boreholes or not project.boreholes):
+        from graben.voxels.setup import check_voxels
+
+        findings.attempt(check_voxels, job)
+
     before = len(findings.problems)
     findings.attempt(check_consistency, job, places)
     aligned = len(findings.problems) == before

@@ -69,7 +69,8 @@ class InputFile:
 class Raster:
     """A picture of a section: axis 0 runs along it and axis 1 upward.
 
-    values: (n, m) class codes, or (n, m, 3) colours, or (n, m, 4) with opacity.
+    values: (n, m) class codes, or (n, m, 3) colours, or (n, m, 4) with opacity. A volume on the axes x, y, z,
+        such as a training image, has a `spacing` of three, which tells it from colours.
     origin, spacing: the lower left corner and a pixel's size along each axis, if the file gives them.
     """
 

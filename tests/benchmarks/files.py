@@ -3,6 +3,7 @@
 python tests/benchmarks/files.py
 """
 
+import sys
 import tempfile
 import time
 from pathlib import Path
@@ -11,11 +12,16 @@ import numpy as np
 
 from graben.inputs import read_picks
 from graben.job import Job
-from graben.outputs import export, rasterise
+from graben.outputs import export
 from graben.plugins.registry import Registry
 from graben.project.schema import Project
 from graben.project.sources import Source
 from graben_interfaces import Mesh, NamedMesh
+
+sys.path.insert(0, str(Path(__file__).parents[1]))
+from support.benchmarks import SMALL, record
+
+SIDE = 300 if SMALL else 1000
 
 
 def cpu_seconds(work):
@@ -24,26 +30,26 @@ def cpu_seconds(work):
     return time.process_time() - start
 
 
-def report(task, ours, peer=None):
-    seconds = cpu_seconds(ours)
-    print(f"{task}: {seconds:.2f} s" + (f", {seconds / cpu_seconds(peer):.2f} x NumPy" if peer else ""))
+def report(task, ours, peer_name, peer):
+    seconds, peer_seconds = cpu_seconds(ours), cpu_seconds(peer)
+    print(f"{task}: {seconds:.2f} s of CPU, {seconds / peer_seconds:.2f} x {peer_name}")
+    record(task, seconds, peer_name, peer_seconds)
 
 
 def main(folder):
     project = Project.model_validate({"horizons": [{"name": "top", "points": "points.csv"}]})
     job = Job(project, folder, Registry.installed())
-    i, j = np.indices((1001, 1001)).reshape(2, -1)
+    i, j = np.indices((SIDE + 1, SIDE + 1)).reshape(2, -1)
     vertices = np.c_[38_450_000 + 5.0 * i, 4_300_000 + 5.0 * j, 50 * np.sin(i / 90) * np.cos(j / 70)]
-    corner = (i * 1001 + j)[(i < 1000) & (j < 1000)]
-    mesh = Mesh(
-        vertices, np.r_[np.c_[corner, corner + 1001, corner + 1], np.c_[corner + 1, corner + 1001, corner + 1002]]
-    )
+    corner = np.flatnonzero((i < SIDE) & (j < SIDE))[:, None]
+    mesh = Mesh(vertices, np.add(corner, (0, SIDE + 1, 1, 1, SIDE + 1, SIDE + 2)).reshape(-1, 3))
 
     points = folder / "points.csv"
     np.savetxt(points, vertices, "%.3f", ",", header="x,y,z", comments="")
     report(
-        "read 1,002,001 rows",
+        f"read a CSV of {len(vertices):,} rows",
         lambda: read_picks(job, Source(file=points.name)),
+        "numpy.loadtxt",
         lambda: np.loadtxt(points, delimiter=",", skiprows=1),
     )
 
@@ -51,10 +57,9 @@ def main(folder):
         np.savetxt(folder / "v.txt", mesh.vertices, "v %.6f %.6f %.6f")
         np.savetxt(folder / "f.txt", mesh.triangles + 1, "f %d %d %d")
 
-    report(
-        "write 2,000,000 triangles as OBJ", lambda: export(job, folder, [NamedMesh("top", "surface", mesh)]), savetxt
-    )
-    report("rasterise them", lambda: rasterise("top", mesh))
+    products = [NamedMesh("top", "surface", mesh)]
+    task = f"write {len(mesh.triangles):,} triangles as OBJ"
+    report(task, lambda: export(job, folder, products), "numpy.savetxt", savetxt)
 
 
 if __name__ == "__main__":

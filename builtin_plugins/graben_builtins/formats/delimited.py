@@ -171,6 +171,9 @@ def _refuse_shifted_rows(
     at = heading_row(cells[[*above, *data[:SEARCHED_ROWS]]][:SEARCHED_ROWS].tolist(), file)
     headed = at is not None and at < len(above)
     expected = widths[above[at or 0]] if headed else Counter(widths[data[:SEARCHED_ROWS]].tolist()).most_common(1)[0][0]
+    unnamed = sum(heading.startswith("column ") for heading in list(table.columns)[-2:])
+    if headed and unnamed == 2 and separator == "," and not any("." in cell for cell in cells[data[0]].tolist()):
+        expected = max(i for i, cell in enumerate(cells[above[at or 0]].tolist(), 1) if cell)
     long = data[widths[data] > expected]
     wrong = long[(cells[long, expected:] != "").any(axis=1)]
     fix = "Quote any value that holds the separator, such as a decimal comma, or add the missing heading."

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from typing import Any
 
 import numpy as np
 
@@ -11,6 +12,7 @@ from graben_interfaces.reader import InputFile, TableReader
 from graben_interfaces.table import Table
 
 _END_OF_LINE = re.compile(r"^\s*-?999(\.0*)?([\s,;]+-?999(\.0*)?){1,2}\s*$", re.M)
+_MARKS = [f"{sign}999{'.' * bool(zeros)}{'0' * (zeros - 1)}" for sign in ("", "-") for zeros in range(14)]
 
 
 class IrapPointsReader(TableReader):
@@ -26,12 +28,22 @@ class IrapPointsReader(TableReader):
         (table,) = DelimitedReader().read(file)
         columns = dict(table.columns)
         if all(heading.startswith("column ") for heading in columns):
-            columns = dict(zip(["x", "y", "z", *list(columns)[3:]], columns.values(), strict=False))
+            columns = dict(zip(_headings(columns), columns.values(), strict=False))
         if table.rows is None or len(columns) < 2:
             return [table]
-        x, y = (np.strings.rstrip(np.strings.lstrip(cells, "-"), "0") for cells in list(columns.values())[:2])
-        first, second = list(columns.values())[:2]
-        ends = ((x == "999.") | (first == "999")) & ((y == "999.") | (second == "999"))
-        ends |= (first == "-999") & (second == "-999")
+        ends = np.logical_and.reduce([np.isin(cells, _MARKS) for cells in list(columns.values())[:2]])
         kept = {heading: cells[~ends] for heading, cells in columns.items()}
         return [Table(kept, rows=table.rows[~ends], parts=np.cumsum(ends)[~ends] if ends.any() else None)]
+
+
+def _headings(columns: dict[str, Any]) -> list[str]:
+    """A fourth column that counts up in steps of one, in front or behind, numbers the lines or the points."""
+    counters = [
+        len(columns) == 4 and np.strings.isdigit(cells).all() and set(np.diff(cells.astype(int))) <= {0, 1}
+        for cells in columns.values()
+    ]
+    if not any(counters[::3]) or all(counters[::3]):
+        return ["x", "y", "z", *list(columns)[3:]]
+    cells = list(columns.values())[0 if counters[0] else 3]
+    counter = "part" if len(set(cells.tolist())) < len(cells) else "number"
+    return [counter, "x", "y", "z"] if counters[0] else ["x", "y", "z", counter]

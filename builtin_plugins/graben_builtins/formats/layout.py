@@ -18,7 +18,7 @@ from graben_interfaces.table import Table
 SEARCHED_ROWS = 200
 
 _NUMBER = re.compile(r"[-+−]?(\d{1,3}([ ,.'’\u00a0\u202f]\d{3})+([.,]\d*)?|\d+([.,．]\d*)?|[.,]\d+)([eEdD][-+]?\d+)?")
-_UNIT = re.compile(r"[(\[]?(m|km|cm|mm|ft|feet|met(er|re)s?|米|度|°|deg(rees?)?|ms|%|-+|=+|masl|m asl|t/m3)[)\]]?")
+_UNIT = re.compile(r"[(\[]?(m|km|cm|mm|ft|feet|met(er|re)s?|米|度|°|deg(rees?)?|ms|%|masl|m asl|t/m3)[)\]]?")
 _TOTAL = re.compile(
     r"((grand |sub)?totals?|sum|average|mean|summe|gesamt|合\s*计|总\s*计|小\s*计|平\s*均值?)[:：]?", re.I
 )
@@ -76,12 +76,15 @@ def tabulate(cells: NDArray[Any], rows: Ints, file: InputFile, name: str = "") -
 def _is_units(row: Sequence[str]) -> bool:
     cells = [unicodedata.normalize("NFKC", cell).casefold() for cell in row if cell]
     units = sum(bool(_UNIT.fullmatch(cell) or re.fullmatch(r"\(.*\)|\[.*\]", cell)) for cell in cells)
-    return units > 0 and 2 * units >= len(cells) and not any(map(is_number, cells))
+    rules = sum(not cell.strip("-=") for cell in cells)
+    return not any(map(is_number, cells)) and (rules == len(cells) or 0 < 2 * units >= len(cells) - rules)
 
 
 def _first_data_row(top: list[list[str]]) -> int:
-    """In a file without headings, titles are the leading rows with fewer than two numbers."""
-    return next((i for i, row in enumerate(top) if sum(map(is_number, row)) >= 2), 0)
+    """In a file without headings, titles are the leading rows with few numbers or with unusually many words."""
+    words = [sum(bool(cell) and not is_number(cell) for cell in row) for row in top]
+    usual = Counter(reversed(words)).most_common(1)[0][0] if top else 0
+    return next((i for i, row in enumerate(top) if sum(map(is_number, row)) >= 2 and words[i] < usual + 2), 0)
 
 
 def _headings(top: list[list[str]], at: int, file: InputFile) -> tuple[list[str], int]:
@@ -115,11 +118,15 @@ def _data_rows(cells: NDArray[Any], rows: Ints, filled: Bools, heading: list[str
         data[again] = (cells[again] != np.array(heading, cells.dtype)).any(axis=1)
     marked = np.flatnonzero(np.logical_or.reduce([np.strings.startswith(cells[:, 0], m) for m in COMMENT_MARKS]))
     numbered = any(map(is_number, cells[:SEARCHED_ROWS, 0].tolist()))
+    warned = False
     for i in marked.tolist():
         # "#12" may be a hole's name and "#N/A" a missing value, but only in a row that has data.
         first, *others = cells[i].tolist()
         named = first.upper() == "#N/A" or ((len(marked) > len(cells) / 2 or not numbered) and first[1:2] != " ")
         data[i] &= named and any(map(is_number, others))
+        if not data[i] and sum(map(is_number, others)) >= 2 and not warned:
+            file.monitor.warn(f'{file.label}, row {rows[i]} starts with "{first[:20]}", and is taken for a comment.')
+            warned = True
     for i in range(len(cells) - 1, max(len(cells) - 20, 0), -1):
         row = cells[i, filled[i]].tolist()
         note = not any(map(is_number, row)) and len(row) <= filled[0].sum() / 2

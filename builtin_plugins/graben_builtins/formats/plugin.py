@@ -21,6 +21,7 @@ _READERS = {
     "rms-attributes": "interpretation:RmsAttributeReader",
     "rms-well": "rms_well:RmsWellReader",
     "ruled-text": "interpretation:RuledTextReader",
+    "segments": "segments:SegmentReader",
     "surfer-bln": "surfer:BlankingReader",
     "surfer-grid": "surfer:SurferGridReader",
     "text": "delimited:DelimitedReader",

@@ -5,6 +5,7 @@ What the source states counts first, then a heading such as "northing" or "eleva
 
 from __future__ import annotations
 
+import re
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -37,6 +38,8 @@ def east_north(table: InputTable) -> Floats:
         headings.reverse()
     xy = np.column_stack([table.values(heading) for heading in headings])
     _refuse_absurd(table, xy)
+    for heading in headings:
+        _check_digits(table, heading)
     named_degrees = any(says(heading, LONGITUDES, LATITUDES) for heading in headings)
     scale = [table.metres_per_unit(heading) for heading in headings]
     for index, origin in enumerate(table.origins):
@@ -67,6 +70,16 @@ def in_degrees(table: InputTable, xy: Floats) -> bool:
     return (says(table.require(X), LONGITUDES) and _fit_degrees(xy)) or _look_like_degrees(table, xy)
 
 
+def _check_digits(table: InputTable, heading: str) -> None:
+    """A spreadsheet saves a narrow column as it shows it, such as 3.84584E+07."""
+    found = [re.fullmatch(r"\d[.,](\d+)[eE]\+?(\d+)", str(cell)) for cell in table.columns[heading][:20].tolist()]
+    if all(found) and (lost := min(int(match[2]) - len(match[1]) for match in found if match)) > 0:
+        table.job.monitor.warn(
+            f'{table.place(0)}: "{heading}" is rounded to {10**lost:,} m, as in {table.columns[heading][0]}. '
+            "Widen the column in the spreadsheet, and save the file again."
+        )
+
+
 def _check_strays(table: InputTable, xy: Floats, rows: Ints) -> None:
     """One mistyped row would stretch the model over a continent."""
     far, rest = slips.strays(xy)
@@ -78,6 +91,8 @@ def _check_strays(table: InputTable, xy: Floats, rows: Ints) -> None:
     where = f"{table.place(rows[far[0]])}: ({stray[0, 0]:.15g}, {stray[0, 1]:.15g}){others} {distance}"
     if not stray.any():
         raise InputError(f"{where}. If zero means no value, add nulls = [0] beside the file's name.")
+    if (stray == 999).all():
+        raise InputError(f'{where}. If 999 ends each line, add reader = "irap-points" beside the file\'s name.')
     if cause := slips.slip(stray, rest):
         raise InputError(f"{where}. It seems to have {cause.partition('. ')[0]}. Correct the row.")
     table.job.monitor.warn(f"{where}. Check its digits.")

@@ -34,6 +34,9 @@ def read_fault_lines(job: Job, source: Source) -> list[FaultLine]:
         )
     xy = table.xy()
     xyz = np.column_stack([xy, table.elevation() if table.has(Z) else np.full(len(xy), np.nan)])
+    if (xyz[:, 2] == 0).all():
+        job.monitor.warn(f"{table.label}: z is zero throughout, which is taken to mean that the lines have none.")
+        xyz[:, 2] = np.nan
     if (half := np.isnan(xy).sum(axis=1) == 1).any():
         raise InputError(f"{table.place(int(half.argmax()))}: x or y has no value. Fill it in, or remove the row.")
     names = _names(table)

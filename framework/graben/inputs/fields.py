@@ -10,7 +10,7 @@ from functools import cached_property, lru_cache
 METRES_PER = {
     "m": 1.0, "米": 1.0, "metres": 1.0, "meters": 1.0, "masl": 1.0, "km": 1000.0, "千米": 1000.0, "cm": 0.01,
     "厘米": 0.01, "mm": 0.001, "毫米": 0.001, "ft": 0.3048, "feet": 0.3048, "foot": 0.3048, "英尺": 0.3048,
-    "usft": 1200 / 3937, "ftus": 1200 / 3937,
+    "usft": 1200 / 3937, "ftus": 1200 / 3937, "yd": 0.9144, "yards": 0.9144,
 }  # fmt: skip
 _UNITS = "|".join([*METRES_PER, "deg", "degrees", "°", "度", "ms"])
 _BRACKETS = re.compile(r"\(([^()]*)\)|\[([^\[\]]*)\]|【([^【】]*)】")
@@ -29,7 +29,7 @@ def parse_heading(heading: str) -> tuple[str, str]:
     >>> parse_heading("Ｈole_ID"), parse_heading("Depth (ft)"), parse_heading("厚度/m")
     (('holeid', ''), ('depth', 'ft'), ('厚度', 'm'))
     """
-    text = plain(heading)
+    text = re.sub(r"\bu\.?s\.?[ _-]?(survey[ _-]?)?(feet|foot|ft)\b", "usft", plain(heading))
     remarks = ["".join(groups).strip() for groups in _BRACKETS.findall(text)]
     text = _BRACKETS.sub("", text).strip() or text
     if unit := _TRAILING_UNIT.search(text):
@@ -106,10 +106,11 @@ FAULT = Field(
 KIND = Field("kind", _words("fault_kind fault_type slip_type 断层性质 断层类型 性质 type 类型"))
 WALL = Field("wall", _words("side cutoff 盘 盘别 上下盘 断盘"))
 PART = Field("part", _words("poly_id polygon_id line_id seg_id segment_id segment stick stick_id ring line 线号 段号"))
+ORDER = Field("order", _words("seq sequence vertex vertex_index vertex_no point_order 点序"))
 THROW = Field("throw", _words("max_throw 落差 断距 最大落差"), length=True)
 DIP = Field("dip", _words("dip_angle average_dip 倾角"))
 DIP_DIRECTION = Field("dip_direction", _words("dip_dir dip_azimuth 倾向"))
 AGE = Field("age", _words("期次"))
 NAME = Field("name", _words("polygon area block lease label 名称 块段 采区 block_title"))
 
-STANDARD = (X, Y, Z, HOLE, HORIZON, FAULT, KIND, WALL, PART, THROW, DIP, DIP_DIRECTION, AGE, NAME)
+STANDARD = (X, Y, Z, HOLE, HORIZON, FAULT, KIND, WALL, PART, ORDER, THROW, DIP, DIP_DIRECTION, AGE, NAME)

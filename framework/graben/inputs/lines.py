@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from graben.inputs.fields import PART
+from graben.inputs.fields import ORDER, PART
 from graben.inputs.table import InputTable
 from graben_interfaces import Floats, Ints
 
@@ -28,6 +28,9 @@ def split_lines(table: InputTable, xy: Floats, labels: Sequence[NDArray[Any]]) -
     blank = np.isnan(xy.sum(axis=1))
     starts = np.logical_or.reduce([blank[1:], blank[:-1], *(key[1:] != key[:-1] for key in keys)])
     runs: list[Ints] = [run for run in np.split(np.arange(len(xy)), np.flatnonzero(starts) + 1) if not blank[run[0]]]
+    if table.has(ORDER) and table.parts is None:
+        order = table.numbers(ORDER)
+        runs = [run[np.argsort(order[run])] if len(np.unique(order[run])) == len(run) else run for run in runs]
     return runs if marked else [ring for run in runs for ring in _rings(run, xy)]
 
 

@@ -38,6 +38,7 @@ def test_the_source_then_the_heading_then_the_project(tmp_path, headings, projec
         (picks_text() + "A,4329000,38459000,-1600", {}, "row 6.*x and y swapped"),
         (picks_text() + "A,459000,4329000,-1600", {}, "row 6.*no zone prefix, and the others have 38"),
         (picks_text() + "A,0,0,-1600", {}, "row 6.*If zero means no value"),
+        (picks_text() + "A,999,999,999", {}, "row 6.*If 999 ends each line"),
         ("x,y,z\n38458400125,2,3", {}, "is no coordinate"),
     ],
 )

@@ -34,6 +34,11 @@ def test_walls_however_they_are_listed(tmp_path, text):
         ("f.txt", "1 0\n2 9\n\n3 0\n4 9\n"),
         ("f.csv", "x,y,poly_id\n1,0,0\n2,9,0\n3,0,1\n4,9,1"),
         ("f.csv", 'id,WKT\n1,"LINESTRING (1 0, 2 9)"\n2,"MULTILINESTRING ((3 0, 4 9))"'),
+        ("f.txt", ">\n1 0\n2 9\n>\n3 0\n4 9\n"),
+        ("f.txt", "F1\n1,0\n2,9\nF2\n3,0\n4,9\n"),
+        ("f.pol", "1.0 0 5 1\n2.0 9 5 1\n3.0 0 5 2\n4.0 9 5 2\n"),
+        ("f.pol", "7 1 0 5.5\n7 2 9 5\n8 3 0 5\n8 4 9 5\n"),
+        ("f.csv", "part,order,x,y,z\na,2,2,9,0\na,1,1,0,0\nb,1,3,0,0\nb,2,4,9,0"),
         ("f.bln", "2,1\n1,0\n2,9\n2\n3 0\n4 9\n"),
     ],
 )

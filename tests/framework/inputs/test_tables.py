@@ -49,6 +49,7 @@ SAME = {
     "total": CLEAN + "Total,,,-6640.625\nChecked by the surveyor\n",
     "trailing separators": CLEAN.replace("\n", ",,\n"),
     "no headings": BODY,
+    "a title and no headings": "Survey 2019 sheet 4 of the mine\n" + BODY.replace(",", " "),
 }
 
 
@@ -68,6 +69,7 @@ def test_an_ordinary_file_reads_like_a_clean_one(tmp_path, variant):
         ('x,y,z\n10,20,"1,650"', "can be 1650 or 1.65"),
         ("x;y;z\n10,5;20,5;1.650", "can be 1.65 or 1650"),
         ("x,y,z\n10,5,20,5,30,5", "row 2: 6 values stand in 3 columns"),
+        ("x,y,z,,,\n10,5,20,5,30,5", "row 2: 6 values stand in 3 columns"),
         ("hole x y z\nA 1 2 3\nNorth 2 4 5 6", "row 3: 5 values stand in 4 columns"),
         ('hole,x,y,z\n"A,1,2,3\nB,4,5,6\nC",7,8,9', "row 2: a quotation mark"),
         ("x,y,z,Z\n1,2,3,4", "can both be z"),
@@ -105,6 +107,21 @@ def test_null_markers_leave_a_row_out_and_say_so(tmp_path, marker):
     picks = desk.read(read_picks, "p.csv", f"x,y,z\n0,0,100\n50,0,{marker}\n0,50,110\n")
     assert picks.rows.tolist() == [2, 4]
     assert "row 3 has no x, y or z" in desk.warnings
+
+
+@pytest.mark.parametrize(
+    ("text", "warning"),
+    [
+        ("hole,x,y,z\nA,-,-,-\nB,110,210,305", "row 2 has no x, y or z"),
+        ("hole,x,y,z\n1,100,200,300\n#2,110,210,305", 'row 3 starts with "#2"'),
+        ("x,y,z\n3.84584E+07,4328900,300", '"x" is rounded to 100 m'),
+        ("x,y,elevation,depth\n100,200,300,40", 'z is read from "elevation", not "depth"'),
+    ],
+)
+def test_doubts_are_reported(tmp_path, text, warning):
+    desk = Desk(tmp_path)
+    assert len(desk.read(read_picks, "p.csv", text)) == 1
+    assert warning in desk.warnings
 
 
 def test_a_marker_among_real_values_is_kept_and_questioned(tmp_path):
