@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -41,6 +41,8 @@ def validate(
     if result.surfaces:
         _echo_surfaces(result)
         _echo_holes(result)
+    if result.sections:
+        _echo_sections(result.sections["scores"])
     typer.echo(f"Written to {out / 'validation.json'}.")
 
 
@@ -70,4 +72,12 @@ def _echo_holes(result: Validation) -> None:
     verdict = 'Check those marked "!".' if suspects else "None is suspicious."
     typer.echo(f"The holes that fit their neighbours least. {verdict}")
     echo_table(("", "Hole", "Easting", "Northing", "Score", "Surface", "Finding"), rows, (2, 3, 4))
+    typer.echo()
+
+
+def _echo_sections(scores: list[dict[str, Any]]) -> None:
+    shares = "accuracy", "realization_accuracy", "nearest_accuracy", "proportion_error"
+    rows = [[one["section"], f"{one['cells']:,}", *(f"{one[key]:.1%}" for key in shares)] for one in scores]
+    typer.echo("The share of each section that is predicted rightly without it, beside copying the nearest data.")
+    echo_table(("Section", "Cells", "Most likely", "One realization", "Nearest", "Proportion error"), rows, range(1, 6))
     typer.echo()

@@ -21,5 +21,7 @@ class UncertaintySettings(Section):
     @classmethod
     def _enough(cls, count: int) -> int:
         if 0 < count < _FEWEST_REALIZATIONS:
-            raise ValueError(f"{count} are too few for P10 and P90. Give at least {_FEWEST_REALIZATIONS}, or 0 for none.")
+            raise ValueError(
+                f"{count} are too few for P10 and P90. Give at least {_FEWEST_REALIZATIONS}, or 0 for none."
+            )
         return count

@@ -10,6 +10,8 @@ from graben.api import open_job
 from graben.execution import Executor
 from graben.job import Job
 from graben.plugins.registry import Registry
+from graben.publishing import amending
+from graben.report import renew_validation
 from graben.validation import stored
 from graben.validation.checking import validate_job
 from graben.validation.comparing import compare_job
@@ -77,6 +79,9 @@ def _run(job: Job, out: str | Path | None, kind: str, work: Callable[[], Result]
     # Taken first, so that a file saved during the work makes the results stale.
     fingerprint = stored.fingerprint(job)
     result = work()
-    folder.mkdir(parents=True, exist_ok=True)
-    stored.store(folder, kind, fingerprint, result.summary())
+    with amending(folder):
+        stored.store(folder, kind, fingerprint, result.summary())
+        renewed = renew_validation(folder, fingerprint, stored.current_results(folder, fingerprint))
+    if not renewed and (folder / "report.html").exists():
+        job.monitor.warn(f"{folder / 'report.html'} is of other inputs. Build again to see these results in it.")
     return result

@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+from dataclasses import asdict
+from typing import Any
+
 import numpy as np
 
 from graben.job import Job
@@ -21,7 +24,7 @@ def validate_job(job: Job, most_fits: int | None, blocks: int | None, with_secti
     trials, surfaces, scored = gather_trials(job), [], []
     with_sections = with_sections and job.project.voxels is not None
     if not trials and not with_sections:
-        raise InputError("There is nothing to leave out. Validation needs a surface with three holes, or sections.")
+        raise InputError("There is nothing to leave out. It takes a surface with three holes, or two voxel sections.")
     for trial in trials:
         subject = trial.subject
         by_hole = trial.hole_by_hole(most_fits)
@@ -35,8 +38,20 @@ def validate_job(job: Job, most_fits: int | None, blocks: int | None, with_secti
         scored.append(score_picks(trial, by_hole, most_fits))
         figures = measure(by_hole), measure(by_block), _points(trial, by_hole, scored[-1])
         surfaces.append(SurfaceErrors(subject.name, subject.quantity, subject.method_name, *figures))
-    sections = None
+    sections = _sections(job, alone=not trials) if with_sections else None
     return Validation(tuple(surfaces), rank_holes(trials, scored), sections, tuple(job.monitor.warnings))
+
+
+def _sections(job: Job, alone: bool) -> dict[str, Any] | None:
+    from graben.voxels.validation import leave_one_section_out
+
+    try:
+        return {"scores": [asdict(score) for score in leave_one_section_out(job)]}
+    except InputError as error:
+        if alone:
+            raise
+        job.monitor.warn(f"The voxel model is not validated. {error}")
+        return None
 
 
 def _points(trial: Trial, holdout: Holdout, scored: Scores) -> PickErrors:

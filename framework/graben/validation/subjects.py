@@ -105,7 +105,7 @@ class ElevationSubject(Subject):
 
 @dataclass(frozen=True, eq=False)
 class ThicknessSubject(Subject):
-    """The picks are the holes that measure the layer or prove it absent. The others only bound it, and stay."""
+    """The picks are the holes that measure the layer or prove it absent. Those that bound it, or lie at a fault, stay."""
 
     quantity = "thickness"
 
@@ -114,7 +114,7 @@ class ThicknessSubject(Subject):
 
     @classmethod
     def of(cls, name: str, samples: ThicknessSamples, method: Method, pinch_out: float) -> ThicknessSubject:
-        known = samples.measured | samples.barren
+        known = _scored(samples)
         picks = Samples(samples.sites[known], np.where(samples.barren, 0.0, samples.least)[known])
         return cls(name, method, picks, samples[known].holes, samples, pinch_out)
 
@@ -128,12 +128,16 @@ class ThicknessSubject(Subject):
         return np.empty((0, 2))
 
     def fit(self, kept: Bools) -> Surface:
-        used = ~(self.samples.measured | self.samples.barren)
+        used = ~_scored(self.samples)
         used[~used] = kept
         if not used.any():
             raise FitError("No hole is left.")
         thickness = fit_thickness(self.samples[used], ThicknessFitter(self.method, Monitor()), self.pinch_out)
         return SignedThickness(thickness, self.picks[kept])
+
+
+def _scored(samples: ThicknessSamples) -> Bools:
+    return (samples.measured | samples.barren) & ~samples.local
 
 
 @dataclass(frozen=True, eq=False)

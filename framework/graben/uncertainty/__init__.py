@@ -1,0 +1,1 @@
+"""How wrong the model may be: maps of standard deviation, and ranges of volume from conditional simulation."""

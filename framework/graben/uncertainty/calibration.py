@@ -1,0 +1,126 @@
+"""Standard deviations that hold: the method's own, scaled until its errors at left-out holes agree with them."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from graben.execution import Executor
+from graben.horizons.fitting import checked_values
+from graben.horizons.tiles import variance_in_tiles
+from graben.validation import folds
+from graben.validation.holdout import followed
+from graben.validation.spacing import remoteness, spread
+from graben.validation.subjects import Subject
+from graben_interfaces import Bools, FitError, Floats, Ints, Monitor, PluginError, Sites, Surface
+
+FEWEST_HOLES = 5
+
+_FOLDS = 10
+_ENOUGH_PICKS = 1000
+_NINETY = 1.6449
+_EXACT = 1e-3  # metres
+
+
+@dataclass(frozen=True)
+class Calibration:
+    """factor: on the method's standard deviation or, if `own_variance` is False, on the distance from the samples.
+
+    picks: how many were left out. held_before, held: the share of them in the 90% interval without and with the factor.
+    """
+
+    factor: float
+    own_variance: bool
+    picks: int
+    held_before: float | None
+    held: float
+
+    @property
+    def note(self) -> str:
+        held = f"{self.held:.0%} of {self.picks:,} left-out picks"
+        if self.held_before is None:
+            return f"From the spacing of the samples, scaled by cross-validation: the 90% interval holds {held}."
+        if self.factor == 1:
+            return f"The interpolator's own, confirmed by cross-validation: the 90% interval holds {held}."
+        return (
+            f"The interpolator's own times {self.factor:.3g}, by cross-validation: the 90% interval holds {held}, "
+            f"and held {self.held_before:.0%} before."
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class Calibrated:
+    """folds: the picks that were left out together. errors: per pick; NaN for those never left out."""
+
+    subject: Subject
+    surface: Surface
+    calibration: Calibration
+    folds: list[Ints]
+    errors: Floats
+
+    def deviation(self, sites: Sites, executor: Executor, monitor: Monitor) -> Floats:
+        """In metres."""
+        variance = variance_in_tiles(self.surface, sites, executor, monitor) if self.calibration.own_variance else None
+        return self.calibration.factor * _unscaled(self.subject, np.ones(len(self.errors), bool), sites, variance)
+
+
+def calibrate(subject: Subject, executor: Executor, monitor: Monitor) -> Calibrated | None:
+    """None if too few holes can be left out.
+
+    Every fold is fitted anew, since a short cut gives errors but not the variances that go with them.
+    """
+    holes, informative = folds.number_holes([subject])[0], subject.informative()
+    if len(np.unique(holes[informative])) < FEWEST_HOLES:
+        return None
+    groups = folds.scattered(subject.picks.sites.xy, holes, max(_FOLDS, len(holes) // _ENOUGH_PICKS))
+    groups = groups[: np.searchsorted(np.cumsum(list(map(len, groups))), _ENOUGH_PICKS) + 1]
+    surface = subject.fit(np.ones(len(holes), bool))
+    own = surface.variance(subject.picks.sites[:1]) is not None
+    errors, deviations = np.full((2, len(holes)), np.nan)
+    results = executor.map(partial(_left_out, subject, own), groups)
+    for rows, found in zip(groups, followed(results, len(groups), monitor, "calibration"), strict=True):
+        errors[rows], deviations[rows] = found
+    scored = informative & np.isfinite(errors) & (deviations > 0)
+    if len(np.unique(holes[scored])) >= FEWEST_HOLES:
+        return Calibrated(subject, surface, _scaled(errors[scored], deviations[scored], own), groups, errors)
+    if np.isfinite(errors).any() and np.nanmax(np.abs(errors)) < _EXACT:
+        return Calibrated(subject, surface, Calibration(0.0, False, len(holes), None, 1.0), groups, errors)
+    return None
+
+
+def _scaled(errors: Floats, deviations: Floats, own: bool) -> Calibration:
+    ratios = np.abs(errors) / deviations
+    factor = spread(ratios)
+    # Within its own standard error, the factor says nothing against the method's variance.
+    if own and factor > 0 and abs(np.log(factor)) < 0.5 / np.sqrt(len(ratios)):
+        factor = 1.0
+    before, after = (float(np.mean(ratios <= _NINETY * scale)) for scale in (1.0, factor))
+    return Calibration(factor, own, len(ratios), before if own else None, after)
+
+
+def _left_out(subject: Subject, own: bool, rows: Ints) -> Floats:
+    """(2, rows): errors and unscaled standard deviations."""
+    kept, sites = np.ones(len(subject.picks), bool), subject.picks.sites[rows]
+    kept[rows] = False
+    try:
+        surface = subject.fit(kept)
+    except FitError:
+        return np.full((2, len(rows)), np.nan)
+    errors = subject.errors(rows, checked_values(surface.predict(sites), sites, surface))
+    variance = surface.variance(sites) if own else None
+    if own and variance is None:
+        return np.array([errors, np.full(len(rows), np.nan)])
+    return np.array([errors, _unscaled(subject, kept, sites, variance)])
+
+
+def _unscaled(subject: Subject, kept: Bools, sites: Sites, variance: Floats | None) -> Floats:
+    if variance is None:
+        return remoteness(sites.xy, np.vstack([subject.picks.sites.xy[kept], subject.constraints()]))
+    if np.shape(variance) != (len(sites),) or not np.isfinite(variance).all():
+        raise PluginError(
+            f'The interpolator "{subject.method_name}" did not give one finite variance per site. '
+            "Choose another interpolator, or tell its authors."
+        )
+    return np.sqrt(np.maximum(variance, 0))
