@@ -83,7 +83,7 @@ _PANELS = {"west": (200, 300, 1900, 2700), "east": (2100, 300, 3800, 2700)}
 def write_project(folder: Path) -> Path:
     """Write the tables and the project file into `folder`, and return the project file."""
     folder.mkdir(parents=True, exist_ok=True)
-    rng = np.random.default_rng(7)
+    rng = np.random.default_rng(3)
     xy = _lattice(13, 10, margin=120) + rng.uniform(-90, 90, (130, 2))
     # Two holes are aimed at the thrust, which repeats M3 in them.
     xy = np.vstack([xy, (MINE.cutoff(MINE.faults[-1], 1, 1) + MINE.cutoff(MINE.faults[-1], 1, -1))[[16, 24], :2] / 2])

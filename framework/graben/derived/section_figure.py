@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import io
+import re
 import warnings
 from collections.abc import Mapping
 from itertools import pairwise
@@ -18,16 +19,22 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
-_PALETTE = ("#3b6ea5", "#e0a030", "#4f9a5c", "#8e6bb0", "#8c5a3c", "#3fa7b5", "#d07aa8", "#8a8f2e", "#6e7781")
-_FAULT = "#c62828"
-_CHINESE_FONTS = (
-    "Noto Sans CJK SC",
-    "Microsoft YaHei",
-    "PingFang SC",
-    "SimHei",
-    "WenQuanYi Zen Hei",
-    "Noto Sans CJK JP",
+_PALETTE = (
+    "#3b6ea5",
+    "#e0a030",
+    "#4f9a5c",
+    "#8e6bb0",
+    "#8c5a3c",
+    "#3fa7b5",
+    "#d07aa8",
+    "#8a8f2e",
+    "#6e7781",
+    "#a9c4e4",
+    "#f0d9a0",
+    "#a8d5b0",
 )
+_FAULT = "#c62828"
+_CHINESE_FONTS = re.compile(r"NotoSans(CJK|SC).*Regular|SourceHanSans|msyh|simhei|PingFang|Hiragino Sans GB|wqy", re.I)
 _WIDTH = 13.0
 
 
@@ -36,11 +43,10 @@ def section_figure(
 ) -> Figure:
     """By default the vertical exaggeration is a round number that fills the page."""
     import matplotlib
-    from matplotlib import font_manager
     from matplotlib.figure import Figure
 
-    installed = set(font_manager.get_font_names())
-    fonts = ["DejaVu Sans", *(font for font in _CHINESE_FONTS if font in installed)]
+    labels = [section.name, *(part.name for part in section.cuts), *(hole.name for hole in section.holes)]
+    fonts = ["DejaVu Sans", *(_chinese_font() if max("".join(labels), default="") >= "\u2e80" else ())]
     elevations = [z for cut in section.cuts for z in cut.shape.bounds[1::2]]
     elevations += [z for hole in section.holes for z in hole.path[[0, -1], 1]]
     low, high, length = min(elevations, default=0), max(elevations, default=1), section.bends[-1]
@@ -85,6 +91,16 @@ def section_png(
 def colours_for(names: list[str]) -> dict[str, str]:
     """A colour per name, to keep it the same in every section."""
     return {name: _PALETTE[index % len(_PALETTE)] for index, name in enumerate(dict.fromkeys(names))}
+
+
+def _chinese_font() -> list[str]:
+    """Looked up among the files, since Matplotlib's list of fonts may be older than their installation."""
+    from matplotlib import font_manager
+
+    paths = sorted(filter(_CHINESE_FONTS.search, font_manager.findSystemFonts()))[:1]
+    for path in paths:
+        font_manager.fontManager.addfont(path)
+    return [font_manager.FontProperties(fname=path).get_name() for path in paths]
 
 
 def _draw(axes: Axes, cut: Cut, colour: str) -> object:

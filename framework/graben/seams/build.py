@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from typing import Any
 
 import numpy as np
 import shapely
@@ -13,12 +12,11 @@ from graben.faults import given_name
 from graben.horizons import Horizon, mesh_horizon
 from graben.horizons.recipe import choose_triangulator
 from graben.job import Job
+from graben.seams.finishing import finish_unit
 from graben.seams.fitting import FittedStack, fit_stack
 from graben.seams.groups import group_units, mesh_group
 from graben.seams.model import SeamModel
-from graben.seams.reserves import reserves
-from graben.seams.stack import Bounds
-from graben.seams.unit import HoleRecord, Unit
+from graben.seams.unit import Unit
 from graben.seams.updating import changes, fingerprint, previous_units
 from graben.solids import Solid
 from graben_interfaces import Mesh, Monitor, Triangulator
@@ -44,7 +42,9 @@ def build_seams(job: Job, horizons: Mapping[str, Horizon]) -> SeamModel:
         shapes |= solids
 
     keys = {name: key for key, group in groups.items() for name in group.floors}
-    units = {unit.name: _finished(job, unit, *shapes[unit.name], keys[unit.name], polygons) for unit in stack.units}
+    units = {
+        unit.name: finish_unit(project, unit, *shapes[unit.name], keys[unit.name], polygons) for unit in stack.units
+    }
     _warn_of_unused(job, units, polygons, area.polygon)
     paths = {
         hole.name: hole.path.at(np.linspace(0, hole.depth, 2 if len(hole.path.depths) == 1 else 25))
@@ -52,7 +52,7 @@ def build_seams(job: Job, horizons: Mapping[str, Horizon]) -> SeamModel:
     }
     ground = _ground_mesh(stack, horizons, triangulator)
     changed = changes(before, units, reused) if before else {}
-    return SeamModel(units, area.polygon, ground, methods, changed, paths, polygons).with_fits(stack)
+    return SeamModel(units, area.polygon, ground, methods, changed, paths, polygons, stack)
 
 
 def _ground_mesh(stack: FittedStack, horizons: Mapping[str, Horizon], triangulator: Triangulator) -> Mesh | None:
@@ -61,26 +61,6 @@ def _ground_mesh(stack: FittedStack, horizons: Mapping[str, Horizon], triangulat
     if (name := stack.tools.project.stack.topography) in horizons:
         return horizons[name].mesh
     return mesh_horizon("ground", stack.ground.anchor.fitted, {}, stack.tools.area, triangulator, Monitor()).mesh
-
-
-def _finished(
-    job: Job, unit: Bounds, solid: Solid, faces: Mesh, key: str, polygons: Mapping[str, shapely.Geometry]
-) -> Unit:
-    settings = next(entry for entry in job.project.units if entry.name == unit.name)
-    cutoff = job.project.stack.min_thickness if settings.min_thickness is None else settings.min_thickness
-    records, net_share = [], 1.0
-    if log := unit.log:
-        for i in log.intercepts:
-            whole = i.sees(roof=False) and (i.sees(roof=True) or unit.roof in unit.erosion)
-            status = log.status.get(i.hole.name, "present" if whole else "partial")
-            records.append(HoleRecord(i.hole.name, status, i.top, i.base))
-        records += [HoleRecord(hole, status) for hole, status in log.status.items() if hole not in log.passes]
-        net_share = sum(i.net for i in log.intercepts) / sum(i.base - i.top for i in log.intercepts)
-    return Unit(
-        unit.name, solid.mesh, solid.prisms, faces, unit.floor.network, key, unit.floor_picks,
-        unit.thickness.samples if unit.thickness else None,
-        tuple(records), settings.density, net_share, tuple(reserves(solid.prisms, polygons, cutoff)), _found(unit),
-    )  # fmt: skip
 
 
 def _warn_of_unused(
@@ -96,11 +76,3 @@ def _warn_of_unused(
             job.monitor.warn(f"fault {name} lies outside the area and cuts no unit. Check its coordinates.")
     for name in (name for name, polygon in polygons.items() if not polygon.intersects(area)):
         job.monitor.warn(f"stack.polygons: {name} lies outside the area, so it holds nothing. Check its coordinates.")
-
-
-def _found(unit: Bounds) -> dict[str, Any]:
-    smooth = unit.thickness.smooth if unit.thickness else None
-    return {
-        "floor": dict(unit.floor.anchor.fitted.surface.describe()),
-        "thickness": dict(smooth.describe()) if smooth else {},
-    }

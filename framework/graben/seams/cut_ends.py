@@ -31,7 +31,7 @@ def mark_cut_ends(succession: Succession, erosion: Sequence[Level], monitor: Mon
                 f"unit {unit.name}: {len(stops)} of its {len(intercepts)} holes end in it or on its floor, so their "
                 "ends are taken as its floor. If it goes deeper, its volume is only what was drilled."
             )
-            stops = set()
+            stops, unit.bottomless = set(), True
         if not erosion and 2 * len(starts) > len(intercepts):
             starts = set()
         elif not erosion and starts:

@@ -4,14 +4,18 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import partial
+
+import numpy as np
 
 from graben.faults import build_network, given_name
+from graben.horizons import FittedHorizon
 from graben.observations import FaultLine, Picks
 from graben.seams.carrying import Anchor, carry_from_afar
 from graben.seams.logs import Succession
 from graben.seams.reconnecting import network_of
 from graben.seams.tools import Tools
-from graben_interfaces import Fault, FaultNetwork, Sites
+from graben_interfaces import FOOT, HANGING, Fault, FaultNetwork, Floats, Sites
 
 
 @dataclass(eq=False)
@@ -56,16 +60,26 @@ class FaultFiles:
         if not wanted:
             return own
         faults = [*((fault, own) for fault in own), *(entry for entry in carried if given_name(entry[0]) in wanted)]
-        if afar := wanted.keys() - {given_name(fault) for fault, _ in faults}:
-            rough = self.tools.fit_level(unit, picks, FaultNetwork(), quiet=True)
-            for giver in dict.fromkeys(wanted.values()):
-                faults += [
-                    (carry_from_afar(anchor, index, lambda xy: rough.elevations(Sites.plain(xy))), anchor.network)
-                    for anchor in ([self._anchor(giver)] if any(wanted[name] == giver for name in afar) else [])
-                    for index, fault in enumerate(anchor.network)
-                    if given_name(fault) in afar and wanted[given_name(fault)] == giver
-                ]
-        return network_of(faults, self.tools.area)
+        afar = wanted.keys() - {given_name(fault) for fault, _ in faults}
+        sources = [
+            (anchor, index)
+            for giver in sorted({wanted[name] for name in afar})
+            for anchor in [self._anchor(giver)]
+            for index, fault in enumerate(anchor.network)
+            if given_name(fault) in afar and wanted[given_name(fault)] == giver
+        ]
+        if not sources:
+            return network_of(faults, self.tools.area)
+        # A fit without the faults places them roughly, and one with them there places them well.
+        network = FaultNetwork()
+        for _ in range(2):
+            fit = self.tools.fit_level(unit, picks, network, quiet=True).anchor.fitted
+            brought = [
+                (carry_from_afar(anchor, index, partial(_between_walls, fit, number)), anchor.network)
+                for number, (anchor, index) in enumerate(sources, len(faults))
+            ]
+            network = network_of([*faults, *brought], self.tools.area)
+        return network
 
     def same_as(self, unit: str, of_unit: str) -> bool:
         """Whether a unit has just the faults of another unit, from the same files."""
@@ -95,3 +109,10 @@ class FaultFiles:
             )
             self._anchors[giver] = tools.fit_level(giver, picks, network, quiet=True).anchor
         return self._anchors[giver]
+
+
+def _between_walls(fit: FittedHorizon, fault: int, xy: Floats) -> Floats:
+    """The elevation midway between a fault's walls, as if it ran through `xy`."""
+    rows = np.arange(len(xy) if len(fit.data.network) else 0)
+    sides = (Sites.labelled(xy, rows, np.full(len(rows), fault), np.full(len(rows), wall)) for wall in (HANGING, FOOT))
+    return np.mean([fit.predict(side) for side in sides], axis=0)

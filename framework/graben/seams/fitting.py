@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from itertools import groupby
 
 import numpy as np
 
@@ -19,11 +20,11 @@ from graben.project.faults import check_fault_names
 from graben.project.schema import InterpolatorChoice
 from graben.seams.fault_files import FaultFiles
 from graben.seams.levels import Level
-from graben.seams.logs import Succession, sort_logs
+from graben.seams.logs import Succession, UnitLog, sort_logs
 from graben.seams.stack import Bounds, Stacker
 from graben.seams.tools import Tools
 from graben.seams.zones import HorizonLevels, zone_bounds
-from graben_interfaces import FaultNetwork, Floats, InputError, Monitor, suggest
+from graben_interfaces import FaultNetwork, Floats, InputError, Monitor, Sites, suggest
 
 
 @dataclass(frozen=True, eq=False)
@@ -93,7 +94,7 @@ def fit_stack(job: Job, horizons: Mapping[str, Horizon]) -> FittedStack:
     area = project_area(job, given.positions() + [h.data.samples.sites.xy for h in horizons.values() if zones])
     # Fitted surfaces may keep their monitor, and the job's own cannot travel to another process.
     tools = Tools(project, area, method, thickness_method, Monitor())
-    levels = HorizonLevels(job, tools, horizons)
+    levels = HorizonLevels(tools, horizons)
     try:
         ground = _ground(levels, given.boreholes)
         units = [*_logged_units(job, levels, given, ground), *zone_bounds(zones, levels, ground)]
@@ -111,14 +112,28 @@ def _ground(levels: HorizonLevels, boreholes: Boreholes) -> tuple[Level, ...]:
 
 
 def _logged_units(job: Job, levels: HorizonLevels, given: UnitInputs, erosion: tuple[Level, ...]) -> list[Bounds]:
-    files = FaultFiles(levels.tools, given.successions, given.lines)
+    def cover(unit: UnitLog) -> tuple[Level, ...]:
+        return levels.unconformities_over(np.array([intercept.ends.mean(0) for intercept in unit.intercepts]))
+
+    # A horizon that is an unconformity parts the units above it from those below.
+    parts = [
+        (Succession(list(members), given.boreholes), horizons)
+        for succession in given.successions
+        for horizons, members in groupby(succession.units, cover)
+    ]
+    files = FaultFiles(levels.tools, [succession for succession, _ in parts], given.lines)
     files.warn_of_idle_faults()
     units: list[Bounds] = []
-    for done, succession in enumerate(given.successions):
-        job.monitor.progress("surfaces", done, len(given.successions))
-        floors = np.vstack([intercept.contact(roof=False) for intercept in succession.units[0].intercepts])
-        cutting = tuple(dict.fromkeys((*levels.unconformities_over(floors), *erosion)))
+    for done, (succession, horizons) in enumerate(parts):
+        job.monitor.progress("surfaces", done, len(parts))
+        last = succession.units[-1]
+        last.touches_next = False
+        cutting = _lowest_first(dict.fromkeys((*horizons, *erosion)), given.boreholes.collars[:, :2])
         units += Stacker(levels.tools, files, succession, given.points, cutting).model()
-        erosion = (units[-1].floor, *erosion)
-        job.monitor.progress("surfaces", done + 1, len(given.successions))
+        erosion = (units[-1].floor, *erosion) if last.settings.unconformity else erosion
+        job.monitor.progress("surfaces", done + 1, len(parts))
     return units
+
+
+def _lowest_first(surfaces: Iterable[Level], xy: Floats) -> tuple[Level, ...]:
+    return tuple(sorted(surfaces, key=lambda level: np.median(level.elevations(Sites.plain(xy)))))

@@ -21,6 +21,7 @@ GUIDE = "(inferred)"
 """Stands for the hole's name on a point that no hole logged."""
 
 _LATTICE = 14
+_COLLAR_ERROR = 5.0
 
 
 def as_guides(xyz: Floats) -> Picks:
@@ -49,7 +50,8 @@ def parallel_guides(
     shared = {given_name(fault) for fault in network} & {given_name(fault) for fault in parent.network}
     for fault in (fault for fault in (*network, *parent.network) if given_name(fault) not in shared):
         trace = shapely.LineString(fault.trace)
-        clear &= ~shapely.dwithin(trace, shapely.points(xy), trace.length / 2)
+        fades = all(end.kind != "infinite" for end in fault.ends)
+        clear &= ~shapely.dwithin(trace, shapely.points(xy), trace.length / 2) & fades
     return np.c_[xy[clear], parent.elevations(Sites.plain(xy[clear])) + sign * rise[clear]]
 
 
@@ -97,12 +99,19 @@ def corrections(succession: Succession, index: int, floor: Level) -> Floats:
     return expected[crowded & floor.clear_of_faults(xy, 2 * slack)]
 
 
+def bare_ground(succession: Succession, erosion: Sequence[Level]) -> Floats:
+    """The erosion surface at the holes that lack the top unit, which has no roof of its own."""
+    top = succession.units[0]
+    lacking = [hole for hole in succession.boreholes if hole.labels and hole.name not in {*top.passes, *top.status}]
+    xy = np.array([hole.collar[:2] for hole in lacking]).reshape(-1, 2)
+    xyz = np.c_[xy, lowest_of(erosion, xy)]
+    # A hole that starts underground, or stops in the cover, has not seen that surface.
+    spans = np.array([hole.path.at([0, hole.depth])[:, 2] for hole in lacking]).reshape(-1, 2)
+    return xyz[(spans[:, 0] > xyz[:, 2] - _COLLAR_ERROR) & (spans[:, 1] < xyz[:, 2])]
+
+
 def outcrops(succession: Succession, floor: Level, erosion: Sequence[Level]) -> Floats:
-    """Points that lift the floor of a unit without a roof out of the holes that lack the unit."""
-    lacking = [h.collar for h in succession.boreholes if h.labels and h.name not in succession.units[0].passes]
-    xy = np.array(lacking).reshape(-1, 3)[:, :2]
-    ceiling = lowest_of(erosion, xy)
-    depth = ceiling - lowest_of([floor], xy)
-    return np.c_[xy, ceiling + depth][
-        np.isfinite(depth) & (depth > 0) & floor.clear_of_faults(xy, np.nan_to_num(depth, posinf=0, neginf=0))
-    ]
+    """Points that lift the top unit's floor as far above bare ground as its fit lies below it."""
+    xyz = bare_ground(succession, erosion)
+    depth = xyz[:, 2] - floor.elevations(Sites.plain(xyz[:, :2]))
+    return np.c_[xyz[:, :2], xyz[:, 2] + depth][(depth > 0) & floor.clear_of_faults(xyz[:, :2], depth)]

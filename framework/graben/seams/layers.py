@@ -79,9 +79,8 @@ def drape(tools: Tools, parent: Level, evidence: Evidence, rough: Thickness) -> 
             f"{evidence.name}: in {listed([samples.holes[row] for row in crossed])} it would cross {parent.name}, "
             "and stops there instead. Check these logs, and the faults near them."
         )
-    return Level(
-        evidence.name, parent.anchor, network, samples.sites.xy, (*parent.layers, (evidence.sign, thickness))
-    ), used
+    nodes = samples.sites.xy[samples.barren | (samples.least > 0)]
+    return Level(evidence.name, parent.anchor, network, nodes, (*parent.layers, (evidence.sign, thickness))), used
 
 
 def _measure(under: Level, parent: Level, evidence: Evidence, rough: Thickness) -> tuple[ThicknessSamples, Bools]:

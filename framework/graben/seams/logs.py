@@ -25,12 +25,14 @@ class UnitLog:
     """passes: by hole name. status: what is known of holes beyond their passes; modelling adds to it.
 
     touches_next: whether its floor is the next unit's roof in every hole that has both.
+    bottomless: whether the ends of the holes stand in for its floor.
     """
 
     settings: UnitSettings
     passes: dict[str, list[Intercept]]
     status: dict[str, Status] = field(default_factory=dict)
     touches_next: bool = False
+    bottomless: bool = False
 
     @property
     def name(self) -> str:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -20,7 +20,7 @@ from graben.seams.results import unit_products, unit_summary, unit_tables
 from graben.seams.thickness import ThicknessSamples
 from graben.seams.unit import HoleRecord, Unit
 from graben.solids import Prisms
-from graben.storage import Format
+from graben.storage import UNSTORED, Format
 from graben_interfaces import Fault, FaultEnd, FaultNetwork, Floats, InputError, Mesh, Product, Sites
 
 FILE_NAME = "seams.zip"
@@ -58,12 +58,7 @@ class SeamModel:
     changes: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
     hole_paths: Mapping[str, Floats] = field(default_factory=dict)
     polygons: Mapping[str, shapely.Geometry] = field(default_factory=dict)
-    fits: FittedStack | None = field(default=None, init=False, repr=False)
-
-    def with_fits(self, fits: FittedStack) -> SeamModel:
-        model = replace(self)
-        object.__setattr__(model, "fits", fits)
-        return model
+    fits: FittedStack | None = field(default=None, repr=False, metadata=UNSTORED)
 
     def log_at(self, xy: ArrayLike, collar: float | None = None) -> list[LogEntry]:
         """What a vertical hole would meet, from the top down. Its collar is on the ground unless given."""

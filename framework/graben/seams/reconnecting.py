@@ -47,7 +47,9 @@ def named_after(network: FaultNetwork, neighbour: FaultNetwork) -> FaultNetwork:
     if not len(network) or not len(neighbour):
         return network
     own, other = (np.array([shapely.LineString(fault.trace) for fault in side]) for side in (network, neighbour))
-    probes = [shapely.line_interpolate_point(lines[:, None], np.linspace(0, 1, 9), True) for lines in (own, other)]
+    probes = [
+        shapely.line_interpolate_point(lines[:, None], np.linspace(0, 1, 9), normalized=True) for lines in (own, other)
+    ]
     apart = np.minimum(
         shapely.distance(probes[0][:, None], other[None, :, None]).mean(2),
         shapely.distance(probes[1][None], own[:, None, None]).mean(2),

@@ -12,7 +12,7 @@ from graben.observations import Picks
 from graben.seams.carrying import without_doubtful_heights
 from graben.seams.cut_ends import mark_cut_ends, settle_repeats
 from graben.seams.fault_files import FaultFiles
-from graben.seams.guides import GUIDE, as_guides, corrections, outcrops, parallel_guides, unseen_contacts
+from graben.seams.guides import GUIDE, as_guides, bare_ground, corrections, outcrops, parallel_guides, unseen_contacts
 from graben.seams.layers import Evidence, carried_faults, drape, on_sheets, rough_thickness
 from graben.seams.levels import Level, lowest_of
 from graben.seams.logs import Succession, UnitLog, joined, picks_of, subset
@@ -73,12 +73,16 @@ class Stacker:
         ]
 
     def _reference(self) -> int:
-        """The unit that the project names, else the best drilled of those with a fault file, or of all."""
+        """The unit that the project names, else one with a fault file, else the thickest of the well drilled."""
         units, named = self.succession.units, self.tools.project.stack.reference
-        return max(
-            range(len(units)),
-            key=lambda i: (units[i].name == named, units[i].name in self.files.lines, len(self._floor_picks(i))),
-        )
+        drilled = [0 if unit.bottomless else len(self._floor_picks(index)) for index, unit in enumerate(units)]
+
+        def merit(index: int) -> tuple[bool, bool, bool, float]:
+            unit = units[index]
+            thickness = float(np.median([intercept.net for intercept in unit.intercepts]))
+            return unit.name == named, unit.name in self.files.lines, drilled[index] >= 0.8 * max(drilled), thickness
+
+        return max(range(len(units)), key=merit)
 
     def _floor_picks(self, index: int) -> Picks:
         contacts, name = self.succession.contacts(index, roof=False), self.succession.units[index].name
@@ -154,6 +158,8 @@ class Stacker:
         contacts = self._contacts(index, roof, inferred=not self._lacks_roof(index))
         beyond = self._beyond(index, sign, contacts.holes or ())
         evidence = Evidence(unit, roof, sign, contacts, beyond=beyond)
+        if self._lacks_roof(index):
+            evidence = replace(evidence, short_of=as_guides(bare_ground(succession, self.erosion)))
         if sign < 0 and not roof:
             return replace(self._derive(index, parent, evidence, True, 0)[0], hung=False)
         own_fit = not roof and self._has_own_shape(index, neighbour)

@@ -13,7 +13,7 @@ from graben.observations import Picks
 from graben.seams.reserves import Reserve, reserves
 from graben.seams.thickness import ThicknessSamples
 from graben.solids import Prisms
-from graben_interfaces import FaultNetwork, Floats, Mesh
+from graben_interfaces import Bools, FaultNetwork, Floats, Mesh
 
 
 @dataclass(frozen=True)
@@ -31,6 +31,7 @@ class Unit:
     """solid: closed shells, grouped as floor, roof, fault and boundary. fault_faces: those of its floor, by fault.
 
     network: the faults on its floor. floor_picks: the logged and given points on it, with their holes.
+    across_faults: per prism, whether its floor and roof lie on different walls of a fault.
     thickness: what its thickness was fitted to; None for a zone, or a unit whose roof is an erosion surface.
     net_share: the logged length without partings over that with them. fingerprint: of all that shaped the solid.
     reserves: the rows of the volume table, the whole unit first. found: what the interpolators chose.
@@ -42,6 +43,7 @@ class Unit:
     fault_faces: Mesh
     network: FaultNetwork
     fingerprint: str
+    across_faults: Bools
     floor_picks: Picks | None = None
     thickness: ThicknessSamples | None = None
     holes: tuple[HoleRecord, ...] = ()
@@ -69,9 +71,9 @@ class Unit:
         return self.solid.select(self.solid.groups == self.solid.group_names.index(name))
 
     def isopach(self) -> tuple[Mesh, Floats]:
-        """The floor where the roof lies over it, and the vertical thickness at each of its vertices."""
+        """The floor where its own roof lies over it, and the vertical thickness at each of its vertices."""
         prisms = self.prisms
-        whole = ~(prisms.floor_on_fault | prisms.roof_on_fault)
+        whole = ~(prisms.floor_on_fault | prisms.roof_on_fault | self.across_faults)
         vertex, floor, roof = (values[whole].ravel() for values in (prisms.triangles, prisms.floor, prisms.roof))
         order = np.lexsort((roof, floor, vertex))
         new = np.diff(np.c_[vertex, floor, roof][order], axis=0, prepend=np.nan).any(1)

@@ -7,22 +7,19 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from graben.horizons import FittedHorizon, Horizon
-from graben.horizons.build import horizon_method
-from graben.job import Job
+from graben.horizons import Horizon
 from graben.project.seams import UnitSettings
 from graben.seams.guides import lattice
 from graben.seams.levels import Level, lowest_of
 from graben.seams.stack import Bounds
 from graben.seams.tools import Tools
-from graben_interfaces import Floats, InputError, Monitor, Sites, suggest
+from graben_interfaces import Floats, InputError, Sites, suggest
 
 
 @dataclass(eq=False)
 class HorizonLevels:
     """The project's horizons as surfaces of the stack."""
 
-    job: Job
     tools: Tools
     horizons: Mapping[str, Horizon]
     _levels: dict[str, Level] = field(default_factory=dict)
@@ -32,15 +29,14 @@ class HorizonLevels:
         if name not in self.horizons:
             raise InputError(f'{key}: there is no horizon "{name}". {suggest(name, self.horizons)}')
         if name not in self._levels:
-            settings = next(entry for entry in self.job.project.horizons if entry.name == name)
-            data = self.horizons[name].data
-            surface = horizon_method(self.job, settings).fit(data.samples, data.network, Monitor())
-            self._levels[name] = self.tools.level_of(name, FittedHorizon(data, surface))
+            fitted = self.horizons[name].fitted
+            assert fitted is not None, "a horizon that was opened from disk has no fit"
+            self._levels[name] = self.tools.level_of(name, fitted)
         return self._levels[name]
 
     def unconformities_over(self, xyz: Floats) -> tuple[Level, ...]:
         """Those of the project's unconformities that lie above most of the points, lowest first."""
-        levels = [self.get(name, "stack.unconformities") for name in self.job.project.stack.unconformities]
+        levels = [self.get(name, "stack.unconformities") for name in self.tools.project.stack.unconformities]
         cover = {level: float(np.median(lowest_of([level], xyz[:, :2]) - xyz[:, 2])) for level in levels}
         return tuple(sorted((level for level in levels if cover[level] > 0), key=lambda level: cover[level]))
 
@@ -52,7 +48,7 @@ def zone_bounds(units: Sequence[UnitSettings], horizons: HorizonLevels, ground: 
     for unit in units:
         roof, floor = (horizons.get(name or "", f"unit {unit.name}") for name in (unit.top, unit.base))
         tops, bases = roof.elevations(sites), floor.elevations(sites)
-        eroding = unit.top in (*horizons.job.project.stack.unconformities, horizons.job.project.stack.topography)
+        eroding = unit.top in (*horizons.tools.project.stack.unconformities, horizons.tools.project.stack.topography)
         if (tops <= bases).mean() > (0.999 if eroding else 0.9):
             raise InputError(
                 f'unit {unit.name}: its top "{unit.top}" lies below its base "{unit.base}". Exchange them, or check '
