@@ -12,7 +12,6 @@ from pydantic import Field
 from graben_builtins.faultfields.basis import Block, NetworkBasis
 from graben_builtins.faultfields.ellipse import Ellipse, throw_profile
 from graben_builtins.faultfields.hinge import Hinge
-from graben_builtins.faultfields.polyline import arc_lengths
 from graben_builtins.faultfields.slip import Slip
 from graben_builtins.faultfields.throw_prior import ThrowOptions, throw_prior
 from graben_builtins.faultfields.traces import Traces
@@ -111,14 +110,19 @@ class _Maker:
                 blocks.append((Ellipse(self.traces, index, fault, trend, epsilon, self.single), prior))
             else:
                 blocks.append((Slip(self.traces, index), prior))
-        # The throw expected of a host includes what its branches hand on to it, which must not count twice.
         for block, prior in (blocks[index] for index in reversed(self.traces.hosts_first())):
-            for spill in block.spills if isinstance(block, Slip) else ():
-                host, host_mean = self.traces[spill.junction.host], blocks[spill.junction.host][1].mean
-                if host_mean.any():
-                    arcs = arc_lengths(host.line)[host.station_vertices()]
-                    host_mean -= spill.gain_at(arcs) * prior.mean[spill.station]
+            if isinstance(block, Slip):
+                self._discount_spills(block, prior, blocks)
         return blocks
+
+    def _discount_spills(self, branch: Slip, prior: DriftPrior, blocks: list[Block]) -> None:
+        """The throw expected of a host includes what a branch hands on to it, which must not count twice."""
+        for spill in branch.spills:
+            host, mean = spill.junction.host, blocks[spill.junction.host][1].mean
+            if mean.any():
+                cutoff = self.network[host].cutoff(spill.junction.wall)[:, :2] - self.traces.origin
+                xy = np.c_[tuple(np.interp(self.traces[host].rows, np.arange(len(cutoff)), axis) for axis in cutoff.T)]
+                mean -= branch.host_throw(spill, xy) @ prior.mean
 
     def _hinges(self, dip_changes: Sequence[float]) -> list[list[Block]]:
         expected = self.expected if any(dip_changes) else []

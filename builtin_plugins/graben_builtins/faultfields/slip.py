@@ -23,7 +23,6 @@ class Spill:
 
     junction: Junction
     station: int
-    arcs: Floats
     line: Floats
     gains: Floats
     split: int
@@ -31,10 +30,6 @@ class Spill:
     def halves(self) -> list[tuple[Floats, Ints, Floats]]:
         stations = np.full(len(self.line), self.station)
         return [(self.line[h], stations[h], self.gains[h]) for h in (slice(self.split), slice(self.split, None))]
-
-    def gain_at(self, arcs: Floats) -> Floats:
-        """The host's throw per unit throw of the truncated end."""
-        return np.interp(arcs, self.arcs, self.gains, left=0.0, right=0.0)
 
 
 class Slip:
@@ -74,10 +69,10 @@ class Slip:
             walls = sites.wall_of(spill.junction.host)
             rows = past_midline(self.traces[spill.junction.host].line, xy, walls)
             if len(rows):
-                parts.append((rows, walls[rows, None] * self._host_throw(spill, xy[rows])))
+                parts.append((rows, walls[rows, None] * self.host_throw(spill, xy[rows])))
         return parts
 
-    def _host_throw(self, spill: Spill, xy: Floats) -> Floats:
+    def host_throw(self, spill: Spill, xy: Floats) -> Floats:
         """The spill beside the host's midline. Its step follows this fault, and there equals this fault's throw."""
         host = self.traces[spill.junction.host].line
         to_host, to_fault = np.abs(locate(host, xy)[0]), locate(self.trace.line, xy)[0]
@@ -116,7 +111,7 @@ class Slip:
         gains = [leaving * half[-1] / total * _fade(half / max(half[-1], 1e-9)) for half in (back, forth)]
         along = junction.arc + np.r_[-back[::-1], forth]
         station = int(self.trace.stations[junction.vertex])
-        return Spill(junction, station, along, point_at(host, along), np.r_[-gains[0][::-1], gains[1]], len(back))
+        return Spill(junction, station, point_at(host, along), np.r_[-gains[0][::-1], gains[1]], len(back))
 
 
 def _fade(distance: Floats) -> Floats:

@@ -40,14 +40,10 @@ class Trace:
     rows: Floats
     junctions: tuple[Junction, ...] = ()
 
-    def station_vertices(self) -> Ints:
-        """Per station, the first vertex that has its whole throw."""
-        whole = np.flatnonzero(self.gains)
-        return whole[np.searchsorted(self.stations[whole], np.arange(len(self.rows)))]
-
     def per_station(self, per_vertex: Floats) -> Floats:
         """Fold a (sites, vertices) matrix into a (sites, stations) one."""
-        return np.add.reduceat(per_vertex * self.gains, self.station_vertices(), axis=1)
+        starts = np.searchsorted(self.stations, np.arange(len(self.rows)))
+        return np.add.reduceat(per_vertex * self.gains, starts, axis=1)
 
     def throw_weights(self, xy: Floats) -> Floats:
         """(sites, stations) weights of the throw beside the trace. They vanish past a tip, where sides mean nothing."""

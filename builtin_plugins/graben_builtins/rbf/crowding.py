@@ -11,42 +11,55 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.spatial import KDTree
 
-from graben_interfaces import Bools, Floats, Ints, Samples, Sites
+from graben_builtins.rbf.sides import walls_at
+from graben_interfaces import Bools, FaultNetwork, Floats, Ints, Samples, Sites
 
 _CROWDED = 0.25  # of the usual spacing along cut-off lines
-_NEIGHBOURS = 6
+_NEIGHBOURS = 7
 _SAME_PLACE = 1e-4
 
 
 @dataclass(frozen=True, eq=False)
 class Crowded:
-    """Per crowded sample its row, its distance to the nearest other, and the error variance that it is allowed."""
+    """Per crowded sample its row, its distance to the nearest other place, and the error variance that it is allowed.
+
+    parted_by: the fault on whose other wall a sample has the same position, or -1. The bump stops at that fault.
+    """
 
     rows: Ints
+    sites: Sites
     radii: Floats
     slack: Floats
+    parted_by: Ints
 
     @classmethod
     def among(cls, samples: Samples, on_cutoff: Bools) -> Crowded:
         rows, sites = np.flatnonzero(on_cutoff), samples.sites
         if not len(rows) or len(samples) <= _NEIGHBOURS:
-            return cls(rows[:0], np.zeros(0), np.zeros(0))
-        tree = KDTree(sites.xy, balanced_tree=False)
-        distances, others = (found[:, 1:] for found in tree.query(sites.xy[rows], _NEIGHBOURS + 1))
-        codes = (sites.faults + 1) * sites.walls
-        own = codes[rows][:, None, :, None]
-        beside = ~((own == -codes[others][:, :, None, :]) & (own != 0)).any(axis=(2, 3))
+            return cls(rows[:0], sites[:0], np.zeros(0), np.zeros(0), rows[:0])
+        distances, others = KDTree(sites.xy, balanced_tree=False).query(sites.xy[rows], _NEIGHBOURS)
+        codes, here = (sites.faults + 1) * sites.walls, distances < _SAME_PLACE
+        own = codes[rows][:, None, :]
+        opposed = (own[..., None] == -codes[others][:, :, None, :]).any(axis=3) & (own != 0)
+        beside = ~opposed.any(axis=2) & ~here
         spacing = np.median(np.where(beside & on_cutoff[others], distances, distances[:, -1:]).min(axis=1))
         close = beside & (distances < _CROWDED * spacing)
-        steps = np.abs(samples.values[others] - samples.values[rows, None]) * close
-        kept = close.any(axis=1) & (distances[:, 0] > _SAME_PLACE)
-        return cls(rows[kept], distances[kept, 0], steps[kept].max(axis=1) ** 2)
+        steps = (np.abs(samples.values[others] - samples.values[rows, None]) * close).max(axis=1)
+        parting = (opposed & here[..., None]).any(axis=1)
+        kept = (steps > 0) & (here.sum(axis=1) == 1 + parting.sum(axis=1)) & (parting.sum(axis=1) <= 1)
+        parted_by = np.where(parting, sites.faults[rows], -1).max(axis=1)
+        radii = np.where(here, np.inf, distances).min(axis=1)
+        return cls(rows[kept], sites[rows[kept]], radii[kept], steps[kept] ** 2, parted_by[kept])
 
-    def bumps(self, samples: Sites, heights: Floats, sites: Sites) -> Floats:
-        """At `sites`, the bumps with the given height at each crowded sample."""
+    def bumps(self, weights: Floats, network: FaultNetwork, sites: Sites) -> Floats:
+        """At `sites`, what makes up for the slack, given all samples' weights."""
         if not len(self.rows) or not len(sites):
             return np.zeros(len(sites))
-        centres, around = KDTree(samples.xy[self.rows]), KDTree(sites.xy, balanced_tree=False)
-        pairs = centres.sparse_distance_matrix(around, self.radii.max(), output_type="ndarray")
-        reach = np.minimum(pairs["v"] / self.radii[pairs["i"]], 1.0)
-        return np.bincount(pairs["j"], heights[pairs["i"]] * (1 - reach) ** 2 * (1 + 2 * reach), len(sites))
+        around = KDTree(sites.xy, balanced_tree=False)
+        pairs = KDTree(self.sites.xy).sparse_distance_matrix(around, self.radii.max(), output_type="ndarray")
+        bump, site, reach = pairs["i"], pairs["j"], np.minimum(pairs["v"] / self.radii[pairs["i"]], 1.0)
+        heights = (self.slack * weights[self.rows])[bump] * (1 - reach) ** 2 * (1 + 2 * reach)
+        for fault in np.unique(self.parted_by[self.parted_by >= 0]):
+            own = self.parted_by[bump] == fault
+            heights[own] *= walls_at(network, fault, sites[site[own]]) == self.sites.wall_of(fault)[bump[own]]
+        return np.bincount(site, heights, len(sites))

@@ -9,6 +9,7 @@ from __future__ import annotations
 
 import numpy as np
 from numba import prange
+from scipy.linalg import blas
 
 from graben_builtins.jit import kernel
 from graben_builtins.rbf.kernels import fill_row
@@ -49,6 +50,7 @@ class Preconditioner:
 
 
 def _add_drift(covariances: Floats, members: Ints, sites: Sites, drift: Drift, jumps: Jumps) -> None:
+    """To the lower triangles."""
     xy = sites.xy[members]
     pairs = jumps.near(xy.min(axis=1), xy.max(axis=1))
     blocks, starts = np.unique(pairs[:, 0], return_index=True)
@@ -61,8 +63,7 @@ def _add_drift(covariances: Floats, members: Ints, sites: Sites, drift: Drift, j
         else:
             factor = whole[np.searchsorted(everyone, rows), drift.blocks[block]] @ drift.roots[block]
         for domain, own in zip(domains, slots.reshape(-1, SIZE), strict=True):
-            part = factor[own]
-            covariances[domain] += part @ part.T
+            blas.dsyrk(1.0, factor[own].T, 1.0, covariances[domain].T, trans=True, overwrite_c=True)
 
 
 @kernel(parallel=True)

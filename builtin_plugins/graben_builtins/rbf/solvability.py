@@ -7,9 +7,9 @@ from collections.abc import Iterable
 import numpy as np
 from scipy.spatial import KDTree
 
-from graben_builtins.faultfields.polyline import arc_lengths, locate
+from graben_builtins.rbf.sides import walls_at
 from graben_builtins.rbf.system import Drift, System
-from graben_interfaces import FOOT, HANGING, Fault, FaultNetwork, FitError, Floats, Monitor, Samples, Sites
+from graben_interfaces import FOOT, HANGING, FaultNetwork, FitError, Floats, Monitor, Samples, Sites
 
 _SITES_AT_ONCE = 20_000
 _NAMED = 8
@@ -49,8 +49,8 @@ def warn_of_one_sided_faults(sites: Sites, network: FaultNetwork, monitor: Monit
     labels[sites.faults[touching], sites.walls[touching]] = True
     lacking = [
         index
-        for index, fault in enumerate(network)
-        if not (labels[index, HANGING] and labels[index, FOOT]) and not _seen_from_both_sides(fault, index, sites)
+        for index in range(len(network))
+        if not (labels[index, HANGING] and labels[index, FOOT]) and not _seen_from_both_sides(network, index, sites)
     ]
     if lacking:
         monitor.warn(
@@ -59,17 +59,13 @@ def warn_of_one_sided_faults(sites: Sites, network: FaultNetwork, monitor: Monit
         )
 
 
-def _seen_from_both_sides(fault: Fault, index: int, sites: Sites) -> bool:
-    origin, trace = fault.trace[0], fault.trace - fault.trace[0]
-    trace = trace[np.r_[True, np.diff(arc_lengths(trace)) > 0]]
-    length, xy = arc_lengths(trace)[-1], sites.xy - origin
-    rows = np.flatnonzero(((xy > trace.min(axis=0) - length) & (xy < trace.max(axis=0) + length)).all(axis=1))
-    distance, arc = locate(trace, xy[rows])
-    start, end = (end.kind == "infinite" for end in fault.ends)
-    beside = (np.abs(distance) < length) & ((arc > 0) | start) & ((arc < length * (1 - 1e-9)) | end)
-    labels = sites[rows].wall_of(index)
-    walls = np.where(labels != 0, labels, np.sign(distance) * beside)
-    return bool((walls == HANGING).any() and (walls == FOOT).any())
+def _seen_from_both_sides(network: FaultNetwork, index: int, sites: Sites) -> bool:
+    # Among very many samples, a few usually settle it.
+    for some in (sites[:: len(sites) // 2000 + 1], sites):
+        walls = walls_at(network, index, some)
+        if (walls == HANGING).any() and (walls == FOOT).any():
+            return True
+    return False
 
 
 def slack_for_missing_jumps(samples: Samples, drift: Drift | None, network: FaultNetwork) -> Floats:

@@ -37,7 +37,7 @@ class RbfSurface(Surface):
         system, solution, xy = self.system, self.solution, self.frame(sites)
         values = system.scale * self._kernel_sum(xy) + system.polynomial(xy) @ solution.polynomial
         values += xy @ (system.slope_variance * solution.weights @ system.xy)
-        values += self.crowded.bumps(system.sites, self.crowded.slack * solution.weights[self.crowded.rows], sites)
+        values += self.crowded.bumps(solution.weights, self.network, sites)
         return values + system.drift.basis.evaluate(sites, solution.throws) if system.drift else values
 
     def variance(self, sites: Sites) -> Floats:

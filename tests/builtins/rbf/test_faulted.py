@@ -123,7 +123,7 @@ def test_any_heights_on_a_vertical_fault_are_met(drift):
     faults = network(fault_along("V", np.c_[x, x**2 / 5000]))
     samples = with_cutoffs(picks([[0, 500], [900, 700], [400, -600]], [0, 1, 2]), faults)
     samples.values[:] += rng.normal(0, 0.05, len(samples))
-    assert np.abs(fit(samples, faults, drift).predict(samples.sites) - samples.values).max() < 1e-3
+    assert np.abs(fit(samples, faults, drift).predict(samples.sites) - samples.values).max() < 1e-6
 
 
 def test_a_crowded_cutoff_point_is_met_without_tilting_its_surroundings():
