@@ -177,7 +177,7 @@ def _layer(model: Model | Horizon, name: str | None) -> Layer:
     whole = _whole(model)
     units = whole.seams.units if whole.seams else {}
     name = _one({known: known for known in (*whole.horizons, *units)}, name, "horizon or unit")
-    return unit_layer(whole, units[name]) if name in units else horizon_layer(whole, whole.horizons[name])
+    return unit_layer(whole, units[name]) if name in units else horizon_layer(whole, name)
 
 
 def _faulted(model: Model | Horizon, name: str | None) -> Layer:

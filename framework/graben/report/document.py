@@ -35,7 +35,9 @@ def write_report(model: Model, folder: Path, fingerprint: str = "", results: Map
     chapters: dict[str, Sequence[Block]] = {
         "Warnings": _warnings(model.warnings),
         "3D view": _view(model, layers),
-        "Maps": _by_layer({layer.name: _maps(model, layer) for layer in layers}),
+        "Maps": _by_layer(
+            {layer.name: _maps(model, layer, sum(len(one.fields) for one in layers)) for layer in layers}
+        ),
         "Sections": _sections(model, layers),
         "Voxels": slice_blocks(model.voxels) if model.voxels else [],
         "Volumes": [
@@ -43,7 +45,7 @@ def write_report(model: Model, folder: Path, fingerprint: str = "", results: Map
             *(class_volume_blocks(model.voxels) if model.voxels else ()),
         ],
         "Faults": _by_layer({layer.name: _faults(layer) for layer in layers}),
-        "Variograms": _by_layer({layer.name: _variograms(layer) for layer in layers}),
+        "Variograms": _by_layer({layer.name: _variograms(layer, layers) for layer in layers}),
         "Validation": [validation],
         "Methods": record_blocks(model),
     }
@@ -96,11 +98,11 @@ def _view(model: Model, layers: Sequence[Layer]) -> list[Block]:
     return [Viewer(scene(parts), packed=not layers)] if parts else []
 
 
-def _maps(model: Model, layer: Layer) -> list[Block]:
+def _maps(model: Model, layer: Layer, among: int) -> list[Block]:
     contours = model.settings.get("contours", {})
     intervals = {"elevation": contours.get("interval"), "thickness": contours.get("thickness_interval")}
     panels = {
-        field.title: [Plot(field_map(field, layer.network, intervals.get(field.kind)), _caption(field, layer))]
+        field.title: [Plot(field_map(field, layer.network, intervals.get(field.kind), among), _caption(field, layer))]
         for field in layer.fields
     }
     return [Tabs("map", panels)]
@@ -159,10 +161,15 @@ def _faults(layer: Layer) -> list[Block]:
     return [*plots, faults.fault_table(layer.network, throws)]
 
 
-def _variograms(layer: Layer) -> list[Block]:
+def _variograms(layer: Layer, layers: Sequence[Layer]) -> list[Block]:
+    found = layer.fields[0].found
+    shared = "variogram" in found and any(
+        one.solid and one.fields[0].found == found for one in layers if one is not layer
+    )
+    notes = [Note("Several floors follow one reference surface, and the first variogram is that of the reference.")]
     plots = [
         Plot(variograms.variogram_chart(field, layer.network), variograms.variogram_caption(field))
         for field in layer.fields
         if variograms.has_variogram(field)
     ]
-    return [Row(plots)] if plots else []
+    return [Row(plots), *(notes if shared and layer.solid else ())] if plots else []

@@ -14,7 +14,6 @@ from graben.report.thinning import thinned
 from graben_interfaces import FaultNetwork, Floats, Mesh
 
 if TYPE_CHECKING:
-    from graben.horizons.horizon import Horizon
     from graben.model import Model
     from graben.seams.unit import Unit
 
@@ -80,7 +79,7 @@ class Layer:
 
 def layers_of(model: Model) -> list[Layer]:
     """Horizons, then units from top to bottom. Cover comes last."""
-    layers = [horizon_layer(model, horizon) for horizon in model.horizons.values()]
+    layers = [horizon_layer(model, name) for name in model.horizons]
     units = [unit_layer(model, unit) for unit in model.seams.units.values()] if model.seams else []
     return sorted([*layers, *units], key=lambda layer: layer.cover)
 
@@ -90,8 +89,9 @@ def colours_of(model: Model) -> dict[str, str]:
     return colours_for([*(model.seams.units if model.seams else ()), *model.horizons, "ground"])
 
 
-def horizon_layer(model: Model, horizon: Horizon) -> Layer:
-    name, data, mesh = horizon.name, horizon.data, horizon.mesh
+def horizon_layer(model: Model, name: str) -> Layer:
+    horizon = model.horizons[name]
+    data, mesh = horizon.data, horizon.mesh
     picks = data.picks.xyz[data.pick_rows]
     holes = None if data.picks.holes is None else [data.picks.holes[row] for row in data.pick_rows.tolist()]
     spots = Spots(picks, picks[:, 2], holes, data.left_out)

@@ -19,19 +19,23 @@ from graben_interfaces import Fault, FaultNetwork, Floats
 
 MOST_SPOTS = 3000
 _NAMED_SPOTS = 60
-_PIXELS = 260
+_PIXELS, _PIXELS_IN_ALL = (16_000, 64_000), 640_000
 _CONTOURS = 32
 _CONTOUR_LABELS = 24
+_SCALED_SHARE = {"elevation": 1, "thickness": 0.999, "deviation": 0.98}
 _SCALES = {"elevation": charts.ELEVATION, "thickness": charts.THICKNESS, "deviation": charts.DOUBT}
 _MARGIN = {"l": 90, "r": 100, "t": 56, "b": 50}
 
 
-def field_map(field: Field, network: FaultNetwork, interval: float | None = None) -> Chart:
-    """The colours come from a raster; contours, faults and picks are drawn over it as exact lines and points."""
+def field_map(field: Field, network: FaultNetwork, interval: float | None = None, among: int = 1) -> Chart:
+    """The colours come from a raster; contours, faults and picks are drawn over it as exact lines and points.
+
+    among: how many maps share a file, which makes the raster coarser.
+    """
     xy = field.mesh.vertices[:, :2]
     low, high = xy.min(0), xy.max(0)
     size = float((high - low).max())
-    colours = _colours(field, low, high)
+    colours = _colours(field, low, high, np.clip(_PIXELS_IN_ALL / among, *_PIXELS))
     spread = colours["zmax"] - colours["zmin"]
     if not interval or spread / interval > 4 * _CONTOURS:  # its lines would run together
         interval = round_step(spread / (_CONTOURS if field.kind == "elevation" else _CONTOURS / 2))
@@ -62,15 +66,15 @@ def map_layout(low: Floats, high: Floats, largest: tuple[int, int] = (1000, 680)
     }
 
 
-def _colours(field: Field, low: Floats, high: Floats) -> Spec:
+def _colours(field: Field, low: Floats, high: Floats, pixels: float) -> Spec:
     """Of the top sheet, where there are several."""
-    columns, rows = np.maximum(np.round(_PIXELS * (high - low) / np.sqrt((high - low).prod())), 2).clip(2, 1500)
+    columns, rows = np.maximum(np.round((high - low) * np.sqrt(pixels / (high - low).prod())), 2).clip(2, 1500)
     step = (high - low) / (columns, rows)
     points = np.c_[(field.mesh.vertices[:, :2] - low) / step - 0.5, field.mesh.vertices[:, 2]]
     image = nearest_triangles(points, field.mesh.triangles, (int(rows), int(columns))).image(field.values)
-    # The scale is not spent on a few slivers beside a fault.
+    # The scale is not spent on a few slivers beside a fault, or on the doubt in a far corner.
     seen = image[np.isfinite(image)] if np.isfinite(image).any() else field.values
-    least, most = np.quantile(seen, (0, 1) if field.kind == "elevation" else (0, 0.999)).tolist()
+    least, most = np.quantile(seen, (0, _SCALED_SHARE[field.kind])).tolist()
     return {
         "type": "heatmap",
         "name": field.title,

@@ -83,6 +83,12 @@ for (const viewer of all(".viewer")) {
     if (changed.length) await Plotly.restyle(chart, { visible: changed.map((index) => wanted[index]) }, changed);
   }
 
+  // The wheel scrolls the page until the view is clicked.
+  let zooming = false;
+  chart.addEventListener("pointerdown", () => (zooming = true), true);
+  chart.addEventListener("pointerleave", () => (zooming = false));
+  chart.addEventListener("wheel", (event) => zooming || event.stopPropagation(), { capture: true, passive: true });
+
   for (const box of boxes) box.onchange = showTicked;
   for (const button of all("button[data-tick]", viewer)) {
     button.onclick = () => {
@@ -91,7 +97,8 @@ for (const viewer of all(".viewer")) {
     };
   }
   for (const button of all("button[data-camera]", viewer)) {
-    button.onclick = () => draw(chart).then(() => Plotly.relayout(chart, { "scene.camera": JSON.parse(button.dataset.camera) }));
+    const camera = () => JSON.parse(button.dataset.camera);
+    button.onclick = () => draw(chart).then(() => Plotly.relayout(chart, { "scene.camera": camera() }));
   }
   slider.oninput = async () => {
     const factor = JSON.parse(slider.dataset.factors)[slider.value];

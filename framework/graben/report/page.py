@@ -18,6 +18,7 @@ from graben_interfaces import Floats, GrabenError
 # The page may run its own scripts and fetch nothing. Plotly's WebGL code compiles functions as it goes.
 _POLICY = "default-src 'none'; script-src 'unsafe-inline' 'unsafe-eval'; style-src 'unsafe-inline'; img-src data: blob:"
 _MOST_BUTTONS = 14
+_ROWS_IN_VIEW = 20
 FILE_NAME = "report.html"
 
 
@@ -55,7 +56,7 @@ class Plot:
 
 @dataclass(frozen=True)
 class Listing:
-    """A table. Its first `words` columns hold text, and the others figures."""
+    """A table. Its first `words` columns hold text, and the others figures. An empty column is left out."""
 
     title: str
     headings: Sequence[str]
@@ -63,17 +64,20 @@ class Listing:
     words: int = 1
 
     def html(self) -> str:
-        body = "".join(self._row(row, "td") for row in self.rows)
+        columns = [k for k in range(len(self.headings)) if any(row[k] for row in self.rows)]
+        head = self._row(self.headings, columns, "th")
+        body = "".join(self._row(row, columns, "td") for row in self.rows)
         title = f"<h3>{escape(self.title)}</h3>" if self.title else ""
-        return (
-            f'<div class="listing">{title}<div class="scroll"><table><thead>{self._row(self.headings, "th")}</thead>'
-            f"<tbody>{body}</tbody></table></div></div>"
-        )
+        table = f"<table><thead>{head}</thead><tbody>{body}</tbody></table>"
+        if len(self.rows) <= _ROWS_IN_VIEW:
+            return f'<div class="listing">{title}{table}</div>'
+        count = Note(f"{len(self.rows):,} rows. Scroll the table for the rest.").html()
+        return f'<div class="listing">{title}<div class="scroll">{table}</div>{count}</div>'
 
-    def _row(self, cells: Sequence[str | Block], tag: str) -> str:
-        opening = [f"<{tag}>"] * self.words + [f'<{tag} class="number">'] * len(cells)
-        contents = (escape(cell) if isinstance(cell, str) else cell.html() for cell in cells)
-        return f"<tr>{''.join(f'{start}{cell}</{tag}>' for start, cell in zip(opening, contents, strict=False))}</tr>"
+    def _row(self, cells: Sequence[str | Block], columns: Sequence[int], tag: str) -> str:
+        starts = (f"<{tag}>" if k < self.words else f'<{tag} class="number">' for k in columns)
+        contents = (escape(cell) if isinstance(cell, str) else cell.html() for cell in (cells[k] for k in columns))
+        return f"<tr>{''.join(f'{start}{cell}</{tag}>' for start, cell in zip(starts, contents, strict=True))}</tr>"
 
 
 @dataclass(frozen=True, eq=False)

@@ -161,16 +161,19 @@ def layer_parts(layers: Sequence[Layer], holes: Mapping[str, Floats]) -> Iterato
             look = {"mode": "markers", "marker": {"size": 2.5 if len(shown) < 500 else 1.5, "color": HOLE_COLOUR}}
             yield Part((own, picks), spots.positions[shown], _labelled("Picks", names) | look)
     if holes:
-        yield hole_part(holes)
+        yield from _holes(holes)
 
 
-def hole_part(holes: Mapping[str, Floats]) -> Part:
+def _holes(holes: Mapping[str, Floats]) -> Iterator[Part]:
     names = list(holes)
     paths = {names[index]: _bends(holes[names[index]]) for index in evenly(len(names), _MOST_HOLES)}
     labels = [name for name, path in paths.items() for _ in range(len(path) + 1)][:-1]
     look = {"mode": "lines", "line": {"color": HOLE_COLOUR, "width": 2}}
     points = charts.joined(list(paths.values()), 3)
-    return Part((Toggle("Show", "Holes", HOLE_COLOUR),), points, _labelled("Holes", labels) | look)
+    shown = (Toggle("Show", "Holes", HOLE_COLOUR),)
+    yield Part(shown, points, _labelled("Holes", labels) | look)
+    dots = {"mode": "markers", "marker": {"size": 3 if len(paths) < 60 else 1.8, "color": HOLE_COLOUR}}
+    yield Part(shown, np.array([path[0] for path in paths.values()]), _labelled("Collars", list(paths)) | dots)
 
 
 def display_sides(layer: Layer, vertices: int) -> list[Mesh]:
@@ -212,9 +215,11 @@ def _by_height(mesh: Mesh) -> Spec:
 def _tinted(mesh: Mesh, colour: str) -> Spec:
     """Darker where it lies deep, so that a throw shows as a step in tone."""
     z = mesh.vertices[:, 2]
-    tones = [charts.mixed(colour, "#000000", 0.22), colour, charts.mixed(colour, "#ffffff", 0.5)]
+    tones = [charts.mixed(colour, "#000000", 0.15), colour, charts.mixed(colour, "#ffffff", 0.5)]
     height = (255 * (z - z.min()) / max(np.ptp(z), 1.0)).astype(np.uint8)
-    return {"intensity": height, "cmin": 0, "cmax": 255, "colorscale": charts.colour_scale(tones), "showscale": False}
+    light = _LIGHT["lighting"] | {"ambient": 0.7, "diffuse": 0.42}
+    scale = {"cmin": 0, "cmax": 255, "colorscale": charts.colour_scale(tones), "showscale": False}
+    return scale | {"intensity": height, "lighting": light}
 
 
 def _fault_look(faces: Mesh) -> Spec:

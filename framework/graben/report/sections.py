@@ -138,6 +138,7 @@ def _holes(section: CrossSection) -> list[Spec]:
         "mode": "markers+text" if len(collars) <= _NAMED_HOLES else "markers",
         "marker": {"symbol": "triangle-down", "size": 6, "color": charts.INK},
         "textposition": "top center",
+        "cliponaxis": False,
         "customdata": np.array([hole.offset for hole in section.holes]),
         "hoverinfo": "all",
         "hovertemplate": "<b>%{text}</b><br>%{customdata:,.0f} m off the section<extra></extra>",

@@ -55,7 +55,7 @@ def renew_validation(out: Path, fingerprint: str, results: Stored) -> bool:
 
 
 def _validation(validation: Stored) -> list[Block]:
-    blocks: list[Block] = [Warnings(validation["warnings"])] if validation["warnings"] else []
+    blocks: list[Block] = []
     if surfaces := validation["surfaces"]:
         rows = [
             [one["name"], one["quantity"], one["method"], _figure(one["holes"], "count", 0)]
@@ -77,7 +77,13 @@ def _validation(validation: Stored) -> list[Block]:
         ]
     if validation["sections"]:
         blocks += _sections(validation["sections"])
-    return blocks
+    return [*blocks, *_warnings("validation", validation)]
+
+
+def _warnings(kind: str, results: Stored) -> list[Block]:
+    """Folded, since most of them repeat those of the build."""
+    texts = results["warnings"]
+    return [Folded(f"Warnings of the {kind}: {len(texts)}", [Warnings(texts)])] if texts else []
 
 
 def _holes(holes: Sequence[Stored]) -> list[Block]:
@@ -87,12 +93,11 @@ def _holes(holes: Sequence[Stored]) -> list[Block]:
             "suspicious" if hole["suspicious"] else "",
             f"{hole['surface']}, {hole['quantity']}",
             hole["note"],
-            f"{hole['error_m']:+,.2f}",
             f"{hole['score']:,.1f}",
         ]
         for hole in holes
     ]
-    headings = ("Hole", "Verdict", "Worst pick", "Note", "Error (m)", "Times the usual error")
+    headings = ("Hole", "Verdict", "Worst pick", "Note", "Times the usual error")
     count = max(_RANKED_HOLES, sum(hole["suspicious"] for hole in holes))
     blocks: list[Block] = [Listing("The holes that fit least", headings, rows[:count], words=4)] if rows else []
     if rest := rows[count:]:
@@ -129,11 +134,11 @@ def _comparison(comparison: Stored) -> list[Block]:
     ]
     headings = ("Surface", "Quantity", "Method", "Problem", "RMSE by holes (m)", "RMSE by blocks (m)", "Seconds")
     table = Listing("Methods on the same folds, the best first", headings, rows, words=4)
-    return [table, Warnings(comparison["warnings"])]
+    return [table, *_warnings("comparison", comparison)]
 
 
 def _figure(scores: Stored | None, key: str, decimals: int = 2) -> str:
-    return f"{scores[key]:,.{decimals}f}" if scores else ""
+    return f"{scores[key]:z,.{decimals}f}" if scores else ""
 
 
 def _error_points(surface: Stored, x: np.ndarray, y: np.ndarray) -> charts.Spec:

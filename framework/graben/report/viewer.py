@@ -28,7 +28,9 @@ class Viewer:
         groups = sorted({toggle.group for toggle in self.scene.toggles})
         toggles = "".join(_group(name, [one for one in self.scene.toggles if one.group == name]) for name in groups)
         plot = Plot(
-            self.scene.chart, "Drag to turn, scroll to zoom, drag with the right button to move.", self.packed
+            self.scene.chart,
+            "Drag to turn, and with the right button to move. After a click, the wheel zooms.",
+            self.packed,
         ).html()
         return (
             f'<div class="viewer">{plot}<div class="controls">{slider}'

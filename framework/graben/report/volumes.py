@@ -43,7 +43,7 @@ def volume_chart(seams: SeamModel, colours: Mapping[str, str], ranges: Sequence[
     ends = {"symbol": "line-ns", "size": 9, "line": {"color": charts.INK, "width": 1.2}}
     marks = charts.line_trace(spans, charts.INK, 1.2) | {"mode": "lines+markers", "marker": ends}
     layout = {
-        "xaxis": axis("Volume (m³)", {"nticks": 5}),
+        "xaxis": axis("Volume (m³)", {"nticks": 5, "rangemode": "nonnegative"}),
         "yaxis": axis("", {"tickvals": bars["y"], "ticktext": names, "autorange": "reversed", "showgrid": False}),
         "height": 60 + 30 * len(rows),
         "width": 700,
