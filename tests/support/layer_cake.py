@@ -7,7 +7,8 @@ from graben.demos.tables import write_table
 GRID = np.stack(np.meshgrid(np.linspace(100, 900, 5), np.linspace(100, 900, 5)), -1).reshape(-1, 2)
 """Hole H12 is in the middle; H13 is east of it."""
 
-HEAD = '[grid]\nextent = [0, 0, 1000, 1000]\ncell = 50\n[boreholes]\ncollars = "collars.csv"\nintervals = "intervals.csv"\n'
+HEAD = "[grid]\nextent = [0, 0, 1000, 1000]\ncell = 50\n"
+HEAD += '[boreholes]\ncollars = "collars.csv"\nintervals = "intervals.csv"\n'
 
 
 def units(*names, **keys):

@@ -74,7 +74,7 @@ def read_intervals(job: Job, source: Source, units: Sequence[UnitSettings]) -> I
         )
     labels = table.cells(_unit_heading(table, units)).tolist()
     blank = np.isnan([tops, bases, thicknesses]).all(0)
-    if len(named := [row for row in np.flatnonzero(blank) if labels[row]]):
+    if len(named := [row for row in np.flatnonzero(blank).tolist() if labels[row]]):
         job.monitor.warn(f"{table.place(named[0])} has no depth, and is left out ({len(named)} such rows).")
     kept = np.flatnonzero(~blank)
     return IntervalTable(table.select(kept), tops[kept], bases[kept], thicknesses[kept], [labels[row] for row in kept])

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping
 from dataclasses import asdict
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -56,7 +56,8 @@ def section_through(
         surfaces.setdefault("ground", seams.ground)
     meshes: list[tuple[Role, str, Mesh]] = [("solid", label, unit.solid) for label, unit in units.items()]
     meshes += [("surface", label, mesh) for label, mesh in surfaces.items()]
-    meshes += [("fault", "", part.fault_faces) for part in (*horizons.values(), *units.values())]
+    meshes += [("fault", label, horizon.fault_faces) for label, horizon in horizons.items()]
+    meshes += [("fault", label, unit.fault_faces) for label, unit in units.items()]
     return cross_section(name, line, meshes, seams.hole_paths if seams else {}, corridor)
 
 
@@ -79,7 +80,7 @@ def _section_lines(section: CrossSection) -> Iterator[Product]:
     found = [(cut, line) for cut in section.cuts for line in cut.lines]
     if not found:
         return
-    labels = {"name": [cut.name for cut, _ in found], "role": [cut.role for cut, _ in found]}
+    labels: dict[str, Any] = {"name": [cut.name for cut, _ in found], "role": [cut.role for cut, _ in found]}
     yield LineSet(section.name, "sections", [section.in_space(line) for _, line in found], labels)
     counts, flat = [len(line) for _, line in found], np.vstack([line for _, line in found]).round(3)
     columns = {key: np.repeat(values, counts) for key, values in {"line": np.arange(len(found)) + 1, **labels}.items()}

@@ -16,6 +16,7 @@ from graben.derived.contours import round_step
 from graben.derived.sections import CrossSection, Cut
 
 if TYPE_CHECKING:
+    from matplotlib.artist import Artist
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
@@ -103,7 +104,7 @@ def _chinese_font() -> list[str]:
     return [font_manager.FontProperties(fname=path).get_name() for path in paths]
 
 
-def _draw(axes: Axes, cut: Cut, colour: str) -> object:
+def _draw(axes: Axes, cut: Cut, colour: str) -> Artist:
     from matplotlib.collections import LineCollection
     from matplotlib.patches import PathPatch
     from matplotlib.path import Path

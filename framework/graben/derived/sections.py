@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import reduce
-from typing import Literal, TypeAlias
+from typing import TYPE_CHECKING, Literal, TypeAlias
 
 import numpy as np
 import shapely
@@ -14,6 +14,9 @@ from numpy.typing import ArrayLike
 from graben.derived.isolines import isolines
 from graben.geometry.polylines import project, stations
 from graben_interfaces import Floats, InputError, Mesh
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 Role: TypeAlias = Literal["surface", "fault", "solid"]
 
@@ -59,6 +62,12 @@ class CrossSection:
         """The distance along the section of each point of `line`."""
         return stations(self.line)
 
+    def figure(self, exaggeration: float | None = None) -> Figure:
+        """The section as a Matplotlib figure."""
+        from graben.derived.section_figure import section_figure
+
+        return section_figure(self, exaggeration)
+
     def in_space(self, points: Floats) -> Floats:
         """Easting, northing and elevation of points (n, 2) of the section."""
         east, north = (np.interp(points[:, 0], self.bends, axis) for axis in self.line.T)
@@ -92,7 +101,7 @@ def cross_section(
 def _fault_by_fault(faces: Mesh, line: Floats) -> Iterator[tuple[str, Mesh]]:
     trace = shapely.LineString(line)
     for index, name in enumerate(faces.group_names):
-        part = faces.select(faces.groups == index)
+        part = faces.select(np.flatnonzero(faces.groups == index))
         if len(part.vertices) and trace.intersects(
             shapely.box(*part.vertices[:, :2].min(0) - 1, *part.vertices[:, :2].max(0) + 1)
         ):

@@ -58,7 +58,7 @@ def build_seams(job: Job, horizons: Mapping[str, Horizon]) -> SeamModel:
 def _ground_mesh(stack: FittedStack, horizons: Mapping[str, Horizon], triangulator: Triangulator) -> Mesh | None:
     if stack.ground is None:
         return None
-    if (name := stack.tools.project.stack.topography) in horizons:
+    if (name := stack.ground.name) in horizons and name == stack.tools.project.stack.topography:
         return horizons[name].mesh
     return mesh_horizon("ground", stack.ground.anchor.fitted, {}, stack.tools.area, triangulator, Monitor()).mesh
 

@@ -110,18 +110,6 @@ def moved(fault: Fault, toward: Floats, run: float, lift: Floats) -> Fault:
     return replace(fault, hanging=fault.hanging + step, foot=fault.foot + step, sense_known=True, stated_throw=None)
 
 
-def carry_from_afar(anchor: Anchor, index: int, level: Callable[[Floats], Floats]) -> Fault:
-    """One fault on a surface that is known only roughly, as `level(xy)`: it keeps its throw but no elevations."""
-    fault, run = anchor.network[index], anchor.runs[index]
-    middle = (fault.hanging[:, 2] + fault.foot[:, 2]) / 2
-    lift = level(fault.trace) - middle
-    toward = up_dip(fault, lift * run)
-    for _ in range(4):
-        lift = ndimage.uniform_filter1d(level(fault.trace + toward * (lift * run)[:, None]) - middle, 5)
-    bare = _without_heights(moved(fault, toward, run, lift), np.ones(len(lift), bool))
-    return replace(bare, stated_throw=np.abs(fault.offset))
-
-
 def without_doubtful_heights(before: FaultNetwork, after: Sequence[Fault]) -> list[Fault]:
     """The carried faults, with no elevation where another fault has passed over a vertex, which changes its block."""
     reach = [
@@ -150,9 +138,9 @@ def without_doubtful_heights(before: FaultNetwork, after: Sequence[Fault]) -> li
         along = polylines.project(before[index].trace, old[0][rows])
         beside = (along > 0) & (along < polylines.length(before[index].trace))
         doubtful[rows] |= beside & ((was * now <= 0).any(0) | (np.abs(now) < 1).any(0) | astride)
-    return [_without_heights(fault, doubtful[owner == index]) for index, fault in enumerate(after)]
+    return [without_heights(fault, doubtful[owner == index]) for index, fault in enumerate(after)]
 
 
-def _without_heights(fault: Fault, rows: Bools) -> Fault:
+def without_heights(fault: Fault, rows: Bools) -> Fault:
     hanging, foot = (np.c_[line[:, :2], np.where(rows, np.nan, line[:, 2])] for line in (fault.hanging, fault.foot))
     return replace(fault, hanging=hanging, foot=foot)

@@ -72,7 +72,7 @@ def block_model(
             f"{MAX_BLOCKS:,} blocks and {MAX_LINES:,} sample lines. Choose a larger cell or fewer samples."
         )
     east, north, up = (int(count) for count in size)
-    found = [(np.zeros(0, np.int64), np.zeros(0))]
+    found: list[tuple[np.ndarray, np.ndarray]] = [(np.zeros(0, np.int64), np.zeros(0))]
     for start in range(0, east * north * samples**2, _CHUNK):
         line = np.column_stack(
             np.divmod(np.arange(start, min(start + _CHUNK, east * north * samples**2)), north * samples)

@@ -6,16 +6,14 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import partial
 
-import numpy as np
-
 from graben.faults import build_network, given_name
-from graben.horizons import FittedHorizon
 from graben.observations import FaultLine, Picks
-from graben.seams.carrying import Anchor, carry_from_afar
+from graben.project.schema import Project
+from graben.seams.bringing import bring_faults
+from graben.seams.carrying import Anchor
 from graben.seams.logs import Succession
-from graben.seams.reconnecting import network_of
 from graben.seams.tools import Tools
-from graben_interfaces import FOOT, HANGING, Fault, FaultNetwork, Floats, Sites
+from graben_interfaces import Fault, FaultNetwork
 
 
 @dataclass(eq=False)
@@ -38,10 +36,7 @@ class FaultFiles:
         givers: dict[str, str] = {}
         for owner in owners:
             for line in self.lines[owner]:
-                settings = self.tools.project.faults
-                units = next(
-                    (s.units for s in (settings.get(line.name), settings.get("*")) if s and s.units is not None), None
-                )
+                units = units_cut_by(self.tools.project, line.name)
                 if (owner == owners[0] and owner in kin) if units is None else unit in units:
                     givers.setdefault(line.name, owner)
         return givers
@@ -68,18 +63,8 @@ class FaultFiles:
             for index, fault in enumerate(anchor.network)
             if given_name(fault) in afar and wanted[given_name(fault)] == giver
         ]
-        if not sources:
-            return network_of(faults, self.tools.area)
-        # A fit without the faults places them roughly, and one with them there places them well.
-        network = FaultNetwork()
-        for _ in range(2):
-            fit = self.tools.fit_level(unit, picks, network, quiet=True).anchor.fitted
-            brought = [
-                (carry_from_afar(anchor, index, partial(_between_walls, fit, number)), anchor.network)
-                for number, (anchor, index) in enumerate(sources, len(faults))
-            ]
-            network = network_of([*faults, *brought], self.tools.area)
-        return network
+        fit = partial(self.tools.fit_level, unit, picks, quiet=True)
+        return bring_faults(faults, sources, lambda network: fit(network).anchor.fitted, self.tools.area)
 
     def same_as(self, unit: str, of_unit: str) -> bool:
         """Whether a unit has just the faults of another unit, from the same files."""
@@ -111,8 +96,7 @@ class FaultFiles:
         return self._anchors[giver]
 
 
-def _between_walls(fit: FittedHorizon, fault: int, xy: Floats) -> Floats:
-    """The elevation midway between a fault's walls, as if it ran through `xy`."""
-    rows = np.arange(len(xy) if len(fit.data.network) else 0)
-    sides = (Sites.labelled(xy, rows, np.full(len(rows), fault), np.full(len(rows), wall)) for wall in (HANGING, FOOT))
-    return np.mean([fit.predict(side) for side in sides], axis=0)
+def units_cut_by(project: Project, fault: str) -> tuple[str, ...] | None:
+    """None if the project does not say."""
+    entries = (project.faults.get(key) for key in (fault, "*"))
+    return next((entry.units for entry in entries if entry and entry.units is not None), None)

@@ -90,9 +90,9 @@ def corrections(succession: Succession, index: int, floor: Level) -> Floats:
         return np.zeros((0, 3))
     expected, slack = np.zeros((len(nearest), 3)), np.zeros(len(nearest))
     for row, sides in enumerate(nearest.values()):
-        heights, points = (np.array(part) for part in zip(*sides.values(), strict=True))
-        weights = 1 / (np.abs(heights) + 1e-6)
-        expected[row] = weights @ (points - np.outer(heights, (0, 0, 1))) / weights.sum()
+        usual, points = (np.array(part) for part in zip(*sides.values(), strict=True))
+        weights = 1 / (np.abs(usual) + 1e-6)
+        expected[row] = weights @ (points - np.outer(usual, (0, 0, 1))) / weights.sum()
         slack[row] = np.abs(points[:, 2] - expected[row, 2]).min() / 2
     xy = expected[:, :2]
     crowded = np.abs(lowest_of([floor], xy) - expected[:, 2]) > slack

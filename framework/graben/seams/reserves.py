@@ -39,14 +39,14 @@ def reserves(prisms: Prisms, polygons: Mapping[str, shapely.Geometry], min_thick
     stretch = _stretch(corners, np.where(prisms.floor_on_fault[:, None], prisms.roof, prisms.floor))
     blocks = int(prisms.block.max(initial=0)) + 1
     rows = []
-    for name, polygon in {None: None, **polygons}.items():
+    for name, polygon in [(None, None), *polygons.items()]:
         for cutoff in sorted({0.0, min_thickness}):
             pieces, prism = _thicker_than(corners, cutoff * stretch)
             area, thickness = _inside(pieces, polygon and shapely.transform(polygon, lambda xy: xy - origin))
             measures = (area * thickness, area * sheets[prism], area * sheets[prism] * stretch[prism])
             sums = np.array([np.bincount(prisms.block[prism], measure, blocks) for measure in measures])
             by_block = {block + 1: sums[:, block] for block in range(blocks) if blocks > 1 and sums[0, block] > 0}
-            for block, (volume, plan, sloping) in {None: sums.sum(1), **by_block}.items():
+            for block, (volume, plan, sloping) in [(None, sums.sum(1)), *by_block.items()]:
                 means = (float(volume / size) if size else 0.0 for size in (plan, sloping))
                 rows.append(Reserve(name, block, cutoff, float(volume), float(plan), *means))
     return rows

@@ -68,7 +68,7 @@ class Unit:
         return Mesh(part.vertices, part.triangles)
 
     def _part(self, name: str) -> Mesh:
-        return self.solid.select(self.solid.groups == self.solid.group_names.index(name))
+        return self.solid.select(np.flatnonzero(self.solid.groups == self.solid.group_names.index(name)))
 
     def isopach(self) -> tuple[Mesh, Floats]:
         """The floor where its own roof lies over it, and the vertical thickness at each of its vertices."""

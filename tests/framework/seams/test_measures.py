@@ -23,7 +23,7 @@ def wedge(slope=0.0):
 
 @given(st.floats(0.1, 9), st.floats(0, 60), st.floats(5, 70))
 def test_polygons_and_the_true_thickness_cutoff_are_exact(least, west, width):
-    polygon = shapely.box(*(ORIGIN + (west, 20)), *(ORIGIN + (west + width, 150)))
+    polygon = shapely.box(*np.add([[west, 20], [west + width, 150]], ORIGIN).ravel())
     rows = [
         row for row in reserves(wedge(0.75), {"lease": polygon}, 0.8 * least) if row.polygon and row.min_thickness_m
     ]

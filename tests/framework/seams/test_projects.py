@@ -61,6 +61,14 @@ def test_a_zone_needs_no_boreholes_and_no_common_fault_names(tmp_path, names):
     assert zone.volume == pytest.approx(30 * 980 * 1000, rel=1e-4) and open_edges(zone.solid) == 0
 
 
+def test_a_horizon_without_a_fault_file_gets_those_of_its_zone(tmp_path):
+    project = zones(tmp_path)
+    project.write_text(project.read_text().replace('faults = "top-faults.csv"', ""))
+    model = graben.build(project)
+    assert np.median(model.horizons["top"].network[0].foot[:, 0]) == pytest.approx(570, abs=3)
+    assert model.seams.units["Z"].volume == pytest.approx(30 * 980 * 1000, rel=0.005)
+
+
 def test_a_zone_upside_down_is_refused(tmp_path):
     with pytest.raises(InputError, match='its top "base" lies below its base "top"'):
         graben.build(zones(tmp_path, order=("base", "top")))
@@ -72,7 +80,8 @@ def test_drogon_gives_three_closed_zones_that_do_not_overlap(tmp_path, shared_da
     grids = [np.load(shared_data / f"drogon/surfaces/0{k + 1}_{name}_nodes.npz")["xyz"] for k, name in enumerate(names)]
     for name, grid in zip(names, grids, strict=True):
         write_table(tmp_path / f"{name}.csv", "x y z", grid[::83])
-        text += f"[[horizons]]\nname = '{name}'\npoints = '{name}.csv'\nfaults = '{shared_data}/drogon/polygons/{name}.pol'\n"
+        text += f"[[horizons]]\nname = '{name}'\npoints = '{name}.csv'\n"
+        text += f"faults = '{shared_data}/drogon/polygons/{name}.pol'\n"
     text += units(*"012", **{str(k): f'top = "{names[k]}"\nbase = "{names[k + 1]}"' for k in range(3)})
     (tmp_path / "project.toml").write_text(text)
     model = graben.build(tmp_path / "project.toml")
