@@ -115,7 +115,7 @@ class ClusterExecutor(Executor):
             return None
         if isinstance(error, KilledWorker):
             raise GrabenError(
-                f"{error.allowed_failures + 1} workers died on the same piece of work, most likely for lack of memory. "
+                "Workers keep dying on the same piece of work, most likely for lack of memory. "
                 'Raise the "--memory-limit" of the workers, or use a larger cell.'
             ) from None
         if isinstance(error, ModuleNotFoundError) and (error.name or "").partition(".")[0] == "graben":
