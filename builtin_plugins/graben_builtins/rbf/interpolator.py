@@ -14,6 +14,7 @@ from graben_builtins.rbf.options import RbfOptions
 from graben_builtins.rbf.solvability import check_free_columns, named, slack_for_missing_jumps, warn_of_one_sided_faults
 from graben_builtins.rbf.surface import RbfSurface
 from graben_builtins.rbf.system import EXACT, Drift, Frame, Polynomial, Solution, System
+from graben_builtins.rbf.threads import serial_blas
 from graben_interfaces import Bools, FitContext, FitError, Floats, Interpolator, Monitor, Samples, Surface
 
 _DENSE_UP_TO = 2000
@@ -31,6 +32,10 @@ class Rbf(Interpolator):
     def fit(self, samples: Samples, context: FitContext) -> Surface:
         if not len(samples) or not (np.isfinite(samples.values).all() and np.isfinite(samples.sites.xy).all()):
             raise FitError("The RBF needs at least one sample, and finite positions and values. Check the picks.")
+        with serial_blas():
+            return self._fit(samples, context)
+
+    def _fit(self, samples: Samples, context: FitContext) -> Surface:
         on_cutoff = np.zeros(len(samples), bool) if samples.on_cutoff is None else samples.on_cutoff
         frame = Frame.around(samples.sites.xy, self.options.anisotropy, self.options.azimuth)
         crowded = Crowded.among(samples, on_cutoff)

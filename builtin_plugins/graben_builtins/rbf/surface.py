@@ -15,6 +15,7 @@ from graben_builtins.rbf.dense import DenseSolver
 from graben_builtins.rbf.fmm import FastSum
 from graben_builtins.rbf.kernels import direct_sum
 from graben_builtins.rbf.system import Frame, Solution, System
+from graben_builtins.rbf.threads import serial_blas
 from graben_builtins.rbf.variance import variance
 from graben_interfaces import Bools, FaultNetwork, Floats, Sites, Surface
 
@@ -35,18 +36,21 @@ class RbfSurface(Surface):
 
     def predict(self, sites: Sites) -> Floats:
         system, solution, xy = self.system, self.solution, self.frame(sites)
-        values = system.scale * self._kernel_sum(xy) + system.polynomial(xy) @ solution.polynomial
-        values += xy @ (system.slope_variance * solution.weights @ system.xy)
-        values += self.crowded.bumps(solution.weights, self.network, sites)
-        return values + system.drift.basis.evaluate(sites, solution.throws) if system.drift else values
+        with serial_blas():
+            values = system.scale * self._kernel_sum(xy) + system.polynomial(xy) @ solution.polynomial
+            values += xy @ (system.slope_variance * solution.weights @ system.xy)
+            values += self.crowded.bumps(solution.weights, self.network, sites)
+            return values + system.drift.basis.evaluate(sites, solution.throws) if system.drift else values
 
     def variance(self, sites: Sites) -> Floats:
-        return self._variance_factor * variance(self.system, self.network, sites, self.frame(sites))
+        with serial_blas():
+            return self._variance_factor * variance(self.system, self.network, sites, self.frame(sites))
 
     def holdout_errors(self, groups: list[Any]) -> list[Floats] | None:
         if len(self.system) > _MOST_FOR_HOLDOUT:
             return None
-        return DenseSolver(self.system).holdout_errors([np.asarray(group, np.int64) for group in groups])
+        with serial_blas():
+            return DenseSolver(self.system).holdout_errors([np.asarray(group, np.int64) for group in groups])
 
     def describe(self) -> Mapping[str, Any]:
         return self.description
