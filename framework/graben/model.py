@@ -9,6 +9,10 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from numpy.typing import ArrayLike
+
+from graben.derived.build import section_through
+from graben.derived.sections import CrossSection
 from graben.horizons.fitting import HorizonData
 from graben.horizons.horizon import Horizon
 from graben.horizons.results import horizon_summary
@@ -50,6 +54,10 @@ class Model:
     crs: str | None = None
     warnings: tuple[str, ...] = ()
     counts: Mapping[str, int] = field(default_factory=dict)
+
+    def section(self, line: ArrayLike, name: str = "section") -> CrossSection:
+        """A vertical cut through all horizons and units, along a polyline of eastings and northings."""
+        return section_through(self.horizons, self.seams, line, name)
 
     def summary(self) -> dict[str, Any]:
         """The contents of summary.json."""

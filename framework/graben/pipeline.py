@@ -73,7 +73,12 @@ def _horizons(job: Job) -> dict[str, Horizon]:
     places = (inputs.footprints(one.name, one.picks, one.fault_lines, one.fault_surfaces) for one in observed)
     inputs.check_consistency(job, [footprint for group in places for footprint in group])
     area = project_area(job, [one.positions() for one in observed])
-    return {one.name: build_horizon(job, settings, one, area) for settings, one in zip(entries, observed, strict=True)}
+    built = {one.name: build_horizon(job, settings, one, area) for settings, one in zip(entries, observed, strict=True)}
+    if any(unit.top for unit in job.project.units):
+        from graben.seams.horizon_faults import with_carried_faults
+
+        return with_carried_faults(job, built, area)
+    return built
 
 
 def _products(job: Job, model: Model, folder: Path) -> Iterator[Product]:

@@ -35,4 +35,7 @@ def build(
         typer.echo(f"Unit {name}: {unit['volume_m3']:,.0f} m3{tonnes}")
     for name, change in summary.get("changes", {}).items():
         typer.echo(f"Since the last build, {name}: {change['state']}, {change['change_m3']:+,.0f} m3")
+    if voxels := summary.get("voxels"):
+        shape = " x ".join(map(str, voxels["grid"]["shape"]))
+        typer.echo(f"Voxels: {voxels['realizations']} realizations of {shape}, {len(voxels['classes'])} classes")
     typer.echo(f"Written to {out}. Open {out / 'report.html'} first.")
