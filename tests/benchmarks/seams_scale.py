@@ -6,8 +6,6 @@ Run: python tests/benchmarks/seams_scale.py [--keep FOLDER]
 
 import argparse
 import json
-import os
-import subprocess
 import sys
 import tempfile
 import time
@@ -18,18 +16,10 @@ from scipy.interpolate import RBFInterpolator
 
 sys.path.insert(0, str(Path(__file__).parents[1]))
 from graben.demos.geology import Coalfield, Seam
+from support.benchmarks import SMALL, process_cost, record
 from support.coalfields import random_faults, true_volume, write_project
 
-SIZE, CELL, HOLES = (9500.0, 5800.0), 40, 500
-
-
-def build(project):
-    start = time.perf_counter()
-    command = [sys.executable, "-m", "graben", "build", str(project), "--out", str(project.parent / "out")]
-    _, status, usage = os.wait4(subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL).pid, 0)
-    if status:
-        sys.exit(f"This failed: {' '.join(command)}")
-    return time.perf_counter() - start, usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 2**20
+SIZE, CELL, HOLES, FAULTS = (9500.0, 5800.0), *((200, 80, 4) if SMALL else (40, 500, 50))
 
 
 def splines(rng):
@@ -45,12 +35,15 @@ def main(folder):
     levels = -np.cumsum(rng.uniform(12, 45, 10))
     washouts = [(*rng.uniform(0.2, 0.8, 2) * SIZE, 700) if k % 3 == 0 else None for k in range(10)]
     seams = tuple(Seam(f"S{k + 1}", levels[k], rng.uniform(1, 5), washouts[k]) for k in range(10))
-    field = Coalfield(SIZE, seams, random_faults(rng, SIZE, 50, levels[4] + 130, (400, 2200)), ground_level=480)
+    field = Coalfield(SIZE, seams, random_faults(rng, SIZE, FAULTS, levels[4] + 130, (400, 2200)), ground_level=480)
     folder.mkdir(parents=True, exist_ok=True)
     project = write_project(folder, field, HOLES, cell=CELL, given_on=4, deviated=0.1)
     yardstick = splines(rng)
     for label in ("build", "rebuild"):
-        seconds, cpu, memory = build(project)
+        seconds, cpu, memory = process_cost(sys.executable, "-m", "graben", "build", project, "--out", folder / "out")
+        task = f"{label} of 10 seams, {HOLES} holes, {FAULTS} faults"
+        record(task, seconds, "target", 60)
+        record(task, memory, "target", 2, unit="GB")
         print(f"{label}: {seconds:.1f} s ({cpu:.1f} s CPU), {memory:.2f} GB, {seconds / yardstick:.1f} x the splines")
     units = json.loads((folder / "out" / "summary.json").read_text(encoding="utf-8"))["units"]
     errors = [units[seam.name]["volume_m3"] / true_volume(field, k) - 1 for k, seam in enumerate(seams)]

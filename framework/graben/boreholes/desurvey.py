@@ -44,6 +44,8 @@ class Trajectory:
     def at(self, depths: ArrayLike) -> Floats:
         """Easting, northing and elevation at depths along the hole, (n, 3)."""
         depth = np.atleast_1d(np.asarray(depths, float))
+        if len(self.depths) == 1:
+            return self.positions + depth[:, None] * self.directions
         above = np.maximum(np.searchsorted(self.depths, depth, side="right") - 1, 0)
         below = np.where(depth < 0, 0, np.minimum(above + 1, len(self.depths) - 1))
         length = np.where(below > above, self.depths[below] - self.depths[above], 1.0)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import unicodedata
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property, lru_cache
 
 import numpy as np
 
@@ -34,7 +35,7 @@ class Hole:
     def collar(self) -> Floats:
         return self.path.positions[0]
 
-    @property
+    @cached_property
     def depth(self) -> float:
         """As deep as the hole is known to go."""
         return max(self.total_depth or 0.0, float(self.bases.max(initial=0)))
@@ -72,7 +73,7 @@ class Boreholes:
         """Every name that the logs use, in order of appearance."""
         return list(dict.fromkeys(label for hole in self for label in hole.labels if label))
 
-    @property
+    @cached_property
     def selective(self) -> bool:
         """Whether the table lists only beds of interest, so that an unlogged stretch is barren rock."""
         logged = [hole for hole in self if hole.labels]
@@ -80,6 +81,7 @@ class Boreholes:
         return 2 * covered > len(logged)
 
 
+@lru_cache(maxsize=4096)
 def plain_name(name: str) -> str:
     """A hole's or unit's name without the differences that typing brings: case, spaces, full-width characters."""
     return "".join(unicodedata.normalize("NFKC", name).casefold().split())

@@ -39,7 +39,7 @@ class Intercept:
         """The length without partings."""
         return sum(base - top for top, base in self.beds)
 
-    @property
+    @cached_property
     def row(self) -> int:
         """The number of its last row in the file."""
         index = int(np.abs(self.hole.bases - self.base).argmin())
@@ -50,7 +50,7 @@ class Intercept:
         """The entry and the exit, (2, 3)."""
         return self.hole.path.at([self.top, self.base])
 
-    @property
+    @cached_property
     def upward(self) -> bool:
         """Whether the hole enters through the floor, as one drilled from underground may."""
         return bool(self.ends[1, 2] > self.ends[0, 2])

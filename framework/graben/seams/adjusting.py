@@ -10,9 +10,10 @@ import shapely
 from scipy.spatial import KDTree
 
 from graben.boreholes.intercepts import Intercept
+from graben.faults.outlines import outlines
 from graben.geometry import polylines
 from graben.seams.carrying import Anchor, moved, up_dip
-from graben_interfaces import FOOT, HANGING, Fault, Floats, Ints, Sites
+from graben_interfaces import FOOT, HANGING, Bools, Fault, Floats, Ints
 
 _WHOLE = 0.75  # of the thickness in the neighbouring holes; a thinner intercept may be cut by the fault
 _CLEARANCE = 1.0
@@ -20,29 +21,30 @@ _CLEARANCE = 1.0
 
 @dataclass(frozen=True, eq=False)
 class _Witnesses:
-    """Intercepts near one fault: both ends (n, 2, 3), the nearest vertex, the wall, and the misfit in height."""
+    """Intercepts near faults: both ends (n, 2, 3), the fault, its nearest vertex, the wall, and the misfit in height."""
 
     ends: Floats
+    fault: Ints
     vertex: Ints
     wall: Ints
     misfit: Floats
 
+    def __getitem__(self, rows: Bools) -> _Witnesses:
+        return _Witnesses(self.ends[rows], self.fault[rows], self.vertex[rows], self.wall[rows], self.misfit[rows])
+
 
 def adjusted(anchor: Anchor, carried: Sequence[Fault], intercepts: Sequence[Intercept], roof: bool) -> list[Fault]:
     """Each fault moves along its dip to the level that holes show, and sideways to leave each hole on its wall."""
-    ends = _whole_intercepts(intercepts, roof)
-    traces = shapely.STRtree([shapely.LineString(fault.trace) for fault in anchor.network])
-    faults = list(carried)
-    for index, fault in enumerate(carried):
+    ends, faults = _whole_intercepts(intercepts, roof), list(carried)
+    if not len(ends) or not anchor.runs.any():
+        return faults
+    witnesses = _witnesses(anchor, carried, ends)
+    for index in np.unique(witnesses.fault):
+        fault, seen, run = carried[index], witnesses[witnesses.fault == index], anchor.runs[index]
         shift = polylines.norm(fault.trace - anchor.network[index].trace)
-        if len(ends) and shift.max() > 0:
-            seen, toward = _witnesses(anchor, index, fault, ends, traces), up_dip(fault, shift)
-            if len(seen.wall):
-                weights = (polylines.norm(fault.trace[:, None] - seen.ends[:, 0, :2]) / (2 * shift.max()) + 0.1) ** -2
-                lift = weights @ seen.misfit / (weights.sum(1) + 0.5)
-                faults[index] = _sidestepped(
-                    moved(fault, toward, anchor.runs[index], lift), toward, seen, anchor.runs[index]
-                )
+        weights = (polylines.norm(fault.trace[:, None] - seen.ends[:, 0, :2]) / (2 * shift.max()) + 0.1) ** -2
+        toward, lift = up_dip(fault, shift), weights @ seen.misfit / (weights.sum(1) + 0.5)
+        faults[index] = _sidestepped(moved(fault, toward, run, lift), toward, seen, run)
     return faults
 
 
@@ -56,35 +58,39 @@ def _whole_intercepts(intercepts: Sequence[Intercept], roof: bool) -> Floats:
     return ends[lengths >= _WHOLE * np.median(lengths[near], axis=1)]
 
 
-def _witnesses(anchor: Anchor, index: int, fault: Fault, ends: Floats, traces: shapely.STRtree) -> _Witnesses:
+def _witnesses(anchor: Anchor, carried: Sequence[Fault], ends: Floats) -> _Witnesses:
     """Beds bend with the fault, so a contact is compared with the anchor at the same distance from the fault."""
-    before = anchor.network[index]
-    steps = fault.hanging - before.hanging
-    shift = polylines.norm(steps).max()
-    distance, vertex = KDTree(fault.trace).query(ends[:, 0, :2])
-    rows = np.flatnonzero(
-        (distance < 4 * shift + fault.heave.max() + polylines.norm(np.diff(fault.trace, axis=0)).max())
-        & (vertex % (len(steps) - 1) > 0)
-    )
-    back = ends[rows, 0] - steps[vertex[rows]]
-    # Another fault between the places that are compared would add its own throw.
-    way = shapely.linestrings(np.stack([ends[rows, 0, :2], back[:, :2], before.trace[vertex[rows]]], axis=1))
-    row, other = traces.query(way, "dwithin", shift / 2 + max(f.heave.max() for f in anchor.network) / 2)
-    parted = np.isin(np.arange(len(rows)), row[other != index])
-    each = np.arange(len(rows))
-    if not len(rows):
-        return _Witnesses(ends[rows], rows, rows, np.zeros(0))
-    side = polylines.signed_distance(before.trace, back)
-    close = np.abs(side) < fault.heave[vertex[rows]] / 2 + shift / 2
+    tree, pairs = KDTree(ends[:, 0, :2]), [np.zeros((0, 11))]
+    for index, (before, after) in enumerate(zip(anchor.network, carried, strict=True)):
+        steps, trace = after.hanging - before.hanging, after.trace
+        shift = polylines.norm(steps).max()
+        reach = 4 * shift + after.heave.max() + polylines.norm(np.diff(trace, axis=0)).max() / 2
+        rows = np.unique(np.concatenate(tree.query_ball_point(trace[1:-1], reach))).astype(np.int64)
+        if shift > 0 and len(rows):
+            vertex = KDTree(trace).query(ends[rows, 0, :2])[1]
+            back = ends[rows, 0] - steps[vertex]
+            side = polylines.signed_distance(before.trace, back)
+            # So near the fault, the height must tell the wall.
+            side[np.abs(side) < (after.heave[vertex] + shift) / 2] = 0
+            numbers = np.c_[rows, np.full(len(rows), index), vertex, np.sign(side)]
+            pairs.append(
+                np.c_[numbers, back, before.trace[vertex], np.abs(after.offset[vertex]), np.full(len(rows), shift)]
+            )
+    numbers, back, foothold, throw, shift = np.split(np.vstack(pairs), [4, 7, 9, 10], axis=1)
+    rows, fault, vertex, side = numbers.astype(np.int64).T
     on_hanging, on_foot = (
-        back[:, 2]
-        - anchor.fitted.predict(Sites.labelled(back[:, :2], each[close], [index] * close.sum(), [wall] * close.sum()))
-        for wall in (HANGING, FOOT)
+        back[:, 2] - anchor.on_walls(back[:, :2], fault, wall * (side == 0)) for wall in (HANGING, FOOT)
     )
-    wall = np.where(np.where(close, np.abs(on_hanging) < np.abs(on_foot), side > 0), HANGING, FOOT)
+    wall = np.where(side != 0, side, np.where(np.abs(on_hanging) < np.abs(on_foot), HANGING, FOOT))
     misfit = np.where(wall == HANGING, on_hanging, on_foot)
-    clear = np.abs(misfit) < np.abs(fault.offset[vertex[rows]]) / np.where(parted, 6, 3)
-    return _Witnesses(ends[rows[clear]], vertex[rows[clear]], wall[clear], np.where(parted, 0, misfit)[clear])
+
+    # Another fault between the places that are compared may add its own throw.
+    polygons = shapely.STRtree([shapely.Polygon(ring) for ring in outlines(anchor.network)])
+    ways = shapely.linestrings(np.stack([ends[rows, 0, :2], back[:, :2], foothold], axis=1))
+    way, other = polygons.query(ways, "dwithin", shift[:, 0] / 2) if len(ways) else (rows, rows)
+    parted = np.isin(np.arange(len(rows)), way[other != fault[way]])
+    decisive = np.abs(misfit) < throw[:, 0] / np.where(parted, 6, 3)
+    return _Witnesses(ends[rows], fault, vertex, wall, np.where(parted, 0, misfit))[decisive]
 
 
 def _sidestepped(fault: Fault, toward: Floats, seen: _Witnesses, run: float) -> Fault:

@@ -15,9 +15,10 @@ from graben.geometry import TOLERANCE, polylines
 from graben.geometry.proximity import near_lines
 from graben.horizons.fitting import FittedHorizon
 from graben.horizons.throws import wall_elevations
-from graben_interfaces import FOOT, HANGING, Bools, Fault, FaultNetwork, Floats, Sites
+from graben_interfaces import FOOT, HANGING, Bools, Fault, FaultNetwork, Floats, Ints, Sites
 
 _FLATTEST_DIP = 12.0
+_BASELINE = 10.0  # metres, the least over which a bed's slope is measured
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,36 +54,40 @@ class Anchor:
         network = self.network
         if not len(network):
             return []
-        starts = np.cumsum([len(fault.foot) for fault in network])[:-1]
-        trace = np.vstack([fault.trace for fault in network])
+        counts = [len(fault.foot) for fault in network]
+        owner, starts = np.repeat(np.arange(len(network)), counts), np.cumsum(counts)[:-1]
+        trace, run = np.vstack([fault.trace for fault in network]), self.runs[owner]
         lift = rise(trace)
-        run = np.repeat(self.runs, np.diff(np.r_[0, starts, len(trace)]))
-        shifts = np.split(lift * run, starts)
-        toward = [up_dip(fault, shift) for fault, shift in zip(network, shifts, strict=True)]
+        toward = np.vstack(list(map(up_dip, network, np.split(lift * run, starts))))
         # The beds dip too, so a fault meets the other surface sooner or later than it would a level one.
-        steepening = 1 / (1 - np.clip(self._bed_slopes(toward, shifts) * run, -1, 0.5))
+        steepening = 1 / (1 - np.clip(self._bed_slopes(toward, lift * run, owner) * run, -1, 0.5))
         for _ in range(2):
-            lift = steepening * rise(trace + np.vstack(toward) * (lift * run)[:, None])
-        return list(map(moved, network, toward, self.runs, np.split(lift, starts)))
+            lift = steepening * rise(trace + toward * (lift * run)[:, None])
+        return list(map(moved, network, np.split(toward, starts), self.runs, np.split(lift, starts)))
 
-    def _bed_slopes(self, toward: Sequence[Floats], shifts: Sequence[Floats]) -> Floats:
+    def on_walls(self, xy: Floats, fault: Ints, wall: Ints) -> Floats:
+        """The surface at positions on a wall of one fault each; a wall of 0 follows from the position."""
+        rows = np.flatnonzero(wall)
+        return self.fitted.predict(Sites.labelled(xy, rows, fault[rows], wall[rows])) if len(xy) else np.zeros(0)
+
+    def _bed_slopes(self, toward: Floats, shift: Floats, owner: Ints) -> Floats:
         """Per vertex, the surface's slope toward the footwall, on the wall that the cut-off line retreats into."""
+        wall = np.where(np.bincount(owner, shift)[owner] > 0, FOOT, HANGING)
+        hanging, foot = (np.vstack([fault.cutoff(side) for fault in self.network]) for side in (HANGING, FOOT))
+        start, step = np.where(wall[:, None] == HANGING, hanging, foot), -wall * np.maximum(np.abs(shift), _BASELINE)
+        end = start[:, :2] + toward * step[:, None]
+        inner = (np.diff(owner, prepend=-1) == 0) & (np.diff(owner, append=-1) == 0)
+        rows = np.flatnonzero(inner & (np.abs(shift) > _BASELINE / 4))
         rings = shapely.STRtree([shapely.Polygon(ring) for ring in outlines(self.network)])
-        slopes = []
-        for index, (fault, direction, shift) in enumerate(zip(self.network, toward, shifts, strict=True)):
-            slope = np.zeros(len(shift))
-            if np.abs(shift).max() > 1:
-                wall = FOOT if shift.sum() > 0 else HANGING
-                start, step = fault.cutoff(wall), -wall * np.maximum(np.abs(shift), 10)
-                end = start[:, :2] + direction * step[:, None]
-                probe, met = rings.query(shapely.linestrings(np.stack([start[:, :2], end], axis=1)), "intersects")
-                rows = np.setdiff1d(np.arange(1, len(shift) - 1), probe[met != index])
-                if len(rows):
-                    sites = Sites.labelled(end[rows], np.arange(len(rows)), [index] * len(rows), [wall] * len(rows))
-                    found = ndimage.median_filter((self.fitted.predict(sites) - start[rows, 2]) / step[rows], 5)
-                    slope = ndimage.uniform_filter1d(np.interp(np.arange(len(shift)), rows, found), 5)
-            slopes.append(slope)
-        return np.concatenate(slopes)
+        probe, met = rings.query(shapely.linestrings(np.stack([start[rows, :2], end[rows]], axis=1)), "intersects")
+        rows = np.delete(rows, probe[met != owner[rows[probe]]])
+        measured = (self.on_walls(end[rows], owner[rows], wall[rows]) - start[rows, 2]) / step[rows]
+        slopes = np.zeros(len(owner))
+        for index in np.unique(owner[rows]):
+            own, known = np.flatnonzero(owner == index), owner[rows] == index
+            filled = np.interp(own, rows[known], ndimage.median_filter(measured[known], 5))
+            slopes[own] = ndimage.uniform_filter1d(filled, 5)
+        return slopes
 
 
 def _run(given: Fault, filled: Fault) -> float:

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
+from scipy.spatial import KDTree
 
 from graben.area import Area
 from graben.meshing import horizon_meshes, lay_out, triangulate_plan
@@ -18,6 +19,7 @@ from graben.solids import Solid, conform, solid_between
 from graben_interfaces import FaultNetwork, Mesh, Sites, Triangulator
 
 _TOUCHING = 0.5  # metres; meshes of their own could cross in less room than this
+_ERODING = 10.0  # metres; enough for what a coarse lattice misses
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,11 +68,25 @@ def _group(units: Sequence[Bounds], area: Area, triangulator: Triangulator) -> G
         floors[unit.name] = len(levels) - 1
         levels.append(unit.roof)
     cutting = {level for unit in units for level in unit.erosion}
-    ceilings = tuple(level for level in units[-1].erosion if not len(level.network))
-    levels += [level for level in units[-1].erosion if len(level.network) and level not in levels]
+    above = [level for level in units[-1].erosion if level in levels or _may_cut(level, units[-1].roof, area)]
+    ceilings = tuple(level for level in above if not len(level.network))
+    levels += [level for level in above if len(level.network) and level not in levels]
     # A surface hung from the one above gives way to it where the layer between them pinches out.
     erosive = [False, *(upper in cutting or lower.hung for lower, upper in pairwise(levels))]
     return Group(tuple(levels), tuple(erosive), ceilings, floors, area, triangulator)
+
+
+def _may_cut(erosion: Level, roof: Level, area: Area) -> bool:
+    """Whether an erosion surface comes near a roof. One that does not is left out, so that it cannot force a rebuild."""
+    xy = np.vstack([lattice(area, 60), roof.nodes])
+    lines = [line[np.isfinite(line[:, 2])] for fault in roof.network for line in (fault.hanging, fault.foot)]
+    tops = np.vstack([np.c_[xy, roof.elevations(Sites.plain(xy))], *lines])
+    data = erosion.anchor.fitted.data.samples
+    under_data = tops[KDTree(tops[:, :2]).query(data.sites.xy)[1], 2]
+    clearances = np.r_[
+        lowest_of([erosion], tops[:, :2]) - tops[:, 2], data.values + erosion.rise(data.sites.xy) - under_data
+    ]
+    return bool(clearances.min() < _ERODING)
 
 
 def mesh_group(group: Group) -> dict[str, tuple[Solid, Mesh]]:

@@ -9,7 +9,7 @@ from functools import cached_property
 import numpy as np
 import shapely
 
-from graben.faults import sites_at
+from graben.faults import Stacking
 from graben.faults.outlines import outlines
 from graben.geometry import TOLERANCE, polylines
 from graben.geometry.proximity import near_lines
@@ -40,6 +40,10 @@ class Level:
     def fitted(cls, name: str, anchor: Anchor) -> Level:
         data = anchor.fitted.data
         return cls(name, anchor, data.network, data.picks.xyz[data.pick_rows, :2])
+
+    @cached_property
+    def stacking(self) -> Stacking:
+        return Stacking(self.network)
 
     def rise(self, xy: Floats) -> Floats:
         """The height above the anchor."""
@@ -142,6 +146,8 @@ def lowest_of(levels: Sequence[Level], xy: Floats) -> Floats:
     """The lowest sheet of any of the surfaces at each position; infinite where there is none."""
     lowest = np.full(len(xy), np.inf)
     for level in levels if len(xy) else ():
-        sites, position = sites_at(level.network, xy)
+        columns = level.stacking.columns(xy)
+        position, sheet = np.nonzero(columns.present)
+        sites = Sites.labelled(xy[position], *level.stacking.labels(columns, position, sheet))
         np.minimum.at(lowest, position, level.elevations(sites))
     return lowest

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
-from itertools import compress, pairwise
+from itertools import chain, compress, pairwise
 from typing import Literal, TypeAlias
 
 import numpy as np
@@ -63,7 +63,7 @@ class Succession:
         return picks_of(found, self.boreholes.source)
 
     def _witnesses(self, hole: str, index: int, roof: bool) -> list[tuple[Intercept, bool]]:
-        for unit, side in ((self.units[index], roof), *self._same_contact(hole, index, roof)):
+        for unit, side in chain([(self.units[index], roof)], self._same_contact(hole, index, roof)):
             if seen := unit.seen(hole, side):
                 return [(intercept, side) for intercept in seen]
         return []

@@ -14,13 +14,13 @@ from graben.seams.cut_ends import mark_cut_ends, settle_repeats
 from graben.seams.fault_files import FaultFiles
 from graben.seams.guides import GUIDE, as_guides, bare_ground, corrections, outcrops, parallel_guides, unseen_contacts
 from graben.seams.layers import Evidence, carried_faults, drape, on_sheets, rough_thickness
-from graben.seams.levels import Level, lowest_of
+from graben.seams.levels import Level
 from graben.seams.logs import Succession, UnitLog, joined, picks_of, subset
 from graben.seams.missing import classify_missing
 from graben.seams.reconnecting import network_of
 from graben.seams.thickness import Thickness
 from graben.seams.tools import Tools
-from graben_interfaces import Bools, FaultNetwork, InputError
+from graben_interfaces import Bools, FaultNetwork, InputError, Sites
 
 # Metres in plan that cut-off lines may move before a surface needs a fit of its own.
 _REACH_WITHIN_UNIT, _REACH_BETWEEN_UNITS = 60.0, 30.0
@@ -139,8 +139,7 @@ class Stacker:
 
     def _can_hang(self, index: int, above: Level) -> bool:
         roofs = self.succession.contacts(index, roof=True).xyz
-        depths = lowest_of([above], roofs[:, :2]) - roofs[:, 2]
-        depths = depths[np.isfinite(depths)]
+        depths = above.elevations(Sites.plain(roofs[:, :2])) - roofs[:, 2]
         if self._has_own_shape(index, index - 1) or not len(depths):
             return False
         return _within_reach(above, float(np.quantile(depths, 0.9)), _REACH_BETWEEN_UNITS)

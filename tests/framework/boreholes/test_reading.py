@@ -45,7 +45,9 @@ def test_columns_can_be_mapped(tmp_path, registry):
     source = {"file": "intervals.csv", "columns": {"hole": "a", "from": "b", "to": "c", "unit": "d"}}
     (tmp_path / "collars.csv").write_text(COLLARS)
     (tmp_path / "intervals.csv").write_text(LOG.replace("hole,from,to,unit", "a,b,c,d"))
-    job = Job(Project(boreholes={"collars": "collars.csv", "intervals": source}), tmp_path, registry)
+    job = Job(
+        Project(boreholes={"collars": "collars.csv", "intervals": source}, units=[{"name": "M3"}]), tmp_path, registry
+    )
     assert read_boreholes(job).holes[0].bases.tolist() == [40, 43, 60]
 
 
@@ -86,7 +88,11 @@ def test_bad_tables_are_refused_by_row(read, tables, message):
 
 def test_the_mine_workbooks_agree_whether_merged_or_side_by_side(shared_data, registry):
     def seam_bases(intervals):
-        project = Project(xy="north-east", boreholes={"collars": "钻孔位置统计.xls", "intervals": intervals})
+        project = Project(
+            xy="north-east",
+            boreholes={"collars": "钻孔位置统计.xls", "intervals": intervals},
+            units=[{"name": "煤5-2"}],
+        )
         holes = read_boreholes(Job(project, shared_data / "china_coal_23holes", registry))
         return {hole.name: hole.bases[hole.labels.index("煤5-2")] for hole in holes}
 
