@@ -34,6 +34,13 @@ class Spots:
     names: Sequence[str] | None = None
     left_out: Sequence[LeftOut] = ()
 
+    def within(self, low: Floats, high: Floats) -> Spots:
+        """Those in or just beside a box in plan. A small model may rest on the data of a whole basin."""
+        margin, xy = 0.05 * (high - low), self.positions[:, :2]
+        rows = np.flatnonzero(((xy >= low - margin) & (xy <= high + margin)).all(1))
+        names = None if self.names is None else [self.names[row] for row in rows.tolist()]
+        return Spots(self.positions[rows], self.values[rows], names, self.left_out)
+
 
 _NO_SPOTS = Spots(np.empty((0, 3)), np.empty(0))
 

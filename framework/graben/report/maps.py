@@ -43,7 +43,7 @@ def field_map(field: Field, network: FaultNetwork, interval: float | None = None
         colours,
         *_contours(field, interval, (colours["zmin"], colours["zmax"]), size),
         *fault_traces(network, size),
-        *_spots(field.spots, field.quantity.capitalize()),
+        *_spots(field.spots.within(low, high), field.quantity.capitalize()),
     ]
     return Chart(traces, map_layout(low, high))
 
@@ -141,7 +141,10 @@ def fault_traces(network: FaultNetwork, size: float) -> list[Spec]:
         if not faults:
             continue
         rings = [np.vstack([fault.foot, fault.hanging[::-1], fault.foot[:1]])[:, :2] for fault in faults]
-        rings = [shapely.get_coordinates(shapely.LineString(ring).simplify(size / 20_000, False)) for ring in rings]
+        rings = [
+            shapely.get_coordinates(shapely.LineString(ring).simplify(size / 20_000, preserve_topology=False))
+            for ring in rings
+        ]
         shared = {"name": f"{kind.capitalize()} faults", "legendgroup": kind}
         labels = {"name": "Fault names", "legendgroup": "names", "legendrank": 2000}
         places, ticks = zip(*(_tick(fault, size / 90) for fault in faults), strict=True)

@@ -93,7 +93,8 @@ def _sheet(
     ):
         canvas.segments(starts[chosen], ends[chosen], width * pen, colour)
 
-    picks = layer.fields[0].spots.positions
+    plan = sides[0].vertices[:, :2]
+    picks = layer.fields[0].spots.within(plan.min(0), plan.max(0)).positions
     if 0 < len(picks) <= _MOST_PICKS:  # each as a pin
         feet = picks @ view + shift
         heads = feet + view[2] / np.abs(view[2, 1]) * 11 * pen
@@ -113,14 +114,10 @@ def _write(image: Image.Image, labels: Sequence[tuple[str, Floats]], caption: st
 
 
 def _font(text: str, size: float) -> ImageFont.FreeTypeFont:
-    """The first that has all the characters."""
+    """The usual one, or else the first installed one that has all the characters."""
     from matplotlib import font_manager
     from PIL import ImageFont
 
-    paths = [font_manager.findfont(name) for name in label_fonts()]
+    paths = [font_manager.findfont("DejaVu Sans"), *sorted({font.fname for font in font_manager.fontManager.ttflist})]
     whole = (path for path in paths if set(map(ord, text)) <= font_manager.get_font(path).get_charmap().keys())
     return ImageFont.truetype(str(next(whole, paths[0])), size)
-
-
-def label_fonts():
-    return ["DejaVu Sans"]

@@ -10,7 +10,7 @@ import numpy as np
 from graben.derived.contours import round_step
 from graben.report import charts
 from graben.report.charts import Chart, Spec, plain
-from graben.report.layers import Layer
+from graben.report.layers import Layer, Spots
 from graben.report.thinning import edge_segments, evenly, thinned
 from graben_interfaces import Floats, Mesh
 
@@ -45,7 +45,7 @@ class Toggle:
 
     @property
     def key(self) -> str:
-        return f"{self.group}: {self.label}"
+        return f"{self.group}: {plain(self.label)}"
 
 
 @dataclass(frozen=True, eq=False)
@@ -140,8 +140,13 @@ def mesh_part(toggles: tuple[Toggle, ...], name: str, mesh: Mesh, look: Spec) ->
 
 
 def layer_parts(layers: Sequence[Layer], holes: Mapping[str, Floats]) -> Iterator[Part]:
-    layers = [layer for layer in layers if layer.fields]
-    vertices = _VERTICES_IN_ALL // max(sum(2 if layer.solid else 1 for layer in layers), 1)
+    if not layers:
+        return
+    plan = np.vstack([layer.fields[0].mesh.vertices[:, :2] for layer in layers])
+    low, high = plan.min(0), plan.max(0)
+    collars = Spots(np.array([path[0] for path in holes.values()]).reshape(-1, 3), np.zeros(len(holes)), list(holes))
+    holes = {name: holes[name] for name in collars.within(low, high).names or ()}
+    vertices = _VERTICES_IN_ALL // sum(2 if layer.solid else 1 for layer in layers)
     only_cover = all(layer.cover for layer in layers)
     faults, picks = Toggle("Show", "Faults", FAULT_COLOUR), Toggle("Show", "Picks", HOLE_COLOUR, not holes)
     outlines = Toggle("Show", "Outlines", "#9aa3ac")
@@ -155,7 +160,7 @@ def layer_parts(layers: Sequence[Layer], holes: Mapping[str, Floats]) -> Iterato
             yield Part((own, outlines), edges, look | {"name": "Outlines", "hoverinfo": "skip"})
         if len((faces := layer.fault_faces).triangles):
             yield mesh_part((own, faults), "Faults", faces, _fault_look(faces))
-        if len((spots := layer.fields[0].spots).positions):
+        if len((spots := layer.fields[0].spots.within(low, high)).positions):
             shown = evenly(len(spots.positions), _MOST_PICKS)
             names = [spots.names[index] if spots.names else layer.name for index in shown]
             look = {"mode": "markers", "marker": {"size": 2.5 if len(shown) < 500 else 1.5, "color": HOLE_COLOUR}}
