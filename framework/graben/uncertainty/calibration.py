@@ -92,7 +92,7 @@ def calibrate(subject: Subject, executor: Executor, monitor: Monitor) -> Calibra
 
 def _scaled(errors: Floats, deviations: Floats, own: bool) -> Calibration:
     ratios = np.abs(errors) / deviations
-    factor = spread(ratios)
+    factor = spread(ratios, 0.84, 0.96)
     # Within its own standard error, the factor says nothing against the method's variance.
     if own and factor > 0 and abs(np.log(factor)) < 0.5 / np.sqrt(len(ratios)):
         factor = 1.0

@@ -8,18 +8,17 @@ from dataclasses import replace
 
 import numpy as np
 import shapely
-from scipy.spatial import KDTree
 
 from graben.faults import sites_at
 from graben.job import Job
 from graben.seams.levels import Level, lowest_of
 from graben.seams.stack import Bounds
 from graben.seams.unit import Unit
-from graben.uncertainty.calibration import Calibrated
+from graben.uncertainty.fits import Fits
 from graben.uncertainty.nodes import spread_nodes
 from graben.uncertainty.result import VolumeRange
 from graben.uncertainty.volumes import Columns, simulate_changes
-from graben.uncertainty.zones import clear_of_faults
+from graben.uncertainty.zones import between
 from graben.validation.subjects import Subject, ThicknessSubject
 from graben_interfaces import Floats, Sites
 
@@ -29,40 +28,62 @@ _STEP = 0.1  # metres, over which dip is measured
 
 
 def volume_ranges(
-    job: Job, unit: Unit, bounds: Bounds, sources: Sequence[Calibrated], regions: Mapping[str | None, shapely.Geometry]
+    job: Job, unit: Unit, bounds: Bounds, fits: Fits, regions: Mapping[str | None, shapely.Geometry]
 ) -> list[VolumeRange]:
-    """sources: the independent errors in its thickness. regions: the area under None, then each polygon's part of it."""
-    settings = job.project.uncertainty
-    assert settings is not None
+    """regions: the area under None, then each polygon's part of it. Empty if there are too few holes."""
+    settings, own = job.project.uncertainty, fits.calibrated(fits.of_thickness(bounds))
+    if settings is None or not own:
+        return []
     rows = [row for row in unit.reserves if row.block is None]
     cutoffs, names = sorted({row.min_thickness_m for row in rows}), list(regions)
-    parts = _nodes(list(regions.values()), min(len(source.subject.picks) for source in sources))
-    nodes, region = np.vstack(parts), np.repeat(np.arange(len(parts)), list(map(len, parts)))
-    areas = np.array([polygon.area / max(len(part), 1) for polygon, part in zip(regions.values(), parts, strict=True)])
+    holes = min(len(source.subject.picks) for source in own)
+    columns, sites = _columns(bounds, own[0].subject, list(regions.values()), holes, cutoffs)
 
-    sites, node = sites_at(bounds.floor.network, nodes)
-    stretch = _stretch(bounds.floor, sites) if any(cutoffs) else np.ones(len(sites))
-    modelled = _modelled(bounds, sources[0].subject, nodes)
-    thickness = modelled[node]
-    if bounds.erosion:
-        thickness = np.minimum(thickness, lowest_of(bounds.erosion, sites.xy) - bounds.floor.elevations(sites))
-    region, area = region[node], areas[region[node]]
-    columns = Columns(nodes, modelled, node, region, area, thickness, stretch, tuple(cutoffs), len(names))
+    # The unit is as thick as the least of its own thickness and the room under each surface that erodes it.
+    eroding = [level for level in bounds.erosion if level is not bounds.roof]
+    floor = bounds.floor.elevations(sites) if eroding else 0.0
+    heights = np.array([columns.thickness, *(lowest_of([level], sites.xy) - floor for level in eroding)])
+    limits = [np.delete(heights, k, axis=0).min(axis=0, initial=np.inf) for k in range(len(heights))]
+    work = [(source, replace(columns, limit=limits[0])) for source in own]
+    for level, room, limit in zip(eroding, heights[1:], limits[1:], strict=True):
+        if ((room < limit) & (limit > 0)).any():
+            modelled = between((level, bounds.floor), columns.nodes)
+            under = replace(columns, modelled=modelled, thickness=room, limit=limit)
+            sources = fits.calibrated(fits.of_zone(f"{level.name} to {bounds.floor.name}", level, bounds.floor))
+            if not sources:
+                return []
+            work += [(source, under) for source in sources]
+
     # Each unit has its own random numbers, so that adding one leaves the ranges of the others alone.
-    seeds = np.random.SeedSequence([settings.seed, zlib.crc32(unit.name.encode())]).spawn(len(sources))
-    monitor = job.monitor.about(f"unit {unit.name}")
-    changes = np.sum(
-        [
-            simulate_changes(source, columns, settings.realizations, seed, job.executor, monitor)
-            for source, seed in zip(sources, seeds, strict=True)
-        ],
-        axis=0,
-    )
+    seeds = np.random.SeedSequence([settings.seed, zlib.crc32(unit.name.encode())]).spawn(len(work))
+    monitor, changes = job.monitor.about(f"unit {unit.name}"), np.zeros(1)
+    for (source, part), seed in zip(work, seeds, strict=True):
+        changes = changes + simulate_changes(source, part, settings.realizations, seed, job.executor, monitor)
     ranges = []
     for row in rows:
         volumes = np.maximum(row.volume_m3 + changes[cutoffs.index(row.min_thickness_m), names.index(row.polygon)], 0)
         ranges.append(VolumeRange(unit.name, row.polygon, row.min_thickness_m, row.volume_m3, volumes, unit.density))
     return ranges
+
+
+def _columns(
+    bounds: Bounds, subject: Subject, regions: Sequence[shapely.Geometry], holes: int, cutoffs: Sequence[float]
+) -> tuple[Columns, Sites]:
+    """None in the gap of a fault, and one per sheet in an overlap."""
+    parts = _nodes(regions, holes)
+    counts = np.array([len(part) for part in parts])
+    nodes = np.vstack(parts)
+    sites, node = sites_at(bounds.floor.network, nodes)
+    region = np.repeat(np.arange(len(parts)), counts)[node]
+    if isinstance(subject, ThicknessSubject) and bounds.thickness:
+        modelled = bounds.thickness.at(Sites.plain(nodes))
+    else:
+        modelled = between((bounds.roof, bounds.floor), nodes)
+    area, unlimited = shapely.area(regions)[region] / counts[region], np.full(len(node), np.inf)
+    stretch = _stretch(bounds.floor, sites) if any(cutoffs) else np.ones(len(node))
+    return Columns(
+        nodes, modelled, node, region, area, modelled[node], unlimited, stretch, tuple(cutoffs), len(regions)
+    ), sites
 
 
 def _nodes(regions: Sequence[shapely.Geometry], holes: int) -> list[Floats]:
@@ -75,15 +96,6 @@ def _nodes(regions: Sequence[shapely.Geometry], holes: int) -> list[Floats]:
         spread_nodes(polygon, max(least, int(share * whole)), skip) if share > 0 else np.empty((0, 2))
         for skip, (polygon, share) in enumerate(zip(regions, shares, strict=True))
     ]
-
-
-def _modelled(bounds: Bounds, subject: Subject, xy: Floats) -> Floats:
-    if isinstance(subject, ThicknessSubject) and bounds.thickness:
-        return bounds.thickness.at(Sites.plain(xy))
-    # Across a fault, roof minus floor is a throw. The nearest undisturbed thickness stands in.
-    clear = clear_of_faults((bounds.roof, bounds.floor), xy)
-    sites = Sites.plain(xy[clear] if clear.any() else xy)
-    return (bounds.roof.elevations(sites) - bounds.floor.elevations(sites))[KDTree(sites.xy).query(xy)[1]]
 
 
 def _stretch(floor: Level, sites: Sites) -> Floats:

@@ -28,9 +28,10 @@ _SAME_POSITION = 0.01
 class Columns:
     """Verticals through the unit, one per node and sheet, and the volumes that are wanted of them.
 
-    nodes: (n, 2). modelled: the thickness at each before erosion, negative where the unit has pinched out.
+    nodes: (n, 2). modelled: at each, the thickness whose error is simulated; negative where it has pinched out.
     node, region: per column, its node and which of the `regions` it lies in. area: the square metres it stands for.
-    thickness: per column, after erosion. stretch: vertical over true thickness. cutoffs: true thicknesses.
+    thickness: the same per column. limit: what the unit cannot exceed there, such as the room under an unconformity.
+    stretch: vertical over true thickness. cutoffs: true thicknesses.
     """
 
     nodes: Floats
@@ -39,13 +40,14 @@ class Columns:
     region: Ints
     area: Floats
     thickness: Floats
+    limit: Floats
     stretch: Floats
     cutoffs: tuple[float, ...]
     regions: int
 
     def volumes(self, errors: Floats) -> Floats:
         """(cut-offs, regions, realizations) from errors (nodes, realizations)."""
-        thickness, count = self.thickness[:, None] + errors[self.node], len(self.node)
+        thickness, count = np.minimum(self.thickness[:, None] + errors[self.node], self.limit[:, None]), len(self.node)
         areas = sparse.csr_array((self.area, (self.region, np.arange(count))), shape=(self.regions, count))
         counted = (thickness * (thickness >= cutoff * self.stretch[:, None]) for cutoff in self.cutoffs)
         return np.array([areas @ part for part in counted])

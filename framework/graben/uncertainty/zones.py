@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.spatial import KDTree
 
 from graben.seams.levels import Level
 from graben.validation.folds import number_holes
@@ -66,19 +67,25 @@ def zone_subjects(name: str, levels: tuple[Level, Level], subjects: tuple[Subjec
     return [_at_picks(name, side, sides) for side in ((sparser,) if shared else sides)]
 
 
-def clear_of_faults(levels: tuple[Level, ...], xy: Floats) -> Bools:
-    return np.logical_and.reduce([level.clear_of_faults(xy, _between(levels, xy)) for level in levels])
+def between(levels: tuple[Level, Level], xy: Floats) -> Floats:
+    """Roof minus floor. Across a fault that would be a throw, so there the nearest undisturbed value stands in."""
+    clear = _clear_of_faults(levels, xy)
+    known = xy[clear] if clear.any() else xy
+    return _apart(levels, known)[KDTree(known).query(xy)[1]]
 
 
-def _between(levels: tuple[Level, ...], xy: Floats) -> float:
-    """The usual thickness."""
-    sites = Sites.plain(xy[:: len(xy) // 200 + 1])
-    return float(np.median(levels[0].elevations(sites) - levels[1].elevations(sites))) if len(xy) else 0.0
+def _clear_of_faults(levels: tuple[Level, ...], xy: Floats) -> Bools:
+    usual = float(np.median(_apart(levels, xy[:: len(xy) // 200 + 1]))) if len(xy) else 0.0
+    return np.logical_and.reduce([level.clear_of_faults(xy, usual) for level in levels])
+
+
+def _apart(levels: tuple[Level, ...], xy: Floats) -> Floats:
+    return levels[0].elevations(Sites.plain(xy)) - levels[1].elevations(Sites.plain(xy))
 
 
 def _at_picks(name: str, side: Side, sides: tuple[Side, ...]) -> Subject:
     xy = side.subject.picks.sites.xy
-    clear = clear_of_faults(tuple(one.level for one in sides), xy)
+    clear = _clear_of_faults(tuple(one.level for one in sides), xy)
     sites, numbers = Sites.plain(xy[clear]), side.holes[clear]
     picks = Samples(sites, _without(sides, numbers[:0]).predict(sites) if len(sites) else np.zeros(0))
     return ZoneSubject(name, side.subject.method, picks, numbers.astype(str).tolist(), sides, numbers)

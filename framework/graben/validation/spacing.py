@@ -13,7 +13,6 @@ from graben_interfaces import Bools, Floats, Ints
 _NEIGHBOURS = 12
 _AT_ONCE = 20_000
 _MOST_OF_ONE_HOLE = 50
-_LEVELS = np.linspace(0.7, 0.95, 6)
 
 
 def remoteness(xy: Floats, samples: Floats, holes: Ints | None = None, sample_holes: Ints | None = None) -> Floats:
@@ -52,11 +51,11 @@ def kriging_weights(variogram: Callable[[Floats], Floats], offsets: Floats, seen
     return shares / total[:, None], 1 / np.sqrt(total)
 
 
-def spread(ratios: Floats) -> float:
-    """The standard deviation of the normal distribution whose 70 to 95% intervals hold as many of these values.
+def spread(ratios: Floats, narrowest: float, widest: float) -> float:
+    """The standard deviation of the normal distribution whose intervals hold as many of these values.
 
-    The few largest values do not sway it, and with heavy tails it still gives a 90% interval its coverage.
+    It is averaged over the intervals from `narrowest` to `widest`, such as 0.7 and 0.9. Values beyond do not sway it.
     """
     # Of n values, the k-th smallest exceeds a new one with probability k / (n + 1).
-    levels = np.minimum(_LEVELS, max(len(ratios) - 1, 1) / (len(ratios) + 1))
+    levels = np.minimum(np.linspace(narrowest, widest, 7), max(len(ratios) - 1, 1) / (len(ratios) + 1))
     return float(np.mean(np.quantile(np.abs(ratios), levels, method="weibull") / ndtri((1 + levels) / 2)))

@@ -105,7 +105,7 @@ class ElevationSubject(Subject):
 
 @dataclass(frozen=True, eq=False)
 class ThicknessSubject(Subject):
-    """The picks are the holes that measure the layer or prove it absent. Those that bound it, or lie at a fault, stay."""
+    """The picks are the holes that measure the layer or prove it absent, away from faults. The other holes stay."""
 
     quantity = "thickness"
 

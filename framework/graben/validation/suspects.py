@@ -77,7 +77,7 @@ def _scores(trial: Trial, errors: Floats) -> Scores:
     # Even twin holes differ a little.
     remote = np.hypot(remote / np.median(remote), 0.5)
     expected = remote ** _growth(remote[usual], sizes[usual])
-    expected = np.maximum(expected * spread(sizes[usual] / expected[usual]), _SMALLEST_ERROR)
+    expected = np.maximum(expected * spread(sizes[usual] / expected[usual], 0.7, 0.95), _SMALLEST_ERROR)
     overall, near = sizes / expected, np.flatnonzero(usual)[_nearest(xy[usual], xy)]
     others = trial.holes[near] != trial.holes[:, None]
     around = np.sqrt((overall[near] ** 2 * others).sum(1) / np.maximum(others.sum(1), 1))

@@ -1,0 +1,45 @@
+"""How often the 90% interval of the standard-deviation maps holds the truth, in faulted coalfields.
+
+python tests/benchmarks/trust_coverage.py [SEEDS] [INTERPOLATOR ...]
+"""
+
+import sys
+import tempfile
+from pathlib import Path
+
+import numpy as np
+
+sys.path.insert(0, str(Path(__file__).parents[1]))
+
+import graben
+from graben.demos.tables import ORIGIN
+from graben.geometry.verticals import locate
+from support.coalfields import random_field, write_project
+
+
+def coverage(seed, interpolator):
+    """Of floors and of thicknesses, at random probes on every sheet of two seams under eight faults and 100 holes."""
+    field = random_field(seed, faults=8, size=(4000.0, 3000.0))
+    extra = f'[interpolator]\nname = "{interpolator}"\n[uncertainty]\nrealizations = 0\n'
+    with tempfile.TemporaryDirectory() as folder:
+        model = graben.build(write_project(Path(folder), field, holes=100, seed=seed, cell=50, extra=extra))
+    probes = ORIGIN[:2] + np.random.default_rng([seed, 1]).uniform(0.02, 0.98, (3000, 2)) * field.size
+    held = {"floor": [], "thickness": []}
+    for one in model.uncertainty.maps:
+        mesh, seam = one.mesh, [bed.name for bed in field.seams].index(one.name)
+        _, triangle, weights = locate(mesh.vertices[:, :2][mesh.triangles], probes)
+        corners = mesh.triangles[triangle]
+        height, thickness = field.height_above_floors(np.einsum("nk,nkd->nd", weights, mesh.vertices[corners]) - ORIGIN)
+        errors = height[:, seam]
+        if one.quantity == "thickness":
+            modelled = model.seams.units[one.name].isopach()[1]
+            errors = (weights * modelled[corners]).sum(1) - np.maximum(thickness[:, seam], 0)
+        held[one.quantity].append(np.abs(errors) <= 1.645 * (weights * one.values[corners]).sum(1))
+    return [np.concatenate(parts).mean() for parts in held.values()]
+
+
+if __name__ == "__main__":
+    for name in sys.argv[2:] or ("rbf", "kriging"):
+        shares = np.array([coverage(seed, name) for seed in range(int(sys.argv[1]) if sys.argv[1:] else 8)])
+        for quantity, column in zip(("floor", "thickness"), shares.T, strict=True):
+            print(f"{name} {quantity}: {column.mean():.1%}; by seed", *(f"{share:.1%}" for share in column), flush=True)
