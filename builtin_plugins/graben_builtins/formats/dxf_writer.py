@@ -10,6 +10,7 @@ from typing import Any, TextIO
 
 import numpy as np
 
+from graben_builtins.formats.geometry import bridged
 from graben_builtins.formats.printing import distinct_names, one_line, print_rows, write_prj
 from graben_interfaces import Mesh, require
 from graben_interfaces.products import LineSet, NamedMesh
@@ -63,7 +64,7 @@ def _holds(page: str, text: str) -> bool:
 
 
 def _add_lines(space: Any, layer: str, lines: LineSet) -> None:
-    for line in lines.lines:
+    for line in map(bridged, lines.lines):
         if len(line) < 2:
             continue
         closed = len(line) > 3 and np.array_equal(line[0], line[-1], equal_nan=True)

@@ -1,4 +1,4 @@
-"""Features with attributes, flattened to one row per vertex."""
+"""Between features with attributes and tables with a row per vertex."""
 
 from __future__ import annotations
 
@@ -68,3 +68,14 @@ def _flat_table(
         columns[f"attribute {heading}" if heading.casefold() in taken else heading] = as_column(values)[feature]
     lines = len(part) > 1 and bool((np.diff(part) == 0).any())
     return Table(columns, name, feature + 1, part if lines else None, crs)
+
+
+def bridged(line: Floats) -> Floats:
+    """For formats that need every z or none: a stretch without z takes it linearly from its two ends."""
+    known = np.isfinite(line[:, 2])
+    if known.all() or not known.any():
+        return line
+    along = np.r_[0, np.cumsum(np.hypot(*np.diff(line[:, :2], axis=0).T))]
+    z = np.interp(along, along[known], line[known, 2])
+    z[-1] = z[0] if (line[0, :2] == line[-1, :2]).all() else z[-1]
+    return np.column_stack([line[:, :2], np.where(known, line[:, 2], z)])

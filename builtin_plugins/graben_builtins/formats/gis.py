@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from graben_builtins.formats.geometry import shape_table
+from graben_builtins.formats.geometry import bridged, shape_table
 from graben_builtins.formats.printing import distinct_names
 from graben_interfaces import require
 from graben_interfaces.products import LineSet
@@ -126,8 +126,9 @@ class GeoPackageWriter(Writer):
 def _shapes(lines: LineSet) -> tuple[str, Any]:
     import shapely
 
-    size = 3 if all(np.isfinite(line).all() for line in lines.lines) else 2
+    whole = list(map(bridged, lines.lines))
+    size = 3 if all(np.isfinite(line).all() for line in whole) else 2
     areas = lines.role == "fault-polygons" and all(len(line) > 3 for line in lines.lines)
     make = shapely.Polygon if areas else shapely.LineString
-    shapes = np.array([make(line[:, :size]) if len(line) > 1 else None for line in lines.lines], object)
+    shapes = np.array([make(line[:, :size]) if len(line) > 1 else None for line in whole], object)
     return f"{make.__name__}{' Z' if size == 3 else ''}", shapely.to_wkb(shapes)

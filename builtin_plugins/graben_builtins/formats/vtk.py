@@ -10,6 +10,7 @@ from xml.sax.saxutils import quoteattr
 import numpy as np
 from numpy.typing import NDArray
 
+from graben_builtins.formats.geometry import bridged
 from graben_builtins.formats.printing import one_line
 from graben_interfaces import Floats, Ints
 from graben_interfaces.products import LineSet, NamedMesh
@@ -27,7 +28,7 @@ class VtkWriter(Writer):
             path = destination.file(product.folder, product.name, ".vtp")
             notes = {"name": [product.name]} | ({"crs": [destination.crs]} if destination.crs else {})
             if isinstance(product, LineSet):
-                points = np.nan_to_num(np.concatenate([np.empty((0, 3)), *product.lines]))
+                points = np.nan_to_num(np.concatenate([np.empty((0, 3)), *map(bridged, product.lines)]))
                 ends = np.cumsum([len(line) for line in product.lines], dtype=int)
                 _write(path, "Lines", points, np.arange(len(points)), ends, product.attributes, notes)
                 continue

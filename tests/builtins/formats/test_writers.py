@@ -30,7 +30,12 @@ PRODUCTS = [
     NamedMesh("煤3-1", "surface", Mesh(VERTICES, TRIANGLES[:1])),
     NamedMesh("煤3-1", "faults", Mesh(VERTICES, TRIANGLES, np.array([1, 0]), ("F 1", "断层<2>"))),
     NamedMesh("empty", "faults", Mesh(np.empty((0, 3)), np.empty((0, 3), int), np.empty(0, int))),
-    LineSet("煤3-1", "contours", CONTOURS, {"level": [-647.0, -644.0]}),
+    LineSet(
+        "煤3-1",
+        "contours",
+        [CONTOURS[0], CONTOURS[1] * [[1, 1, 1], [1, 1, np.nan], [1, 1, 1]]],
+        {"level": [-647.0, -644.0]},
+    ),
     LineSet("煤3-1", "fault-polygons", [RING], {"fault": ["=断层"], "kind": ["reverse"]}),
     LineSet("empty", "contours", [], {"level": []}),
     Table({"unit": NAMES, "volume_m3": [1234567890.125, -2.5, None]}, "volumes"),
