@@ -68,7 +68,8 @@ def _header(model: VoxelModel, offsets: Sequence[int], crs: str | None) -> bytes
 def _texts(name: str, texts: Sequence[str]) -> str:
     """In ASCII, VTK gives a string as the values of its signed bytes, ending in 0."""
     letters = np.frombuffer("".join(f"{one_line(text)}\0" for text in texts).encode(), np.int8)
-    return f'<Array type="String" Name="{name}" NumberOfTuples="{len(texts)}" format="ascii">{" ".join(map(str, letters))}</Array>'
+    values = " ".join(map(str, letters))
+    return f'<Array type="String" Name="{name}" NumberOfTuples="{len(texts)}" format="ascii">{values}</Array>'
 
 
 def _append(stream: IO[bytes], array: Any) -> None:

@@ -10,6 +10,7 @@ from graben.demos.tables import write_table
 from graben_interfaces import Floats, Ints
 
 WEST, SOUTH, FLOOR, CEILING = 435_000.0, 2_555_000.0, -48.0, 12.0
+CELL = 1.25
 AIR = 99
 
 _CLASSES = (
@@ -40,7 +41,7 @@ intervals = "intervals.csv"
 
 [voxels]
 origin = [{WEST:.0f}, {SOUTH:.0f}, {FLOOR:.0f}]
-cell = [1.25, 1.25, 0.75]
+cell = [{CELL}, {CELL}, 0.75]
 shape = [96, 70, 80]
 realizations = 4
 topography = "ground.csv"
@@ -105,12 +106,12 @@ def _ground(x: Floats, y: Floats) -> Floats:
 
 
 def _section(trace: Floats) -> Ints:
-    """At 0.25 m, finer than the grid."""
+    """At 0.25 m. Each pixel shows the middle of its column of the grid, so that sections agree where they cross."""
     chainage = np.r_[0, np.hypot(*np.diff(trace, axis=0).T).cumsum()]
     count = round(4 * chainage[-1])
     along, z = np.meshgrid((np.arange(count) + 0.5) / count, np.arange(FLOOR + 0.125, CEILING, 0.25), indexing="ij")
-    x, y = (np.interp(along, chainage / chainage[-1], trace[:, axis]) for axis in (0, 1))
-    return geology(x, y, z)
+    x, y = (np.asarray(np.interp(along, chainage / chainage[-1], trace[:, axis])) for axis in (0, 1))
+    return geology((x // CELL + 0.5) * CELL, (y // CELL + 0.5) * CELL, z)
 
 
 def _write_holes(folder: Path) -> None:

@@ -50,7 +50,7 @@ def simulate_voxels(
     The other arguments are the keys of `[voxels]` of the same names.
     """
     monitor = monitor or Monitor()
-    given = {"shape": shape, "origin": origin, "cell": cell, "classes": classes, "sequence": sequence}
+    given: dict[str, Any] = {"shape": shape, "origin": origin, "cell": cell, "classes": classes, "sequence": sequence}
     given |= {"groups": groups or {}, "regions": regions, "realizations": realizations, "seed": seed}
     try:
         settings = VoxelSettings.model_validate({**given, "simulator": simulator})

@@ -63,7 +63,7 @@ def class_codes(values: ArrayLike, label: str, monitor: Monitor, nodata: Sequenc
         raise InputError(f"{label}: its rows differ in length. Give a rectangular array of class codes.") from None
     if array.dtype.kind not in "biuf" or not array.size:
         raise InputError(f"{label}: it holds no numbers. Give an array of whole-number class codes.")
-    missing = np.isnan(array) | np.isin(array, nodata) | np.ma.getmask(values)  # type: ignore[arg-type]
+    missing = np.isnan(array) | np.isin(array, nodata) | np.ma.getmask(values)
     negative = (array < 0) & ~missing
     if negative.any() and (array[negative] != NO_DATA).any():
         monitor.warn(

@@ -81,7 +81,7 @@ def trace_columns(trace: Floats, grid: VoxelGrid) -> tuple[Ints, Floats]:
 
 def _cells_at(points: Floats, shape: tuple[int, ...]) -> tuple[Ints, np.ndarray]:
     """For points in cells from the origin. One on the grid's outer face is inside."""
-    inside = ((points >= -_SLACK) & (points <= np.add(shape, _SLACK))).all(axis=1)
+    inside = np.asarray(((points >= -_SLACK) & (points <= np.add(shape, _SLACK))).all(axis=1))
     return np.clip(np.floor(points + _SLACK), 0, np.subtract(shape, 1)).astype(np.int64), inside
 
 

@@ -90,7 +90,7 @@ def _section(job: Job, settings: VoxelSettings, entry: SectionSettings, taken: l
             "List a volume under [[voxels.training_images]]."
         )
     own_trace, bottom, top = _position(raster)
-    trace = entry.trace or ([entry.start, entry.end] if entry.start else own_trace)
+    trace = entry.trace or ([entry.start, entry.end] if entry.start and entry.end else own_trace)
     if trace is None:
         raise InputError(f"{entry.file} does not say where the section lies. Add start and end, or a trace.")
     stem = name = entry.name or next(iter(entry.layer), PurePath(entry.file.replace("\\", "/")).stem)

@@ -14,7 +14,7 @@ from graben_interfaces import Codes, Floats, InputError, Monitor, VoxelGrid
 
 @dataclass(frozen=True, eq=False)
 class Region:
-    """plan: (nx, ny), levels: (nz,) the part of each column and level that is inside, so that cut cells count in part."""
+    """plan: (nx, ny), levels: (nz,) the share of each column and level that is inside."""
 
     name: str
     plan: Floats
