@@ -68,3 +68,11 @@ def test_faults_and_units_are_checked_against_the_files(desk, text, cause):
     project = desk.write("p.toml", f'[boreholes]\ncollars = "top.csv"\nintervals = "logs.csv"\n{text}')
     (problem,) = check_project(project).problems
     assert cause in problem
+
+
+def test_voxel_inputs_are_checked_beside_the_others(desk):
+    voxels = "[voxels]\norigin = [0, 0, 0]\ncell = [1, 1, 1]\nshape = [8, 8, 8]\n"
+    section = '[[voxels.sections]]\nfile = "fence.npy"\nstart = [0, 4]\nend = [8, 4]\n'
+    first, second = check_project(desk.write("p.toml", HORIZON.format("lost") + voxels + section)).problems
+    assert "lost.csv" in first
+    assert "fence.npy" in second
