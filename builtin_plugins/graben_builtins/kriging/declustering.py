@@ -19,7 +19,7 @@ def typical_gap(xy: Floats, strips: Strips) -> float:
     probes = low + np.stack(np.meshgrid(steps, steps), -1).reshape(-1, 2) * (high - low)
     hull = shapely.convex_hull(shapely.multipoints(xy[:: 1 + len(xy) // 5000]))
     probes = probes[shapely.contains_xy(hull, *probes.T)]
-    return float(np.median(nearest(strips, probes, 1)[1])) if len(probes) else 0.0
+    return float(np.median(nearest(strips, probes, 1)[1])) if len(probes) and hull.area else 0.0
 
 
 def one_per_cell(sites: Sites, cell: float) -> Ints:

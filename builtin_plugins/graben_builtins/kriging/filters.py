@@ -24,7 +24,7 @@ _REASONS = {
 
 def labels(sites: Sites) -> tuple[Ints, Ints]:
     """Faults and walls in the one layout that the kernels are compiled for."""
-    return np.require(sites.faults, np.int32, "CW"), np.require(sites.walls, np.int8, "CW")
+    return np.require(sites.faults, np.int32, ["C", "W"]), np.require(sites.walls, np.int8, ["C", "W"])
 
 
 class AdmitAll(SeedRules):
@@ -52,7 +52,7 @@ class LineOfSight(SeedRules):
         ]
 
     def _judge(self, sites: Sites, seeds: Sites, candidates: Ints, explaining: bool) -> tuple[Ints, Ints]:
-        candidates = np.require(candidates, np.int64, "CW")
+        candidates = np.require(candidates, np.int64, ["C", "W"])
         if len(candidates) != len(sites) or candidates.max(initial=-1) >= len(seeds):
             raise IndexError("There must be one row of candidates per site, each the index of a seed or -1.")
         rules, culprits = np.empty(candidates.shape, np.int8), np.full(candidates.shape if explaining else (0, 0), -1)
@@ -65,7 +65,7 @@ class LineOfSight(SeedRules):
         faults, walls = labels(sites)
         if faults.max(initial=-1) >= len(self._names):
             raise IndexError("A site names a fault that is not in this network.")
-        return footholds(self._index, np.require(sites.xy, float, "CW"), faults, walls), faults, walls
+        return footholds(self._index, np.require(sites.xy, float, ["C", "W"]), faults, walls), faults, walls
 
 
 class FaultPolygonFilter(SeedFilter):

@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import replace
 
 import numpy as np
+from threadpoolctl import threadpool_limits
 
 from graben_builtins.kriging.declustering import on_cutoffs
 from graben_builtins.kriging.fitting import fit_variogram, stated_variogram
@@ -30,11 +31,12 @@ class Kriging(Interpolator):
     default_seed_filter = "fault-polygon"
 
     def fit(self, samples: Samples, context: FitContext) -> Surface:
-        sites = Sites(np.require(samples.sites.xy, float, "CW"), samples.sites.faults, samples.sites.walls)
-        samples = Samples(sites, np.require(samples.values, float, "CW"), samples.on_cutoff)
+        sites = Sites(np.require(samples.sites.xy, float, ["C", "W"]), samples.sites.faults, samples.sites.walls)
+        samples = Samples(sites, np.require(samples.values, float, ["C", "W"]), samples.on_cutoff)
         search = Neighbourhood(samples, context.seed_rules, self.options, np.eye(2))
         if context.drift is not None and context.drift.priors and self._needs_drift(samples, search):
-            surface = self._with_drift(samples, search, context.drift, context.monitor)
+            with threadpool_limits(1, "blas"):  # its idle threads would starve the kernels
+                surface = self._with_drift(samples, search, context.drift, context.monitor)
         else:
             surface = KrigingSurface(self._moving(samples, search), context.monitor)
         if surface.moving.variogram.is_pure_nugget and np.ptp(samples.values) > 0:
@@ -97,9 +99,11 @@ def _best_weight(moving: MovingKriging, regional: Regional) -> float:
 
 
 def _calibrated(surface: KrigingSurface) -> KrigingSurface:
-    """With the variance scaled to the errors of picks that are left out, which blending in a drift changes."""
-    picks = _checked_picks(surface.moving.samples, surface.regional.rows) if surface.regional else []
-    found = surface.left_out(picks) if picks else None
+    """With the variance scaled to the errors of picks that are left out, which the taper and the drift change."""
+    samples = surface.moving.samples
+    picks = _checked_picks(samples, surface.regional.rows if surface.regional else np.arange(len(samples)))
+    # A crowded pick is told by the next one, which says nothing about the gaps.
+    found = surface.left_out(picks) if picks and not surface.moving.neighbourhood.crowded_picks else None
     if found is None:
         return surface
     ratios = found[0] ** 2 / np.maximum(found[1], 1e-300)

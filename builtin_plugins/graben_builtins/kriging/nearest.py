@@ -43,14 +43,14 @@ def nearest(strips: Strips, xy: Floats, count: int, radius: float = np.inf) -> t
     """Per site up to `count` points within `radius`, nearest first and padded with -1; and how far it has looked."""
     count = min(count, len(strips.x))
     found, reach = np.empty((len(xy), count), np.int64), np.empty(len(xy))
-    _nearest(strips, np.require(xy, float, "CW"), float(radius), found, reach)
+    _nearest(strips, np.require(xy, float, ["C", "W"]), float(radius), found, reach)
     return found, reach
 
 
 @kernel(parallel=True)
 def _nearest(strips: Strips, xy: Floats, radius: float, found: Ints, reach: Floats) -> None:
     for block in prange((len(xy) + _BLOCK - 1) // _BLOCK):
-        _nearest_block(strips, xy, radius, found, reach, np.int64(block) * _BLOCK)
+        _nearest_block(strips, xy, radius, found, reach, block * _BLOCK)
 
 
 @kernel()
@@ -82,10 +82,7 @@ def _nearest_block(strips: Strips, xy: Floats, radius: float, found: Ints, reach
         _rank(squares, count, kept, order, buckets)
         for j in range(wanted):
             found[site, j] = strips.names[points[order[j]]] if j < kept else -1
-        if kept == wanted:
-            last = np.sqrt(squares[order[kept - 1]])
-        else:
-            last = radius
+        last = np.sqrt(squares[order[kept - 1]]) if kept == wanted else radius
         reach[site] = last if wanted < total else radius
 
 

@@ -9,9 +9,10 @@ from typing import NamedTuple
 import numpy as np
 
 from graben_builtins.kriging import sectors
-from graben_builtins.kriging.declustering import spread_samples, typical_gap
+from graben_builtins.kriging.declustering import on_cutoffs, spread_samples, typical_gap
 from graben_builtins.kriging.nearest import Strips, nearest, sort_into_strips
 from graben_builtins.kriging.options import KrigingOptions
+from graben_builtins.kriging.variogram import transformed
 from graben_interfaces import FOOT, HANGING, Bools, Floats, Ints, PluginError, Samples, SeedRules, Sites
 
 SAME_PLACE = 0.002  # metres: a site and a sample may each have been snapped by a millimetre
@@ -60,6 +61,7 @@ class Neighbourhood:
         self.spread = np.ones(len(samples), bool)
         if options.sectors > 1 and len(samples) > options.neighbours >= 6:
             self.spread = spread_samples(samples, self.gap)
+        self.crowded_picks = not self.spread[~on_cutoffs(samples)].all()
         self._pools = [_Pool(self._all, min(options.neighbours, len(samples)))]
         if not self.spread.all():
             detail = options.neighbours // 4
@@ -176,4 +178,4 @@ class Neighbourhood:
         return (shared * self._sites.walls[samples][:, :, None, :]).sum(3) * sites.walls[:, None, :]
 
     def _place(self, sites: Sites) -> Floats:
-        return (sites.xy - self._origin) @ self._stretch
+        return transformed(sites.xy - self._origin, self._stretch)

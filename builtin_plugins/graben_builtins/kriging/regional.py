@@ -59,9 +59,8 @@ class Regional:
         values = self.jumps(sites) + self._level
         for rows in self._chunks(len(sites)):
             xy = sites.xy[rows] - self._origin
-            values[rows] += (
-                self._monomials(xy) @ self._polynomial - self._variogram.between(xy, self._xy) @ self._weights
-            )
+            values[rows] += np.einsum("ij,j", self._monomials(xy), self._polynomial)
+            values[rows] -= np.einsum("ij,j", self._variogram.between(xy, self._xy), self._weights)
         return values
 
     def jumps(self, sites: Sites) -> Floats:

@@ -30,7 +30,7 @@ def choose(
     """
     counts = np.empty(len(xy), np.int64)
     for block in prange((len(xy) + _BLOCK - 1) // _BLOCK):
-        _choose_block(xy, seed_xy, candidates, reach, policy, rows, seeds, fades, counts, np.int64(block) * _BLOCK)
+        _choose_block(xy, seed_xy, candidates, reach, policy, rows, seeds, fades, counts, block * _BLOCK)
     return counts
 
 
@@ -69,6 +69,8 @@ def _choose_block(
             if count == most:
                 edge = min(edge, squared)
                 break
+        for i in range(np.uint64(count if sectors > 1 else 0)):  # a seed that comes into reach displaces no other
+            ranks[i] /= 1 + 1e-9 - min(squares[i] / edge, 1.0) ** 6
         limit = _nth_lowest(ranks, count, wanted)
         counts[site], row, taken, start = count, rows[site], 0, squares[0] if keep_nearest else 0.0
         for i in range(count):

@@ -34,7 +34,7 @@ def judge(
     Unless `explaining`, the rules that admit are not told apart, and the faults are not noted.
     """
     for block in prange((len(candidates) + _BLOCK - 1) // _BLOCK):
-        _judge_block(index, sites, seeds, candidates, rules, culprits, explaining, np.int64(block) * _BLOCK)
+        _judge_block(index, sites, seeds, candidates, rules, culprits, explaining, block * _BLOCK)
 
 
 @kernel()

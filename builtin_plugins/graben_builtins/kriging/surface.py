@@ -74,7 +74,13 @@ class KrigingSurface(Surface):
 
     @cached_property
     def _residuals(self) -> Floats:
-        return self.moving.samples.values - self._drift(self.moving.samples.sites)
+        samples = self.moving.samples
+        if not self.regional:
+            return samples.values
+        # The regional surface holds its own samples exactly, even where a nugget keeps it off them all around.
+        regional, others = samples.values.copy(), np.delete(np.arange(len(samples)), self.regional.rows)
+        regional[others] = self.regional.predict(samples.sites[others])
+        return samples.values - self.drift_weight * regional
 
     def _drift(self, sites: Sites) -> Floats:
         return self.drift_weight * self.regional.predict(sites) if self.regional else np.zeros(len(sites))

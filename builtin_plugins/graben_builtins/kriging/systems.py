@@ -18,6 +18,7 @@ _LANES = 32  # sites solved side by side: their systems are too small to fill a 
 _BLOCK = 4 * _LANES
 _REDUNDANT_SEED = 1e-13  # a seed that the nearer ones fix to this share of its variance adds only rounding
 _REDUNDANT_TERM = 1e-6
+_LINE_WIDTH = 0.02  # of its length: seeds in a narrower band tell no dip across it
 
 
 def krige(
@@ -29,7 +30,7 @@ def krige(
     """
     estimates, variances = np.empty(len(xy)), np.empty(len(xy))
     model = (variogram.table, variogram.stretch / variogram.range, float(variogram.sill), float(variogram.nugget))
-    xy = np.require(xy, float, "CW")
+    xy = np.require(xy, float, ["C", "W"])
     _krige(model, terms, xy, seed_xy, values, seeds, fades, estimates, variances)
     return estimates, variances
 
@@ -47,7 +48,7 @@ def _krige(
     variances: Floats,
 ) -> None:
     for block in prange((len(xy) + _BLOCK - 1) // _BLOCK):
-        _krige_block(model, terms, xy, seed_xy, values, seeds, fades, estimates, variances, np.int64(block) * _BLOCK)
+        _krige_block(model, terms, xy, seed_xy, values, seeds, fades, estimates, variances, block * _BLOCK)
 
 
 @kernel()
@@ -101,15 +102,16 @@ def _fill(
 ) -> int:
     """The covariances, with the trend's terms and the values as rows below them. Returns the number of seeds.
 
-    A padding seed has an infinite variance, and a term that the seeds are too few for is zero.
+    A padding seed has an infinite variance, and a term that the seeds cannot tell is zero.
     """
     table, scale, sill, nugget = model
-    count = seeds.shape[1]
-    while seeds[start : start + lanes, count - 1].max() < 0 and count > 1:
-        count -= 1
+    count = 1
+    for lane in range(lanes):
+        while count < seeds.shape[1] and seeds[start + lane, count] >= 0:
+            count += 1
     for lane in range(lanes):
         site = start + lane
-        used = min(terms, 6 if count > 5 and seeds[site, 5] >= 0 else 3 if count > 2 and seeds[site, 2] >= 0 else 1)
+        used = min(terms, _terms_told(seed_xy, seeds, site)) if terms > 1 else 1
         for i in range(count):
             seed = seeds[site, i] if seeds[site, i] >= 0 else seeds[site, 0]
             dx, dy = seed_xy[seed, 0] - xy[site, 0], seed_xy[seed, 1] - xy[site, 1]
@@ -128,6 +130,19 @@ def _fill(
                 ) ** 2
                 system[i, j, lane] = offsets[2, i, lane] + offsets[2, j, lane] - nugget - sill * look_up(table, squared)
     return count
+
+
+@kernel()
+def _terms_told(seed_xy: Floats, seeds: Ints, site: int) -> int:
+    count, x, y, xx, xy, yy = 0, 0.0, 0.0, 0.0, 0.0, 0.0
+    while count < seeds.shape[1] and seeds[site, count] >= 0:
+        dx = seed_xy[seeds[site, count], 0] - seed_xy[seeds[site, 0], 0]
+        dy = seed_xy[seeds[site, count], 1] - seed_xy[seeds[site, 0], 1]
+        count, x, y, xx, xy, yy = count + 1, x + dx, y + dy, xx + dx * dx, xy + dx * dy, yy + dy * dy
+    xx, xy, yy = xx - x * x / count, xy - x * y / count, yy - y * y / count
+    if xx * yy - xy * xy <= (_LINE_WIDTH * (xx + yy)) ** 2:
+        return 1
+    return 6 if count >= 6 else 3
 
 
 @kernel()

@@ -23,13 +23,12 @@ class Trials:
     values: Floats
     targets: Ints
     seeds: Ints
-    fades: Floats
     terms: int
 
     def errors(self, variogram: Variogram) -> tuple[Floats, Floats]:
         """Errors and their kriging variances."""
-        xy = self.xy[self.targets]
-        estimates, variances = krige(variogram, self.terms, xy, self.xy, self.values, self.seeds, self.fades)
+        xy, fades = self.xy[self.targets], np.zeros(self.seeds.shape)
+        estimates, variances = krige(variogram, self.terms, xy, self.xy, self.values, self.seeds, fades)
         return self.values[self.targets] - estimates, variances
 
     @property
@@ -48,13 +47,12 @@ def draw_trials(samples: Samples, neighbourhood: Neighbourhood, options: Kriging
     cutoff, xy = on_cutoffs(samples), samples.sites.xy
     targets = order[~cutoff[order]][:_TARGETS]
     targets = np.r_[targets, order[cutoff[order]][: 2 * max(0, _ENOUGH_PICKS - len(targets))]]
-    crowded = not neighbourhood.spread[~cutoff].all()
-    blanked = neighbourhood.gap * (cutoff[targets] | (crowded & (np.arange(len(targets)) % 2 == 0)))
+    blanked = neighbourhood.gap * (cutoff[targets] | (neighbourhood.crowded_picks & (np.arange(len(targets)) % 2 == 0)))
 
     def veto(rows: Ints, candidates: Ints) -> Bools:
         near = ((xy[candidates] - xy[targets[rows], None]) ** 2).sum(2) < blanked[rows, None] ** 2
         return near | (candidates == targets[rows, None])
 
     found = neighbourhood.find(samples.sites[targets], veto)
-    seeds, fades = (np.ascontiguousarray(table[~found.blind, :_MOST_SEEDS]) for table in (found.indices, found.fades))
-    return Trials(xy, samples.values, targets[~found.blind], seeds, fades, TREND_TERMS[options.trend])
+    seeds = np.ascontiguousarray(found.indices[~found.blind, :_MOST_SEEDS])
+    return Trials(xy, samples.values, targets[~found.blind], seeds, TREND_TERMS[options.trend])

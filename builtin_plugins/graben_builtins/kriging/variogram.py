@@ -75,7 +75,12 @@ class Variogram:
     def between(self, first: Floats, second: Floats) -> Floats:
         """The semivariances, without the nugget, between two sets of local positions."""
         scale = self.stretch / self.range
-        return _between(self.table, first @ scale, second @ scale, float(self.sill))
+        return _between(self.table, transformed(first, scale), transformed(second, scale), float(self.sill))
+
+
+def transformed(xy: Floats, matrix: Floats) -> Floats:
+    """`xy @ matrix` without BLAS, whose threads would then spin against those of the kernels."""
+    return xy[:, :1] * matrix[0] + xy[:, 1:] * matrix[1]
 
 
 # A quintic per interval of the squared lag, 32 intervals per octave, is exact to about 1e-13 and needs no root,

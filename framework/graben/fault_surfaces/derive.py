@@ -7,6 +7,7 @@ from dataclasses import replace
 from functools import partial
 
 import shapely
+from threadpoolctl import threadpool_limits
 
 from graben.fault_surfaces.cuts import Cut, trace_on
 from graben.fault_surfaces.ends import decide_ends
@@ -35,6 +36,18 @@ def derive_cutoffs(
         return []
     if not len(picks):
         raise InputError(f"{picks.source}: cut-off lines cannot be derived without picks on the horizon. Add some.")
+    with threadpool_limits(1, "blas"):  # the matrices are small, and one thread rounds alike on every machine
+        return _derive(faults, picks, area, spacing, settings, monitor)
+
+
+def _derive(
+    faults: Sequence[FaultPoints],
+    picks: Picks,
+    area: shapely.Polygon,
+    spacing: float,
+    settings: Mapping[str, FaultSettings],
+    monitor: Monitor,
+) -> list[FaultLine]:
     evidence = Evidence(picks.xyz, area)
     stated = {fault.name: _settings_of(fault.name, settings) for fault in faults}
     cuts = _first_cuts(faults, evidence, stated, monitor)

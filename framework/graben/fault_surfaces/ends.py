@@ -32,7 +32,7 @@ def decide_ends(
             if end is None and _stated_infinite(cuts[index], which, own):
                 end, certain = End(open=True), True
             elif end is None and own.infinite is None:
-                inside = shapely.contains_xy(area.buffer(-spacing), *cuts[index].trace[-which, :2])
+                inside = shapely.contains_xy(area.buffer(-reach), *cuts[index].trace[-which, :2])
                 end = None if inside else End(open=True)
             if end is not None:
                 trial = list(decided)

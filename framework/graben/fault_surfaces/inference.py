@@ -30,6 +30,7 @@ _SMOOTH_PART = ("relief", "reach", "noise")
 _MOST_PICKS, _STYLE_PICKS = 700, 400
 # Of many picks, those with these ranks by distance from each of some stations: close ones, and ever fewer further out.
 _RANKS, _STATIONS = np.array([1, 2, 3, 4, 6, 9, 14, 24, 45, 100, 250, 700]), 60
+_MARGINS = (0.005, 0.015, 0.04)  # of the fault's length
 _BLUNDER = 5.0  # standard deviations
 
 
@@ -63,7 +64,8 @@ class Evidence:
 
     def model(self, cuts: Sequence[Cut], index: int) -> BlockModel:
         """The model for the surroundings of one fault. Where the picks are few, one serves all."""
-        key = (tuple(cuts), self._style, index if len(self._xyz) > _MOST_PICKS else None)
+        many = len(self._xyz) > _MOST_PICKS
+        key = (tuple(cuts), self._style, index if many else None)
         if self._latest is None or self._latest[0] != key:
             self._latest = key, _screened(self._near(cuts, index), cuts, self._style)
         return self._latest[1]
@@ -77,13 +79,34 @@ class Evidence:
             self._tree.query(stations, 4 * _MOST_PICKS if self._tree.n > 4 * _MOST_PICKS else _MOST_PICKS)[1]
         ]
         clearance = cut.surface.clearance(near.reshape(-1, 3)).reshape(near.shape[:2])
-        # A gridded horizon runs down the fault itself, and such picks belong to neither wall.
-        margin = 3 * cut.surface.misfit + 0.005 * cut.length
-        chosen = [np.empty((0, 3))]
-        for on_wall in (clearance > margin, clearance < -margin):
-            chosen.append(near[on_wall & np.isin(np.cumsum(on_wall, axis=1), _RANKS[::2])])
-            chosen.append(near[::3][on_wall[::3] & np.isin(np.cumsum(on_wall[::3], axis=1), _RANKS[1::2])])
-        return np.unique(np.vstack([*chosen, near[:, -1]]), axis=0)
+        # A gridded horizon runs down the fault itself, and the fault's points may be off. Either way the nearest picks
+        # belong to neither wall, so the margin widens until those beyond it agree.
+        for share in _MARGINS:
+            xyz = _clear_of(cuts, _beside(near, clearance, 3 * cut.surface.misfit + share * cut.length))
+            if np.mean(np.abs(BlockModel(xyz, cuts, self._usual).surprises()) > _BLUNDER) < 0.01:
+                break
+        return xyz
+
+
+def _clear_of(cuts: Sequence[Cut], xyz: Floats) -> Floats:
+    """The picks that lie on none of the fault surfaces, or all if none is left."""
+    clear = np.ones(len(xyz), bool)
+    for index, touch in locate(xyz, cuts).touches.items():
+        surface = cuts[index].surface
+        clear[touch.rows] &= (
+            np.abs(surface.clearance(xyz[touch.rows])) > 3 * surface.misfit + _MARGINS[0] * cuts[index].length
+        )
+    return xyz[clear] if clear.any() else xyz
+
+
+def _beside(near: Floats, clearance: Floats, margin: float) -> Floats:
+    """Of the picks near each station, nearest first, a selection on both walls and the furthest."""
+    chosen = [near[:, -1]]
+    for on_wall in (clearance > margin, clearance < -margin):
+        ranks = np.cumsum(on_wall, axis=1)
+        chosen.append(near[on_wall & np.isin(ranks, _RANKS[::2])])
+        chosen.append(near[::3][(on_wall & np.isin(ranks, _RANKS[1::2]))[::3]])
+    return np.unique(np.vstack(chosen), axis=0)
 
 
 def _fit_style(picks: Located, cuts: Sequence[Cut], usual: Style, start: Style, free: Sequence[str]) -> Style:

@@ -13,7 +13,7 @@ from graben.observations import FaultLine
 from graben_interfaces import FOOT, HANGING, FaultKind, Floats, Monitor
 
 _STATIONS = (12, 160)
-_OVERSHOOT = 0.2  # of the length: how far a line is followed to reach the fault that it stops on
+_OVERSHOOT = 0.15  # of the length: how far a line is followed to leave the area, or to reach the fault it stops on
 # Where the picks would close a fault or turn its sense round, it keeps this share of its slip, or these metres.
 _LEAST_SHARE, _LEAST_SLIP = 0.02, 0.2
 
@@ -58,7 +58,7 @@ def cutoff_lines(
 
 
 def _stations(cut: Cut, spacing: float) -> Floats:
-    start, end = (_OVERSHOOT * cut.length * (end.host >= 0) for end in cut.ends)
+    start, end = (end.open * max(_OVERSHOOT * cut.length, 2 * spacing) for end in cut.ends)
     count = int(np.clip((cut.length + start + end) / spacing + 1, *_STATIONS))
     return np.linspace(cut.along[0] - start, cut.along[-1] + end, count)
 
