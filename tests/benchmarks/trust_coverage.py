@@ -14,6 +14,7 @@ sys.path.insert(0, str(Path(__file__).parents[1]))
 import graben
 from graben.demos.tables import ORIGIN
 from graben.geometry.verticals import locate
+from support.benchmarks import SMALL
 from support.coalfields import random_field, write_project
 
 
@@ -39,7 +40,8 @@ def coverage(seed, interpolator):
 
 
 if __name__ == "__main__":
+    seeds = int(sys.argv[1]) if sys.argv[1:] else 1 if SMALL else 8
     for name in sys.argv[2:] or ("rbf", "kriging"):
-        shares = np.array([coverage(seed, name) for seed in range(int(sys.argv[1]) if sys.argv[1:] else 8)])
+        shares = np.array([coverage(seed, name) for seed in range(seeds)])
         for quantity, column in zip(("floor", "thickness"), shares.T, strict=True):
             print(f"{name} {quantity}: {column.mean():.1%}; by seed", *(f"{share:.1%}" for share in column), flush=True)

@@ -12,6 +12,7 @@ import numpy as np
 sys.path.insert(0, str(Path(__file__).parents[1]))
 
 import graben
+from support.benchmarks import SMALL
 from support.trust import Waves, scatter, seam_project, true_volume
 
 PANEL = (500, 500, 1700, 1500)
@@ -36,7 +37,8 @@ def outcomes(seed, interpolator, holes, *shape):
 
 
 if __name__ == "__main__":
-    seeds, interpolator = int(sys.argv[1]) if sys.argv[1:] else 40, sys.argv[2] if sys.argv[2:] else "rbf"
+    seeds = int(sys.argv[1]) if sys.argv[1:] else 2 if SMALL else 40
+    interpolator = sys.argv[2] if sys.argv[2:] else "rbf"
     for name in sys.argv[3:] or FAMILIES:
         found = np.array([list(outcomes(seed, interpolator, *FAMILIES[name])) for seed in range(seeds)])
         labels = "whole", "whole with cut-off", "panel", "panel with cut-off"

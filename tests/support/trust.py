@@ -76,7 +76,7 @@ def seam_project(folder, xy, thickness, floor=None, interpolator="rbf", extra=""
 
 
 def _feature(name, west, south, east, north):
-    ring = ORIGIN + [(west, south), (east, south), (east, north), (west, north), (west, south)]
+    ring = np.add(ORIGIN, [(west, south), (east, south), (east, north), (west, north), (west, south)])
     geometry = {"type": "Polygon", "coordinates": [ring.tolist()]}
     return {"type": "Feature", "properties": {"name": name}, "geometry": geometry}
 

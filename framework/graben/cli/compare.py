@@ -46,6 +46,8 @@ def compare(
     headings = "Surface", "Quantity", "Method", "RMSE", "MAE", "Largest", "Block RMSE", "Fit (s)"
     echo_table(headings, rows, range(3, 8))
     typer.echo()
+    for method, (ratio, count) in result.ratios().items():
+        typer.echo(f"{method}: {ratio:.2f} times the project's RMSE, over {count} surface{'s' * (count > 1)}.")
     for row in result.rows:
         if row.problem:
             typer.echo(f"{row.method} on {row.name}: {row.problem}")

@@ -33,7 +33,8 @@ def assess(job: Job, horizons: Mapping[str, Horizon], seams: SeamModel | None) -
     for horizon in horizons.values() if settings.maps else ():
         maps += _map(fits, horizon.name, "elevation", horizon.mesh, [fits.subjects[horizon.data]])
     if seams and stack:
-        regions = {None: seams.area, **{name: _common(shape, seams.area) for name, shape in seams.polygons.items()}}
+        regions: dict[str | None, shapely.Geometry] = {None: seams.area}
+        regions.update((name, _common(polygon, seams.area)) for name, polygon in seams.polygons.items())
         for bounds in stack.units:
             if settings.maps:
                 maps += _unit_maps(fits, seams.units[bounds.name], bounds)

@@ -72,12 +72,14 @@ def calibrate(subject: Subject, executor: Executor, monitor: Monitor) -> Calibra
     Every fold is fitted anew, since a short cut gives errors but not the variances that go with them.
     """
     holes, informative = folds.number_holes([subject])[0], subject.informative()
-    if len(np.unique(holes[informative])) < FEWEST_HOLES:
+    xy = subject.picks.sites.xy
+    if min(len(np.unique(holes[informative])), len(np.unique(xy[informative][:1000].round(), axis=0))) < FEWEST_HOLES:
         return None
-    groups = folds.scattered(subject.picks.sites.xy, holes, max(_FOLDS, len(holes) // _ENOUGH_PICKS))
+    groups = folds.scattered(xy, holes, max(_FOLDS, len(holes) // _ENOUGH_PICKS))
     groups = groups[: np.searchsorted(np.cumsum(list(map(len, groups))), _ENOUGH_PICKS) + 1]
     surface = subject.fit(np.ones(len(holes), bool))
-    own = surface.variance(subject.picks.sites[:1]) is not None
+    beside = surface.variance(Sites.plain(xy[:FEWEST_HOLES] + np.ptp(xy, axis=0) / 37))
+    own = beside is not None and bool(np.any(beside))
     errors, deviations = np.full((2, len(holes)), np.nan)
     results = executor.map(partial(_left_out, subject, own), groups)
     for rows, found in zip(groups, followed(results, len(groups), monitor, "calibration"), strict=True):
@@ -92,12 +94,11 @@ def calibrate(subject: Subject, executor: Executor, monitor: Monitor) -> Calibra
 
 def _scaled(errors: Floats, deviations: Floats, own: bool) -> Calibration:
     ratios = np.abs(errors) / deviations
-    factor = spread(ratios, 0.84, 0.96)
-    # Within its own standard error, the factor says nothing against the method's variance.
-    if own and factor > 0 and abs(np.log(factor)) < 0.5 / np.sqrt(len(ratios)):
+    factor, before = spread(ratios, 0.84, 0.96), float(np.mean(ratios <= _NINETY))
+    # The method's own stands if the factor is too near 1 to tell apart, or would move the coverage away from 90%.
+    if own and factor > 0 and (abs(np.log(factor)) < 0.5 / len(ratios) ** 0.5 or (factor > 1) == (before >= 0.9)):
         factor = 1.0
-    before, after = (float(np.mean(ratios <= _NINETY * scale)) for scale in (1.0, factor))
-    return Calibration(factor, own, len(ratios), before if own else None, after)
+    return Calibration(factor, own, len(ratios), before if own else None, float(np.mean(ratios <= _NINETY * factor)))
 
 
 def _left_out(subject: Subject, own: bool, rows: Ints) -> Floats:

@@ -41,8 +41,13 @@ class DeviationMap:
     @property
     def note(self) -> str:
         """How it was calibrated."""
-        several = len(self.sources) > 1
-        return " ".join(f"{name}: " * several + source.note for name, source in self.sources.items())
+        if len(self.sources) == 1:
+            return next(iter(self.sources.values())).note
+        parts = (
+            f"{name} ({f'times {source.factor:.3g}' if source.own_variance else 'from the spacing of the samples'})"
+            for name, source in self.sources.items()
+        )
+        return f"The sum of independent errors, each calibrated by cross-validation: {', '.join(parts)}."
 
     def at(self, xy: ArrayLike) -> list[Floats]:
         """Per position the standard deviation on every sheet, lowest first: none in a gap or outside."""

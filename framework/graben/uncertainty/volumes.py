@@ -89,15 +89,15 @@ def _path(source: Calibrated, columns: Columns) -> Path:
     picks = subject.picks[subject.informative()]
     twins = KDTree(picks.sites.xy).query_pairs(_SAME_POSITION, output_type="ndarray")
     picks = picks[np.unique(leaders(len(picks), *twins.T))]
-    xy, built, lowest, highest = np.empty((0, 2)), np.empty(0), np.empty(0), np.empty(0)
+    xy, (built, lowest, highest) = picks.sites.xy[:0], np.empty((3, 0))
     if isinstance(subject, ThicknessSubject):
         # Barren holes, and those that end in the unit or stop short of it.
         holes = subject.samples[~subject.samples.measured & ~subject.samples.local]
         xy, built = holes.sites.xy, source.surface.predict(holes.sites)
         lowest = np.minimum(np.where(holes.least > 0, holes.least, -np.inf) - built, 0)
         highest = np.maximum(np.where(holes.barren, 0, holes.most) - built, 0)
-    xy, built = np.vstack([picks.sites.xy, xy, columns.nodes]), np.r_[picks.values, built, columns.modelled]
-    return Path.through(xy, built, len(picks), lowest, highest)
+    positions = np.vstack([picks.sites.xy, xy, columns.nodes])
+    return Path.through(positions, np.r_[picks.values, built, columns.modelled], len(picks), lowest, highest)
 
 
 def _cross_validated(source: Calibrated, variogram: Variogram) -> tuple[float, float, int]:

@@ -58,13 +58,12 @@ def _choices(job: Job, subject: Subject, names: Sequence[str]) -> Iterator[tuple
 
 
 def _scored(trial: Trial, method: Method, by_hole: Sequence[Ints], by_block: Sequence[Ints]) -> MethodErrors:
-    subject, start = trial.subject, time.perf_counter()
+    subject = trial.subject
     label = subject.with_method(method).method_name
     row = MethodErrors(subject.name, subject.quantity, label, method is subject.method)
     trial = replace(trial, subject=subject.with_method(method), monitor=trial.monitor.about(label))
     try:
-        trial.surface  # noqa: B018 - the fit is timed
-        seconds = time.perf_counter() - start
+        seconds = _seconds_to_fit(trial)
         holdouts = trial.fold_by_fold(by_hole), trial.fold_by_fold(by_block)
     except GrabenError as error:
         return replace(row, problem=str(error))
@@ -74,3 +73,11 @@ def _scored(trial: Trial, method: Method, by_hole: Sequence[Ints], by_block: Seq
     holes, blocks = (measure(one) if np.isfinite(one.errors).all() else None for one in holdouts)
     problem = None if holes and blocks else "Some folds leave too few samples for this method."
     return replace(row, holes=holes, blocks=blocks, seconds=seconds, problem=problem)
+
+
+def _seconds_to_fit(trial: Trial) -> float:
+    if len(trial.holes) <= folds.MANY_PICKS:
+        trial.subject.fit(trial.kept)  # a first fit may load or compile kernels, which would swamp its time
+    start = time.perf_counter()
+    _ = trial.surface
+    return time.perf_counter() - start

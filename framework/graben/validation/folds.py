@@ -12,8 +12,11 @@ from graben.geometry.runs import components
 from graben.validation.subjects import Subject
 from graben_interfaces import Floats, Ints
 
+MANY_PICKS = 20_000
+"""Above this, fits are slow enough to be rationed."""
+
 _SAME_POSITION = 0.1  # metres; tables of one hole often differ in their rounding
-_FOLDS, _FOLDS_OF_MANY, _MANY = 25, 5, 20_000
+_FOLDS, _FOLDS_OF_MANY = 25, 5
 _BLOCKS = 10
 
 
@@ -37,7 +40,7 @@ def number_holes(subjects: Sequence[Subject]) -> list[Ints]:
 
 def usual_folds(subject: Subject) -> int:
     """The most fits that one pass over the holes may take."""
-    return _FOLDS if len(subject.picks) <= _MANY else _FOLDS_OF_MANY
+    return _FOLDS if len(subject.picks) <= MANY_PICKS else _FOLDS_OF_MANY
 
 
 def by_hole(holes: Ints) -> list[Ints]:

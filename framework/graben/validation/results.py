@@ -15,6 +15,8 @@ if TYPE_CHECKING:
 
 FORMAT_VERSION = 1
 
+_EXACT = 1e-3  # metres
+
 
 @dataclass(frozen=True)
 class Errors:
@@ -123,6 +125,16 @@ class Comparison:
 
     rows: tuple[MethodErrors, ...]
     warnings: tuple[str, ...] = ()
+
+    def ratios(self) -> dict[str, tuple[float, int]]:
+        """Per other method, best first: its RMSE over that of the project's as a geometric mean, and over how many."""
+        own = {(row.name, row.quantity): row.holes.rmse_m for row in self.rows if row.current and row.holes}
+        logs: dict[str, list[float]] = {}
+        for row in self.rows:
+            if not row.current and row.holes and row.holes.rmse_m and own.get((row.name, row.quantity), 0) > _EXACT:
+                logs.setdefault(row.method, []).append(np.log(row.holes.rmse_m / own[row.name, row.quantity]))
+        means = {method: (float(np.exp(np.mean(values))), len(values)) for method, values in logs.items()}
+        return dict(sorted(means.items(), key=lambda item: item[1]))
 
     def summary(self) -> dict[str, Any]:
         """The results in comparison.json."""

@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.spatial import KDTree
 
+from graben.validation.folds import MANY_PICKS
 from graben.validation.holdout import Holdout, Trial
 from graben.validation.spacing import remoteness, spread
 from graben_interfaces import Bools, FitError, Floats, Ints
@@ -42,7 +43,7 @@ def score_picks(trial: Trial, holdout: Holdout, most_fits: int | None) -> Scores
         return scores
     aside = tried = judged = np.zeros(0, np.int64)
     try:
-        for _ in range(_ROUNDS):
+        for _ in range(_ROUNDS if len(trial.holes) <= MANY_PICKS else 1):
             room = max(1, int(_MOST_ASIDE * count)) - len(aside)
             candidates = _peaks(trial, scores.overall, np.isin(trial.holes, aside))
             candidates = candidates[~np.isin(candidates, tried)][:room]

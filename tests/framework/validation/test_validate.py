@@ -68,7 +68,7 @@ def test_refits_are_bounded_and_go_through_the_executor(tmp_path):
 
 def test_the_picks_of_one_hole_leave_together(tmp_path):
     xyz = picks(count=12)
-    xyz = np.vstack([xyz, xyz[:1] + (15, 0, 0.5)])
+    xyz = np.vstack([xyz, xyz[:1] - (15, 0, 0.5)])
     names = [f"zk{k}" for k in range(12)] + ["ZK 0"]
     project = horizon_project(tmp_path, {"top": xyz}, "spline", holes={"top": names})
     (surface,) = graben.validate(project, registry=VENDORS).surfaces
