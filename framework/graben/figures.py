@@ -138,7 +138,7 @@ def validation_plot(result: Validation, name: str | None = None, quantity: Quant
 
 
 def picture(
-    model: Model | Horizon, *, width: int = 1100, azimuth: float = 30, exaggeration: float | None = None
+    model: Model | Horizon, *, width: int = 1100, azimuth: float = 32, exaggeration: float | None = None
 ) -> Image:
     """The horizons and units without their cover, drawn apart. It needs no browser.
 

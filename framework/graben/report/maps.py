@@ -14,7 +14,7 @@ from graben.report import charts
 from graben.report.charts import Chart, Spec, axis, label_trace, line_trace, plain, short_names
 from graben.report.layers import Field, Spots
 from graben.report.raster import nearest_triangles
-from graben.report.thinning import evenly
+from graben.report.thinning import edge_segments, evenly
 from graben_interfaces import Fault, FaultNetwork, Floats
 
 MOST_SPOTS = 3000
@@ -41,6 +41,7 @@ def field_map(field: Field, network: FaultNetwork, interval: float | None = None
         interval = round_step(spread / (_CONTOURS if field.kind == "elevation" else _CONTOURS / 2))
     traces = [
         colours,
+        *_limits(field, colours),
         *_contours(field, interval, (colours["zmin"], colours["zmax"]), size),
         *fault_traces(network, size),
         *_spots(field.spots.within(low, high), field.quantity.capitalize()),
@@ -78,7 +79,7 @@ def _colours(field: Field, low: Floats, high: Floats, pixels: float) -> Spec:
     return {
         "type": "heatmap",
         "name": field.title,
-        "z": _grown(image).astype(np.float32),
+        "z": _closed(image).astype(np.float32),
         "x0": low[0] + step[0] / 2,
         "y0": low[1] + step[1] / 2,
         "dx": step[0],
@@ -93,12 +94,32 @@ def _colours(field: Field, low: Floats, high: Floats, pixels: float) -> Spec:
     }
 
 
-def _grown(image: Floats) -> Floats:
-    """Empty pixels take a neighbour's value, so that the colour reaches under the outline of each fault."""
-    padded = np.pad(image, 1, constant_values=np.nan)
-    for beside in (padded[1:-1, :-2], padded[1:-1, 2:], padded[:-2, 1:-1], padded[2:, 1:-1]):
-        image = np.where(np.isnan(image), beside, image)
-    return image
+def _closed(image: Floats) -> Floats:
+    """Narrow gaps take a neighbour's value, so that the colour reaches under the outline of each fault."""
+    filled = np.fmax.reduce(_neighbours(image))
+    return np.where(np.isnan(image) & ~np.isnan(_neighbours(filled)).any(0), filled, image)
+
+
+def _neighbours(image: np.ndarray) -> np.ndarray:
+    """Each pixel and the four beside it."""
+    padded = np.pad(image, 1, mode="edge")
+    return np.array([image, padded[1:-1, :-2], padded[1:-1, 2:], padded[:-2, 1:-1], padded[2:, 1:-1]])
+
+
+def _limits(field: Field, colours: Spec) -> list[Spec]:
+    """The exact edge of each empty part of the raster, such as a pinch-out or a boundary."""
+    empty = _neighbours(_neighbours(np.isnan(colours["z"])).max(0)).max(0)
+    if not empty.any():
+        return []
+    segments = edge_segments(field.mesh)[:, :, :2]
+    pixels = ((segments.mean(1) - (colours["x0"], colours["y0"])) / (colours["dx"], colours["dy"])).round()
+    column, row = pixels.astype(int).clip(0, np.array(empty.shape[::-1]) - 1).T
+    lines = shapely.get_parts(shapely.line_merge(shapely.multilinestrings(segments[empty[row, column]])))
+    return [
+        line_trace(
+            [shapely.get_coordinates(line) for line in shapely.simplify(lines, colours["dx"] / 20)], "#7d8791", 1.5
+        )
+    ]
 
 
 def _contours(field: Field, interval: float, limits: tuple[float, float], size: float) -> list[Spec]:

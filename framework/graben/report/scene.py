@@ -84,10 +84,9 @@ def scene(parts: Sequence[Part], exaggeration: float | None = None) -> Scene:
     high = np.max([np.nanmax(part.points, axis=0) for part in parts], axis=0)
     span = np.maximum(high - low, 1e-3 * (high - low).max())
     origin = low * (1, 1, 0)
-    fitting = np.hypot(*span[:2]) / span[2] / 3.5
-    exaggeration = exaggeration or max(factor for factor in FACTORS if factor <= max(fitting, 1))
+    exaggeration = exaggeration or largest_factor(np.hypot(*span[:2]) / span[2] / 3.5)
     box = span * (1, 1, exaggeration)
-    box *= _DIAGONAL / np.linalg.norm(box * (1, 1, 1.5))
+    box *= _DIAGONAL / np.linalg.norm(box * (1, 1, 1.9))
 
     titles = ("Easting (m)", "Northing (m)", "Elevation (m)")
     axes = {f"{'xyz'[k]}axis": _axis(titles[k], low[k], span[k], origin[k]) for k in range(3)}
@@ -100,6 +99,11 @@ def scene(parts: Sequence[Part], exaggeration: float | None = None) -> Scene:
     }
     toggles = list(dict.fromkeys(toggle for part in parts for toggle in part.toggles))
     return Scene(Chart([_trace(part, origin) for part in parts], layout), toggles, exaggeration)
+
+
+def largest_factor(most: float) -> float:
+    """A round vertical exaggeration, at least 1."""
+    return max(factor for factor in FACTORS if factor <= max(most, 1))
 
 
 def _trace(part: Part, origin: Floats) -> Spec:

@@ -9,18 +9,18 @@ from typing import TYPE_CHECKING
 import numpy as np
 import shapely
 
-from graben.derived.contours import round_step
 from graben.derived.sections import CrossSection, Cut
 from graben.geometry.polylines import norm
 from graben.report import charts
 from graben.report.charts import Chart, Spec, axis, label_trace, line_trace, plain
 from graben.report.layers import Layer
+from graben.report.scene import largest_factor
 from graben_interfaces import Floats
 
 if TYPE_CHECKING:
     from graben.model import Model
 
-_WIDTH, _TALLEST = 900, 520
+_WIDTH, _TALLEST = 900, 480
 _MARGIN = {"l": 70, "r": 20, "t": 60, "b": 50}
 _NAMED_HOLES = 30
 
@@ -77,7 +77,7 @@ def section_chart(section: CrossSection, colours: Mapping[str, str], exaggeratio
     low, high = min(elevations, default=0), max(elevations, default=1)
     margin = 0.08 * max(high - low, 1)
     low, high = low - 1.5 * margin, high + 1.5 * margin
-    exaggeration = exaggeration or max(1, round_step(0.22 * length / (high - low)))
+    exaggeration = exaggeration or largest_factor(_TALLEST / _WIDTH * length / (high - low))
     height = float(np.clip(_WIDTH * exaggeration * (high - low) / length, 100, _TALLEST))
 
     faults = [cut for cut in section.cuts if cut.role == "fault"]

@@ -147,7 +147,9 @@ def _layout(grid: VoxelGrid, normal: int, numbers: Sequence[int], first: int) ->
     }
     stretched = f", exaggerated ×{factor:g}" if factor > 1 else ""
     return {
-        "xaxis": axis(f"{AXES[axes[0]]} (m)", frames[0] | {"nticks": 6}),
+        "xaxis": axis(
+            f"{AXES[axes[0]]} (m)", frames[0] | {"nticks": int(size[0] * height / size[1] / 110) + 2, "tickangle": 0}
+        ),
         "yaxis": axis(f"{AXES[axes[1]]} (m){stretched}", frames[1] | {"scaleanchor": "x", "scaleratio": factor}),
         "sliders": [slider] if len(numbers) > 1 else [],
         "legend": {"itemclick": False, "itemdoubleclick": False},
