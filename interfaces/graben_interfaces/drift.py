@@ -40,10 +40,7 @@ class DriftOperator:
 
 
 class DriftBasis(ABC):
-    """The columns of one fault network. Only `priors` and `columns` are required; the rest have defaults.
-
-    A block's columns may jump at its own fault and at those that this fault stops on, directly or not.
-    """
+    """The columns of one fault network. Only `priors` and `columns` are required; the rest have defaults."""
 
     @property
     @abstractmethod
@@ -84,6 +81,13 @@ class DriftBasis(ABC):
             return np.sum([weights[rows] @ self.columns(sites[rows]) for rows in self._chunks(len(sites))], axis=0)
 
         return DriftOperator(lambda coefficients: self.evaluate(sites, coefficients), transposed_times)
+
+    def jump_lines(self, block: int) -> Sequence[Floats] | None:
+        """The lines in plan, each (n, 2), off which a block's columns are smooth. Iterative solvers speed up by it.
+
+        None stands for the block's own fault and those that it stops on, directly or not.
+        """
+        return None
 
     def alternatives(self) -> Mapping[str, DriftBasis]:
         """Other bases, by a label such as "epsilon = 3", among which an interpolator may choose by cross-validation.

@@ -41,6 +41,17 @@ class NetworkBasis(DriftBasis):
     def block_columns(self, block: int, sites: Sites) -> Floats:
         return self._blocks[block].columns(sites)
 
+    def jump_lines(self, block: int) -> Sequence[Floats]:
+        own = self._blocks[block]
+        faults = [own.index, *(own.traces.hosts_of(own.index) if isinstance(own, Ellipse) else ())]
+        lines = [own.traces[fault].line for fault in faults]
+        if isinstance(own, Slip):
+            faults += [spill.junction.host for spill in own.spills]
+            lines += [spill.line for spill in own.spills]
+        # Walls part where they overlap, however far that is from the midline.
+        overlaps = [own.traces.overlaps[fault] for fault in faults if fault in own.traces.overlaps]
+        return [line + own.traces.origin for line in lines] + overlaps
+
     def evaluate(self, sites: Sites, coefficients: Floats) -> Floats:
         values = np.zeros(len(sites))
         for start in range(0, len(sites), _SITES_AT_ONCE):

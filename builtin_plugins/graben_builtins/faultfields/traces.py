@@ -55,12 +55,17 @@ class Trace:
 
 
 class Traces:
-    """The traces of a network, by fault index."""
+    """The traces of a network, by fault index. `overlaps` zigzag between the cut-off lines of reverse faults."""
 
     def __init__(self, network: FaultNetwork) -> None:
         corners = np.vstack([fault.trace for fault in network])
         self.origin = corners.mean(axis=0)
         self.diameter = float(np.hypot(*np.ptp(corners, axis=0)))
+        self.overlaps = {
+            index: np.stack([fault.hanging, fault.foot], axis=1).reshape(-1, 3)[:, :2]
+            for index, fault in enumerate(network)
+            if fault.kind == "reverse"
+        }
         self._traces: dict[int, Trace] = {}
         for index in range(len(network)):
             self._add(network, index)

@@ -11,16 +11,16 @@ _MARGIN = 0.5
 
 
 class Jumps:
-    """The lines along which each block of a drift may jump: its fault and the faults that this stops on."""
+    """The lines along which each block of a drift may jump."""
 
     def __init__(self, basis: DriftBasis, network: FaultNetwork) -> None:
-        pairs = [
-            (block, fault) for block, prior in enumerate(basis.priors) for fault in _with_hosts(network, prior.fault)
-        ]
         lines = [
-            shapely.linestrings(np.r_[network[fault].hanging, network[fault].foot[::-1]][:, :2]) for _, fault in pairs
+            (block, line)
+            for block, prior in enumerate(basis.priors)
+            for line in basis.jump_lines(block) or _outlines(network, prior.fault)
         ]
-        self._blocks, self._lines = np.array([block for block, _ in pairs]), lines
+        self._blocks = np.array([block for block, _ in lines])
+        self._lines = [shapely.linestrings(line) for _, line in lines]
 
     def near(self, lower: Floats, upper: Floats) -> Ints:
         """Rows of (block, box), sorted, for the boxes with these corners."""
@@ -30,6 +30,10 @@ class Jumps:
         return np.c_[np.divmod(np.unique(self._blocks[line] * len(lower) + box), len(lower))]
 
 
-def _with_hosts(network: FaultNetwork, fault: int) -> set[int]:
-    hosts = (end.host for end in network[fault].ends if end.kind == "truncated")
-    return {fault}.union(*(_with_hosts(network, host) for host in hosts))
+def _outlines(network: FaultNetwork, index: int) -> list[Floats]:
+    fault = network[index]
+    hosts = {end.host for end in fault.ends if end.kind == "truncated"}
+    return [
+        np.r_[fault.hanging, fault.foot[::-1]][:, :2],
+        *(line for host in hosts for line in _outlines(network, host)),
+    ]

@@ -16,7 +16,7 @@ from graben_interfaces import Floats, Ints, Sites
 
 SIZE = 128
 _NEIGHBOURS = 24
-_COARSE_NEIGHBOURS = 10
+_COARSE_NEIGHBOURS = 22
 _QUERIES_AT_ONCE = 200_000
 
 

@@ -15,7 +15,7 @@ import numpy as np
 from graben_builtins.rbf.kernels import matrix
 from graben_interfaces import DriftBasis, Floats, Sites
 
-EXACT = 1e-10
+EXACT = 1e-12
 """The error variance of an exact sample, in square metres. It keeps contradictory samples from being singular."""
 
 _ON_ONE_LINE = 1e-4
