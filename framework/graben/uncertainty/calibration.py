@@ -10,16 +10,16 @@ import numpy as np
 from graben.execution import Executor
 from graben.horizons.fitting import checked_values
 from graben.horizons.tiles import variance_in_tiles
+from graben.uncertainty.folds import representative_folds
 from graben.validation import folds
 from graben.validation.holdout import followed
 from graben.validation.spacing import remoteness, spread
-from graben.validation.subjects import Subject
+from graben.validation.subjects import Subject, ThicknessSubject
 from graben_interfaces import Bools, FitError, Floats, Ints, Monitor, PluginError, Sites, Surface
 
 FEWEST_HOLES = 5
 
-_FOLDS = 10
-_ENOUGH_PICKS = 1000
+_FEWEST_FOR_OWN = 12  # from fewer holes, a method's own scale swings from fold to fold
 _NINETY = 1.6449
 _EXACT = 1e-3  # metres
 
@@ -52,18 +52,21 @@ class Calibration:
 
 @dataclass(frozen=True, eq=False)
 class Calibrated:
-    """folds: the picks that were left out together. errors: per pick; NaN for those never left out."""
+    """folds: the picks that were left out together. predicted: per pick, without its fold; NaN if it is not scored."""
 
     subject: Subject
     surface: Surface
     calibration: Calibration
     folds: list[Ints]
-    errors: Floats
+    predicted: Floats
 
     def deviation(self, sites: Sites, executor: Executor, monitor: Monitor) -> Floats:
         """In metres."""
-        variance = variance_in_tiles(self.surface, sites, executor, monitor) if self.calibration.own_variance else None
-        return self.calibration.factor * _unscaled(self.subject, np.ones(len(self.errors), bool), sites, variance)
+        subject, calibration = self.subject, self.calibration
+        variance = variance_in_tiles(self.surface, sites, executor, monitor) if calibration.own_variance else None
+        deviation = calibration.factor * _unscaled(subject, np.ones(len(subject.picks), bool), sites, variance)
+        # However far from the holes, a layer is of the order of its known thickness.
+        return np.minimum(deviation, subject.picks.values.max()) if isinstance(subject, ThicknessSubject) else deviation
 
 
 def calibrate(subject: Subject, executor: Executor, monitor: Monitor) -> Calibrated | None:
@@ -71,25 +74,28 @@ def calibrate(subject: Subject, executor: Executor, monitor: Monitor) -> Calibra
 
     Every fold is fitted anew, since a short cut gives errors but not the variances that go with them.
     """
-    holes, informative = folds.number_holes([subject])[0], subject.informative()
-    xy = subject.picks.sites.xy
-    if min(len(np.unique(holes[informative])), len(np.unique(xy[informative][:1000].round(), axis=0))) < FEWEST_HOLES:
+    xy, holes, informative = subject.picks.sites.xy, folds.number_holes([subject])[0], subject.informative()
+    count = len(np.unique(holes[informative]))
+    if count < FEWEST_HOLES:
         return None
-    groups = folds.scattered(xy, holes, max(_FOLDS, len(holes) // _ENOUGH_PICKS))
-    groups = groups[: np.searchsorted(np.cumsum(list(map(len, groups))), _ENOUGH_PICKS) + 1]
-    surface = subject.fit(np.ones(len(holes), bool))
+    groups, representative = representative_folds(xy, holes, FEWEST_HOLES)
+    surface = subject.fit(np.ones(len(xy), bool))
     beside = surface.variance(Sites.plain(xy[:FEWEST_HOLES] + np.ptp(xy, axis=0) / 37))
-    own = beside is not None and bool(np.any(beside))
-    errors, deviations = np.full((2, len(holes)), np.nan)
+    own = beside is not None and bool(np.any(beside)) and count >= _FEWEST_FOR_OWN
+    predicted, deviations = np.full((2, len(xy)), np.nan)
     results = executor.map(partial(_left_out, subject, own), groups)
     for rows, found in zip(groups, followed(results, len(groups), monitor, "calibration"), strict=True):
-        errors[rows], deviations[rows] = found
-    scored = informative & np.isfinite(errors) & (deviations > 0)
-    if len(np.unique(holes[scored])) >= FEWEST_HOLES:
-        return Calibrated(subject, surface, _scaled(errors[scored], deviations[scored], own), groups, errors)
-    if np.isfinite(errors).any() and np.nanmax(np.abs(errors)) < _EXACT:
-        return Calibrated(subject, surface, Calibration(0.0, False, len(holes), None, 1.0), groups, errors)
-    return None
+        predicted[rows], deviations[rows] = found
+    predicted[~representative] = np.nan
+    errors = subject.errors(np.arange(len(xy)), predicted)
+    tried = informative & np.isfinite(errors)
+    if tried.sum() < FEWEST_HOLES - 1:
+        return None
+    if np.abs(errors[tried]).max() < _EXACT:
+        return Calibrated(subject, surface, Calibration(0.0, False, int(tried.sum()), None, 1.0), groups, predicted)
+    if not (scored := tried & (deviations > 0)).any():
+        return None
+    return Calibrated(subject, surface, _scaled(errors[scored], deviations[scored], own), groups, predicted)
 
 
 def _scaled(errors: Floats, deviations: Floats, own: bool) -> Calibration:
@@ -102,18 +108,18 @@ def _scaled(errors: Floats, deviations: Floats, own: bool) -> Calibration:
 
 
 def _left_out(subject: Subject, own: bool, rows: Ints) -> Floats:
-    """(2, rows): errors and unscaled standard deviations."""
+    """(2, rows): predictions and unscaled standard deviations."""
     kept, sites = np.ones(len(subject.picks), bool), subject.picks.sites[rows]
     kept[rows] = False
     try:
         surface = subject.fit(kept)
     except FitError:
         return np.full((2, len(rows)), np.nan)
-    errors = subject.errors(rows, checked_values(surface.predict(sites), sites, surface))
+    predicted = checked_values(surface.predict(sites), sites, surface)
     variance = surface.variance(sites) if own else None
     if own and variance is None:
-        return np.array([errors, np.full(len(rows), np.nan)])
-    return np.array([errors, _unscaled(subject, kept, sites, variance)])
+        return np.array([predicted, np.full(len(rows), np.nan)])
+    return np.array([predicted, _unscaled(subject, kept, sites, variance)])
 
 
 def _unscaled(subject: Subject, kept: Bools, sites: Sites, variance: Floats | None) -> Floats:

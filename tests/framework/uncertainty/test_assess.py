@@ -8,7 +8,7 @@ import graben
 from graben.demos.tables import ORIGIN as MINE_ORIGIN
 from graben_interfaces import InputError
 from support import coalfields
-from support.trust import Waves, horizon_project, scatter, seam_project, true_volume, with_vendors
+from support.trust import ORIGIN, Waves, horizon_project, scatter, seam_project, true_volume, with_vendors
 
 VENDORS = with_vendors()
 ASKED = "[uncertainty]\nrealizations = 60\n"
@@ -149,3 +149,22 @@ def test_a_constant_thickness_has_no_spread_and_few_holes_give_a_warning(tmp_pat
 def test_too_few_realizations_are_refused(tmp_path):
     with pytest.raises(InputError, match=r"uncertainty\.realizations: 3 are too few"):
         graben.build(seam_project(tmp_path, scatter(0, 9), Waves(0, 3, 1), extra="[uncertainty]\nrealizations = 3"))
+
+
+@pytest.mark.parametrize("layout", ["twins", "lines"])
+def test_clustered_picks_do_not_distort_the_calibration(tmp_path, layout):
+    field, probes, rng = Waves(5, -300, 20, 1.0, count=400), scatter(99, 1500), np.random.default_rng(0)
+    lines = ORIGIN + np.stack(np.meshgrid(np.arange(0, 4001, 40.0), np.arange(0, 3001, 500.0)), -1).reshape(-1, 2)
+    xy = lines if layout == "lines" else np.vstack([scatter(5, 100), scatter(5, 100) + 30])
+    picks = np.c_[xy, field(xy) + rng.normal(0, 0.3, len(xy))]
+    model = graben.build(horizon_project(tmp_path, {"top": picks}, "overconfident", ASKED, cell=50), registry=VENDORS)
+    (deviation,) = model.uncertainty.maps
+    assert 0.8 < held(deviation.at(probes), model.horizons["top"].elevations(probes), field(probes)) < 0.98
+
+
+def test_the_edges_of_sharp_washouts_are_uncertain(tmp_path):
+    def thickness(xy):
+        return 3.0 * (Waves(2, 0.8, 1, 2.5, 600)(xy) > 0)
+
+    (one,) = graben.build(seam_project(tmp_path, scatter(2, 60), thickness, extra=VOLUMES_ONLY)).uncertainty.volumes
+    assert one.p90 - one.p10 > 0.03 * one.p50 and abs(one.p50 - true_volume(thickness)) < 1.5 * (one.p90 - one.p10)
