@@ -1,7 +1,7 @@
 """The time of an RBF fit with faults, as a ratio to ferreus-rbf without them and to the same fit without a drift.
 
-Both solvers get the same number of points, the thin-plate kernel, a plane and a tolerance of 0.1 mm. Each time is the least of
-a few runs, taken in turn. Ours includes making the drift and the cross-validation.
+Both solvers get the same number of points, the thin-plate kernel, a plane and a tolerance of 0.1 mm. Each time is the
+least of a few runs, taken in turn. Ours includes making the drift and the cross-validation.
 Run: python tests/benchmarks/rbf_speed.py [ferreus] [table2]
 """
 
@@ -13,10 +13,10 @@ from pathlib import Path
 import numpy as np
 
 sys.path.insert(0, str(Path(__file__).parents[1]))
+from graben_interfaces import Samples
+from support.benchmarks import SMALL, record
 from support.fault_networks import fit, picks
 from support.kriging import ORIGIN, folds, random_field
-
-from graben_interfaces import Samples
 
 TOLERANCE = 1e-4
 # Holes, faults and constraints of the paper's Tables 1 and 2, and its seconds without and with the drift.
@@ -61,26 +61,25 @@ def ferreus():
     accuracy = config.FittingAccuracy(TOLERANCE, config.FittingAccuracyType.Absolute)
     settings = config.InterpolantSettings(config.RBFKernelType.ThinPlateSpline, fitting_accuracy=accuracy)
     print("samples  ours, 50 faults  ferreus-rbf, none  wall ratio  CPU ratio")
-    for count, holes, runs in ((8354, 104, 4), (100_000, 94_000, 1)):
+    for count, holes, runs in ((8354, 104, 4), (100_000, 94_000, 1))[: 1 if SMALL else 2]:
         samples, network = case(count, holes, 50)
         # It is given scattered points, which suit it better than our lines of cut-off points.
         xy = np.random.default_rng(0).uniform(0, (9500, 5800), (count, 2))
         peer = partial(RBFInterpolator, xy, folds(xy + ORIGIN)[:, None], settings)
         ours, theirs = best_times([partial(fit, samples, network, tolerance=TOLERANCE), peer], runs)
-        print(
-            f"{count:7}  {ours[0]:13.2f} s  {theirs[0]:15.2f} s  {ours[0] / theirs[0]:10.2f}  {ours[1] / theirs[1]:9.2f}"
-        )
+        wall, cpu = ours / theirs
+        print(f"{count:7}  {ours[0]:13.2f} s  {theirs[0]:15.2f} s  {wall:10.2f}  {cpu:9.2f}", flush=True)
+        record(f"RBF fit, {count:,} samples, 50 faults", ours[0], "ferreus-rbf, no faults", theirs[0])
 
 
 def table2():
     print("samples  faults  no drift     drift  overhead  paper's seconds")
-    for holes, faults, count, *paper in TABLE_2:
+    for holes, faults, count, *paper in TABLE_2[: 3 if SMALL else None]:
         samples, network = case(count, holes, faults)
         jobs = [partial(fit, unfaulted(samples), kernel="cubic"), partial(fit, samples, network, kernel="cubic")]
         plain, faulted = best_times(jobs, 3)[:, 0]
-        print(
-            f"{count:7}  {faults:6}  {plain:6.3f} s  {faulted:6.3f} s  {faulted / plain - 1:8.0%}  {paper[0]}, {paper[1]}"
-        )
+        print(f"{count:7}  {faults:6}  {plain:6.3f} s  {faulted:6.3f} s  {faulted / plain - 1:8.0%} ", *paper)
+        record(f"RBF fit, {count:,} samples, {faults} faults", faulted, "the same, no drift", plain)
 
 
 if __name__ == "__main__":

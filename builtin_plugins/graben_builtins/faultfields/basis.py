@@ -12,8 +12,7 @@ from graben_builtins.faultfields.ellipse import Ellipse
 from graben_builtins.faultfields.hinge import Hinge
 from graben_builtins.faultfields.layer_sum import LayerSum
 from graben_builtins.faultfields.slip import Slip
-from graben_interfaces import DriftBasis, DriftPrior, Floats, Ints, Sites
-from graben_interfaces.drift import DriftOperator
+from graben_interfaces import DriftBasis, DriftOperator, DriftPrior, Floats, Ints, Sites
 
 Block: TypeAlias = tuple[Slip | Ellipse | Hinge, DriftPrior]
 

@@ -13,8 +13,7 @@ from graben_builtins.faultfields.polyline import (
     spread_transposed_times,
 )
 from graben_builtins.faultfields.traces import Traces
-from graben_interfaces import FOOT, HANGING, Fault, Floats, Ints, Sites, TrendFunction
-from graben_interfaces.drift import DriftOperator
+from graben_interfaces import FOOT, HANGING, DriftOperator, Fault, Floats, Ints, Sites, TrendFunction
 
 
 def centre_of(fault: Fault) -> float:
@@ -68,7 +67,9 @@ class Ellipse:
         line, stations, gains = self.trace.line, self.trace.stations, self.trace.gains
         return rows, DriftOperator(
             lambda throws: potential * spread_times(line, xy, gains * throws[stations]),
-            lambda weights: np.bincount(stations, gains * spread_transposed_times(line, xy, weights * potential)),
+            lambda weights: np.bincount(
+                stations, gains * spread_transposed_times(line, xy, weights * potential)
+            ).astype(float),
         )
 
     def _potential(self, sites: Sites) -> tuple[Ints, Floats, Floats]:

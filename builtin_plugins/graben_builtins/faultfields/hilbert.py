@@ -21,7 +21,7 @@ def hilbert_keys(xy: Floats) -> tuple[Ints, Floats]:
 def _keys(unit: Floats) -> Ints:
     keys = np.empty(len(unit), np.int64)
     for i in range(len(unit)):
-        x, y, key = np.int64(unit[i, 0] * 2**DEPTH), np.int64(unit[i, 1] * 2**DEPTH), 0
+        x, y, key = np.int64(unit[i, 0] * 2**DEPTH), np.int64(unit[i, 1] * 2**DEPTH), np.int64(0)
         for bit in range(DEPTH - 1, -1, -1):
             right, up = (x >> bit) & 1, (y >> bit) & 1
             key = 4 * key + ((3 * right) ^ up)

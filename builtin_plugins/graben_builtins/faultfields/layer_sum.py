@@ -10,8 +10,7 @@ from scipy import sparse
 from graben_builtins.faultfields.hinge import Hinge
 from graben_builtins.faultfields.multipoles import BoundTree, LayerTree
 from graben_builtins.faultfields.slip import Slip
-from graben_interfaces import Floats, Sites
-from graben_interfaces.drift import DriftOperator
+from graben_interfaces import DriftOperator, Floats, Ints, Sites
 
 
 class LayerSum:
@@ -42,7 +41,7 @@ class LayerSum:
     def _continuations(self, sites: Sites, xy: Floats) -> sparse.csr_array:
         labelled = np.flatnonzero(sites.faults[:, 0] >= 0)
         on_faults, on_faults_xy = sites[labelled], xy[labelled]
-        entries = [(np.zeros(0), np.zeros(0, int), np.zeros(0, int))]
+        entries: list[tuple[Floats, Ints, Ints]] = [(np.zeros(0), np.zeros(0, int), np.zeros(0, int))]
         for start, block in self._blocks.items():
             for rows, values in block.continuations(on_faults, on_faults_xy):
                 row, column = np.nonzero(values)

@@ -11,9 +11,9 @@ from collections.abc import Sequence
 import numpy as np
 from numba import prange
 
-from graben_builtins.faultfields.layers import segment_potentials
 from graben_builtins.faultfields.elementary import log
 from graben_builtins.faultfields.hilbert import hilbert_keys
+from graben_builtins.faultfields.layers import segment_potentials
 from graben_builtins.jit import kernel
 from graben_interfaces import Floats, Ints
 

@@ -64,7 +64,9 @@ class Slip:
         for junction in self.trace.junctions:
             walls = np.where(sites.wall_of(junction.host) == -junction.wall, 0, walls)
         rows = past_midline(self.trace.line, xy, walls)
-        parts = [(rows, walls[rows, None] * self.trace.throw_weights(xy[rows]))] if len(rows) else []
+        parts: list[tuple[Ints, Floats]] = []
+        if len(rows):
+            parts.append((rows, walls[rows, None] * self.trace.throw_weights(xy[rows])))
         for spill in self.spills:
             walls = sites.wall_of(spill.junction.host)
             rows = past_midline(self.traces[spill.junction.host].line, xy, walls)

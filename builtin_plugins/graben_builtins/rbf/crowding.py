@@ -62,4 +62,4 @@ class Crowded:
         for fault in np.unique(self.parted_by[self.parted_by >= 0]):
             own = self.parted_by[bump] == fault
             heights[own] *= walls_at(network, fault, sites[site[own]]) == self.sites.wall_of(fault)[bump[own]]
-        return np.bincount(site, heights, len(sites))
+        return np.bincount(site, heights, len(sites)).astype(float)

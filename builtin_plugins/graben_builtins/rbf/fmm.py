@@ -56,7 +56,7 @@ class FastSum:
         self._levels: list[_Level] = []
         for _ in range(depth - 1):
             moved = np.r_[True, (np.diff(cells >> 1, axis=0) != 0).any(axis=1)]
-            quarters = [np.flatnonzero((cells & 1) @ (2, 1) == quarter) for quarter in range(4)]
+            quarters: list[Ints] = [np.flatnonzero((cells & 1) @ (2, 1) == quarter) for quarter in range(4)]
             self._levels.append(_Level(np.cumsum(moved) - 1, quarters, _interactions(power, width, cells, filled)))
             cells, filled, width = cells[moved] >> 1, np.logical_or.reduceat(filled, np.flatnonzero(moved)), 2 * width
 
@@ -127,7 +127,9 @@ def _best_depth(keys: Ints, is_source: np.ndarray, is_target: np.ndarray) -> int
 def _interactions(power: int, width: float, cells: Ints, filled: np.ndarray) -> list[tuple[Floats, Ints, Ints]]:
     """The pairs of boxes that do not touch, though their parents do."""
     nodes = np.stack(np.meshgrid(_NODES, _NODES, indexing="ij"), axis=-1).reshape(-1, 2) * width / 2
-    finder, blocks, found = _Finder(cells), {}, []
+    finder = _Finder(cells)
+    blocks: dict[tuple[int, int], Floats] = {}
+    found: list[tuple[Floats, Ints, Ints]] = []
     for x, y in _FAR:
         others = finder.boxes(cells + np.array([x, y]))
         cousins = (np.abs(((cells + np.array([x, y])) >> 1) - (cells >> 1)) <= 1).all(axis=1)

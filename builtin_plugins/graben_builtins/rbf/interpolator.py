@@ -94,7 +94,7 @@ class Rbf(Interpolator):
         if options.solver == "auto" and count <= _DENSE_AS_LAST_RESORT:
             context.monitor.warn(f"{failure} The dense solver was used in its place.")
             return DenseSolver(system).solve(), None
-        advice = 'Set a "smoothing" if close picks disagree, or raise "max_iterations" or "tolerance".'
+        advice = 'Set a "smoothing" if close picks disagree, avoid the cubic kernel, or raise "max_iterations".'
         if not worst <= 100 * options.tolerance:
             raise FitError(f"{failure} {advice}")
         context.monitor.warn(f"{failure} {advice}")
@@ -122,7 +122,5 @@ def _warn_of_misfit(samples: Samples, misfit: Floats, tolerance: float, context:
     if (faults >= 0).any():
         subject = f"{named(context.network, faults[faults >= 0])}: "
         advice = "Check the cut-off lines there, and use a drift field whose throw varies along strike."
-    context.monitor.warn(
-        f"{subject}the surface misses {len(missed)} samples, the one at {x:.1f}, {y:.1f} by {abs(misfit[worst]):.3f} m. "
-        f"{advice}"
-    )
+    place = f"the one at {x:.1f}, {y:.1f} by {abs(misfit[worst]):.3f} m"
+    context.monitor.warn(f"{subject}the surface misses {len(missed)} samples, {place}. {advice}")

@@ -65,11 +65,11 @@ def solve_iteratively(
     """The solution and what it leaves of each equation, which is within `tolerance` if it converged."""
     equations = _Equations(system, network)
     values = system.values - equations.expected()
-    weights, left, iterations = np.zeros(len(system)), values, 0
+    weights, left, iterations = np.zeros_like(values), values, 0
     residual = equations.detrended(values)
     digits = int(np.ceil(np.log10(max(_worst(residual) / tolerance, 10))))
     while _worst(residual) > tolerance and iterations < most_iterations:
-        best, least, idle = np.zeros(len(system)), _worst(residual), 0
+        best, least, idle = np.zeros_like(values), _worst(residual), 0
         for correction, remaining in _conjugate_gradients(equations, residual):
             iterations, idle = iterations + 1, idle + (least < _worst(residual) / 1000)
             if _worst(remaining) < least:
@@ -92,18 +92,14 @@ def _conjugate_gradients(equations: _Equations, residual: Floats) -> Iterator[tu
     weights, direction = np.zeros(len(residual)), equations.approximate_weights(residual)
     while direction.any():
         effect = equations.detrended(equations.times(direction))
-        curvature = _dot(direction, effect)
+        curvature = direction @ effect
         if not curvature:
             return
-        step = _dot(direction, residual) / curvature
+        step = direction @ residual / curvature
         weights, residual = weights + step * direction, residual - step * effect
         yield weights, residual
         guess = equations.approximate_weights(residual)
-        direction = guess - _dot(guess, effect) / curvature * direction
-
-
-def _dot(a: Floats, b: Floats) -> float:
-    return float(a @ b)
+        direction = guess - guess @ effect / curvature * direction
 
 
 def _worst(residual: Floats) -> float:

@@ -46,7 +46,7 @@ class Preconditioner:
         members = self._domains.members
         local = residual[members]
         _apply(self._rows, self._starts, local)
-        return np.bincount(members.ravel(), local.ravel(), len(residual))
+        return np.bincount(members.ravel(), local.ravel(), len(residual)).astype(float, copy=False)
 
 
 def _add_drift(covariances: Floats, members: Ints, sites: Sites, drift: Drift, jumps: Jumps) -> None:

@@ -32,13 +32,13 @@ def check_free_columns(system: System, network: FaultNetwork) -> None:
     for start in range(0, len(system), _SITES_AT_ONCE):
         rows = slice(start, start + _SITES_AT_ONCE)
         columns = np.hstack([system.polynomial(system.xy[rows]), *drift.columns(system.sites[rows], drift.free)])
-        triangle = np.linalg.qr(np.vstack([triangle, columns]), mode="r")
+        triangle = np.linalg.qr(np.vstack([triangle, columns])).R
     _, sizes, directions = np.linalg.svd(triangle)
     undetermined = np.linalg.norm(directions[sizes < 1e-7 * sizes[0], terms:], axis=0) > 1e-3
     if undetermined.any():
         raise FitError(
-            f"{named(network, np.array(owners)[undetermined])}: the samples do not determine the throw. A throw without "
-            "a prior needs a pick or a cut-off elevation on each side, within the fault's influence. "
+            f"{named(network, np.array(owners)[undetermined])}: the samples do not determine the throw. A throw "
+            "without a prior needs a pick or a cut-off elevation on each side, within the fault's influence. "
             "Add one, or use a drift field with a prior, such as the default."
         )
 

@@ -22,12 +22,12 @@ def regional_rows(xy: Floats, on_cutoff: Bools) -> tuple[Ints, int]:
     if len(picks) < _FEW_PICKS:
         # Too few to judge by, so cut-off points join them, thinned so that they do not vouch for each other.
         count = len(picks) + min(2 * _FEW_PICKS, len(cutoffs) // 4)
-        rows = _spaced_out(*xy.T.copy(), picks if len(picks) else cutoffs[:1], count, False)
+        rows = _spaced_out(xy.T.copy(), picks if len(picks) else cutoffs[:1], count, False)
         return rows, len(rows)
     if len(picks) > _ALL_PICKS:
         picks = picks[_outward(xy[picks], _ALL_PICKS // 2)]
     rows = np.r_[picks, cutoffs]
-    return rows[_spaced_out(*xy[rows].T.copy(), np.arange(len(picks)), _SIZE, True)], len(picks)
+    return rows[_spaced_out(xy[rows].T.copy(), np.arange(len(picks)), _SIZE, True)], len(picks)
 
 
 def local_rows(xy: Floats, on_cutoff: Bools) -> tuple[Ints, int]:
@@ -38,7 +38,7 @@ def local_rows(xy: Floats, on_cutoff: Bools) -> tuple[Ints, int]:
     x, y = xy[picks].T
     squared = (((x - cx) ** 2 + (y - cy) ** 2).round(15) for cx, cy in xy[picks[_outward(xy[picks], _PATCHES)]])
     scored = picks[np.unique([np.argpartition(distances, _PATCH)[:_PATCH] for distances in squared])]
-    return _spaced_out(*xy.T.copy(), scored, 2 * _SIZE, True), len(scored)
+    return _spaced_out(xy.T.copy(), scored, 2 * _SIZE, True), len(scored)
 
 
 def _outward(xy: Floats, count: int) -> Ints:
@@ -48,8 +48,9 @@ def _outward(xy: Floats, count: int) -> Ints:
 
 
 @kernel(fastmath=True)
-def _spaced_out(x: Floats, y: Floats, first: Ints, count: int, graded: bool) -> Ints:
+def _spaced_out(axes: Floats, first: Ints, count: int, graded: bool) -> Ints:
     """Add to `first` the point farthest from all chosen, again and again. If `graded`, nearness to `first` counts."""
+    x, y = axes[0], axes[1]
     rows = np.empty(min(max(count, len(first)), len(x)), np.int64)
     gaps, worth = np.full(len(x), 4.0), np.ones(len(x))
     for k in range(len(rows)):

@@ -6,6 +6,10 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+
+from graben.faults import sites_at
+from graben_builtins.faultfields.drifts import Dislocation, FaultPotential
+from graben_interfaces import FOOT, HANGING, Sites
 from support.fault_networks import (
     INFINITE,
     TIP,
@@ -19,10 +23,6 @@ from support.fault_networks import (
     straight,
 )
 from support.networks import network_of, random_lines
-
-from graben.faults import sites_at
-from graben_builtins.faultfields.drifts import Dislocation, FaultPotential
-from graben_interfaces import FOOT, HANGING, Sites
 
 drifts = pytest.mark.parametrize("drift", [Dislocation, FaultPotential])
 

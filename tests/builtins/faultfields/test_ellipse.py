@@ -2,11 +2,11 @@
 
 import numpy as np
 import pytest
-from support.fault_networks import INFINITE, TIP, arc, basis_of, fault_along, network, stops_on, straight
 
 from graben_builtins.faultfields.drifts import Dislocation, FaultPotential
 from graben_builtins.faultfields.trends import Hermite
 from graben_interfaces import HANGING, Sites, TrendFunction
+from support.fault_networks import INFINITE, TIP, arc, basis_of, fault_along, network, stops_on, straight
 
 TRACE = straight((-500, 0), (500, 0))
 

@@ -4,13 +4,13 @@ import shapely
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy import sparse
-from support.fault_networks import arc
 
 from graben_builtins.faultfields.elementary import atan2, log
 from graben_builtins.faultfields.hilbert import hilbert_keys
 from graben_builtins.faultfields.layers import Layer
 from graben_builtins.faultfields.multipoles import BoundTree, LayerTree
 from graben_builtins.faultfields.polyline import locate, point_at, spread
+from support.fault_networks import arc
 
 seeds = st.integers(0, 2**31)
 

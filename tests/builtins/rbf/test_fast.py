@@ -6,14 +6,14 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.spatial.distance import cdist
 from scipy.special import xlogy
-from support.fault_networks import basis_of, fit, picks
-from support.kriging import random_field
 
 from graben_builtins.faultfields.drifts import Dislocation, FaultPotential
 from graben_builtins.rbf.fmm import FastSum
 from graben_builtins.rbf.kernels import direct_sum
 from graben_builtins.rbf.subdomains import Subdomains
 from graben_interfaces import DriftBasis, DriftField, FitError, Monitor, Sites
+from support.fault_networks import basis_of, fit, picks
+from support.kriging import random_field
 
 FIELD = random_field(6, (4000, 3000), kinds=("normal", "reverse", "vertical"))
 FAULTS = FIELD.network(spacing=10)

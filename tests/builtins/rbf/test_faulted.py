@@ -6,6 +6,9 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from scipy.spatial.distance import cdist
+
+from graben_builtins.faultfields.drifts import Dislocation, FaultPotential
+from graben_interfaces import FOOT, HANGING, FitError, Monitor, Sites
 from support.fault_networks import (
     INFINITE,
     TIP,
@@ -21,9 +24,6 @@ from support.fault_networks import (
     with_cutoffs,
 )
 from support.kriging import ORIGIN, random_field
-
-from graben_builtins.faultfields.drifts import Dislocation, FaultPotential
-from graben_interfaces import FOOT, HANGING, FitError, Monitor, Sites
 
 AS_IN_PAPER = FaultPotential({"single_column": True, "epsilon": 3.0})
 drifts = pytest.mark.parametrize(

@@ -3,9 +3,9 @@
 import numpy as np
 import pytest
 from scipy.interpolate import RBFInterpolator
-from support.fault_networks import fit, picks
 
 from graben_interfaces import FitError, Monitor, Sites
+from support.fault_networks import fit, picks
 
 SCIPY_NAMES = {"linear": "linear", "thin-plate": "thin_plate_spline", "cubic": "cubic"}
 RNG = np.random.default_rng(0)

@@ -5,13 +5,13 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from pykrige.ok import OrdinaryKriging
-from support.fault_networks import INFINITE, fault_along, fit, network, picks, straight, with_cutoffs
-from support.kriging import random_field
 
 from graben_builtins.faultfields.drifts import FaultPotential
 from graben_builtins.rbf.dense import DenseSolver
 from graben_builtins.rbf.variance import variance
 from graben_interfaces import Sites
+from support.fault_networks import INFINITE, fault_along, fit, network, picks, straight, with_cutoffs
+from support.kriging import random_field
 
 FIELD = random_field(8, (4000, 3000))
 FAULTS = FIELD.network(spacing=15)
