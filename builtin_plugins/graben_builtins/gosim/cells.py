@@ -22,6 +22,8 @@ BODY = 0x7F
 BLANK = 0x7F
 """Not simulated yet."""
 MAX_BODIES = 120
+BATCH_SCORES = 500_000
+"""Scores or votes that are held at a time: 2 MB, which stays in the processor's cache."""
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
@@ -40,8 +42,7 @@ def in_threads(work: Callable[[Item], Result], items: Sequence[Item]) -> list[Re
 
 
 def batches(columns: Ints, height: int, bodies: int) -> list[Ints]:
-    """Runs of columns whose scores take about 2 MB."""
-    size = max(1, 500_000 // (height * bodies))
+    size = max(1, BATCH_SCORES // (height * bodies))
     return [columns[first : first + size] for first in range(0, len(columns), size)]
 
 

@@ -29,6 +29,7 @@ def simulate_stage(
     enforce_sequence(start, stage.sequence)
     strips = sources.strips_by_direction(stage.sections)
     coarse: tuple[Codes, Codes] | None = None
+    stated = not np.isnan(stage.shares).all()
     coarser: list[Patches] = []
     for scale in _scales(stage, options, interpolated):
         before = coarsen(start, scale)
@@ -46,10 +47,10 @@ def simulate_stage(
         if coarse is not None and not interpolated and len(lattices) == len(coarser):
             for patches, parent in zip(lattices, coarser, strict=True):
                 patches.inherit(parent)
-            maximise(model, columns, lattices, shares, 0, rng)
+            maximise(model, columns, lattices, shares, 0, False, rng)
         for iteration in range(options.iterations + 2 * (scale > 1) if lattices and len(columns) else 0):
             objective = expect(model, lattices, stage.bodies, options, 1 - 2 * (iteration % 2), rng)
-            maximise(model, columns, lattices, shares, options.proportion_control, rng)
+            maximise(model, columns, lattices, shares, options.proportion_control, stated, rng)
             record(Iteration(stage.name, scale, objective))
         enforce_sequence(model, stage.sequence)
         coarse, coarser = (before, model), lattices

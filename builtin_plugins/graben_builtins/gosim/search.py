@@ -109,21 +109,15 @@ def _is_uniform(lowest: Codes, highest: Codes, k: int, depth: int) -> bool:
 
 @kernel()
 def match_patches(
-    model: Codes, patterns: Patterns, stride: Ints, match: Ints, cost: Ints, anchored: Bools, first: int, end: int, step: int,
-    void: int, hard_extra: int, seed: np.uint64,
+    model: Codes, patterns: Patterns, stride: Ints, match: Ints, cost: Ints, anchored: Bools, first: int, end: int,
+    step: int, void: int, hard_extra: int, seed: np.uint64,
 ) -> int:  # fmt: skip
     """Improves the matches of the patches in rows `first` to `end`, visited in the direction of `step`.
 
     Returns their summed distance. A patch of one body has nothing to gain and is left `UNMATCHED`.
     """
-    bits, origin, images, seen_at, plan = (
-        patterns.bits,
-        patterns.origin,
-        patterns.images,
-        patterns.seen_at,
-        patterns.plan,
-    )
-    depth = patterns.depth
+    bits, origin, images, seen_at = patterns.bits, patterns.origin, patterns.images, patterns.seen_at
+    plan, depth = patterns.plan, patterns.depth
     cells = np.empty(64 * bits.shape[1], np.uint8)
     eights, patch = cells.view(np.uint64), np.empty((bits.shape[1], bits.shape[2] + 2), np.uint64)
     lowest, highest = np.empty(model.shape[2], np.uint8), np.empty(model.shape[2], np.uint8)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from graben_builtins.gosim.cells import BLANK, BODY, HARD, MAX_BODIES
+from graben_builtins.gosim.cells import BLANK, BODY, HARD, MAX_BODIES, count_values
 from graben_builtins.gosim.layering import enforce_sequence
 from graben_builtins.gosim.options import GosimOptions
 from graben_builtins.gosim.refine import simulate_stage
@@ -41,6 +41,13 @@ class Gosim(Simulator):
         self._divide(task, whole, task.active, codes, np.random.default_rng(seed), iterations)
         if task.groups and task.sequence:
             _order_across_groups(codes, task)
+        if task.proportions is not None:
+            counts = count_values(codes)[: task.class_count]
+            if (np.abs(counts / counts.sum() - task.proportions) > 0.02).any():
+                monitor.warn(
+                    "gosim missed a stated proportion by over 0.02, because the data or their patterns allow no more. "
+                    "See the table of shares."
+                )
         return Realization(codes, tuple(iterations))
 
     def memory_needed(self, grid: VoxelGrid, class_count: int) -> int:

@@ -6,7 +6,15 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from graben_builtins.gosim.cells import BLANK, batches, in_threads, open_columns, sample_columns
+from graben_builtins.gosim.cells import (
+    BLANK,
+    batches,
+    count_bodies,
+    count_values,
+    in_threads,
+    open_columns,
+    sample_columns,
+)
 from graben_builtins.gosim.dips import LEVEL, dip_field
 from graben_builtins.gosim.evidence import gather_evidence
 from graben_builtins.gosim.neighbours import Neighbours
@@ -74,5 +82,8 @@ def _bias(kriging: Kriging, stated: Floats, sample: Ints, roughness: float) -> F
     calm = replace(kriging, guide=kriging.guide._replace(depth_inside=indicators), noise=kriging.noise.silenced())
     estimated = np.maximum(calm.scores(sample)[0][blank].mean(axis=0), 0)
     scores, deviation = (field[blank] for field in kriging.scores(sample))
-    limit = 3 * roughness if np.isnan(stated).all() else 10 * max(roughness, 0.5)
+    limit = 3 * roughness
+    if not np.isnan(stated).all():  # stated shares include the hard cells, and may be far from the data's
+        hard, free = count_bodies(kriging.frame, len(stated)), count_values(kriging.frame)[BLANK]
+        stated, limit = np.maximum(stated * (hard.sum() + free) - hard, 0) / free, 10 * max(roughness, 0.5)
     return balance(scores / np.maximum(deviation, 1e-3)[:, None], blend_shares(estimated, stated) * len(scores), limit)

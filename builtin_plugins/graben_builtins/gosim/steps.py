@@ -70,15 +70,23 @@ def expect(
 
 
 def maximise(
-    model: Codes, columns: Ints, lattices: list[Patches], shares: Floats, control: float, rng: np.random.Generator
+    model: Codes,
+    columns: Ints,
+    lattices: list[Patches],
+    shares: Floats,
+    control: float,
+    stated: bool,
+    rng: np.random.Generator,
 ) -> None:
-    """The M-step, a batch of columns at a time."""
+    """The M-step, a batch of columns at a time. stated: whether the user set `shares`."""
     height, bodies = model.shape[2], len(shares)
 
     def tally(batch: Ints) -> tuple[Floats, Bools]:
         votes, voted = np.zeros((len(batch), height, bodies + 1), np.float32), np.zeros((len(batch), height), bool)
         for p in lattices:
             add_votes(batch, p.patterns, p.stride, p.match, p.anchored, p.say, votes, voted)
+        if stated:  # such shares may go against all patterns, so each cell gets a small vote for staying as it is
+            votes += np.float32(0.1) * (model[tuple(batch.T)][..., None] == np.arange(bodies + 1))
         return votes, voted
 
     favour = np.ones(bodies, np.float32)
@@ -92,7 +100,7 @@ def maximise(
         counts = count_bodies(model, bodies)
         shortfall = (shares * counts.sum() - counts) * len(sample) / len(columns)
         wanted = np.bincount(cells[contested], minlength=bodies) + shortfall
-        favour = np.exp(control * balance(np.log(support[contested] + 1e-12), wanted, 1.5))
+        favour = np.exp(control * balance(np.log(support[contested] + 1e-12), wanted, 4 if stated else 1.5))
     in_threads(lambda batch: elect(model, batch, *tally(batch), favour), batches(columns, height, bodies + 1))
 
 

@@ -9,6 +9,7 @@ import numpy as np
 import shapely
 
 from graben.project.voxels import RegionSettings
+from graben.voxels.result import WHOLE
 from graben_interfaces import Codes, Floats, InputError, Monitor, VoxelGrid
 
 
@@ -46,6 +47,8 @@ def make_regions(
         if entry.beneath:
             spans[f"{entry.beneath:g} m beneath {entry.name}"] = (bottom - entry.beneath, bottom)
         for name, (low, high) in spans.items():
+            if name in (WHOLE, *(region.name for region in regions)):
+                raise InputError(f'region "{name}": that name is taken. Choose another.')
             levels = np.maximum(np.minimum(floor + grid.cell[2], high) - np.maximum(floor, low), 0) / grid.cell[2]
             inside = plan.sum() * levels.sum() * grid.cell_volume
             if not inside > 0:
