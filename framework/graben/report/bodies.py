@@ -19,8 +19,8 @@ _CELLS = 600_000
 _RECTANGLES = 50_000
 _LOOK = {
     "flatshading": True,
-    "lighting": {"ambient": 0.8, "diffuse": 0.36, "specular": 0, "facenormalsepsilon": 0},
-    "lightposition": {"x": 30_000, "y": 100_000, "z": 0},
+    "lighting": {"ambient": 0.74, "diffuse": 0.36, "specular": 0, "facenormalsepsilon": 0},
+    "lightposition": {"x": 30_000, "y": 100_000, "z": -100},
 }
 
 

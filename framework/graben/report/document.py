@@ -49,13 +49,8 @@ def write_report(model: Model, folder: Path, fingerprint: str = "", results: Map
         "Validation": [validation],
         "Methods": record_blocks(model),
     }
-    title = (
-        f"Model of {listed([layer.name for layer in layers], 5)}"
-        if layers
-        else "Voxel model"
-        if model.voxels
-        else "Model"
-    )
+    names = [layer.name for layer in layers if not layer.cover] or [layer.name for layer in layers]
+    title = f"Model of {listed(names, 5)}" if names else "Voxel model" if model.voxels else "Model"
     with (folder / FILE_NAME).open("wb") as file:
         file.writelines(page(title, _facts(model, layers), alert, chapters))
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
@@ -38,14 +39,15 @@ def still(layers: Sequence[Layer], width: int, azimuth: float, exaggeration: flo
     size, interval = width * _OVERSAMPLING, round_step(float(relief) / 25)
 
     view = _view(azimuth, exaggeration)
-    view *= 0.86 * size / np.ptp(np.vstack(corners) @ view[:, 0])
+    wide, tall = np.ptp(np.vstack(corners) @ view[:, :2], axis=0)
+    view *= size * min(0.86 / wide, 0.7 / tall)
     flat = [points @ view for points in corners]
-    left, tallest = min(points[:, 0].min() for points in flat), max(np.ptp(points[:, 1]) for points in flat)
-    step = tallest * min(0.62, 2 / len(layers))
-    tops = 0.035 * size + step * np.arange(len(layers))
-    canvas, labels = Canvas(int(tops[-1] + np.ptp(flat[-1][:, 1]) + 0.05 * size), size), []
-    for layer, own, points, top in reversed(list(zip(layers, sides, flat, tops, strict=True))):
-        shift = np.array([0.1 * size - left, top - points[:, 1].min(), 0])
+    left, top = np.vstack(flat).min(0)[:2]
+    step = max(np.ptp(points[:, 1]) for points in flat) * min(0.48, 1.6 / len(layers))
+    shifts = [np.array([0.1 * size - left, 0.035 * size - top + k * step, 0]) for k in range(len(layers))]
+    bottom = max(points[:, 1].max() + shift[1] for points, shift in zip(flat, shifts, strict=True))
+    canvas, labels = Canvas(int(bottom + 0.05 * size), size), []
+    for layer, own, points, shift in reversed(list(zip(layers, sides, flat, shifts, strict=True))):
         canvas.lay_over(_sheet(layer, own, view, shift, canvas.shape, exaggeration, interval), size / 110)
         labels.append((layer.name, (points[points[:, 0].argmin()] + shift)[:2] / _OVERSAMPLING))
 
@@ -108,7 +110,9 @@ def _write(image: Image.Image, labels: Sequence[tuple[str, Floats]], caption: st
 
     pen, unit = ImageDraw.Draw(image), image.width / 100
     for name, (x, y) in labels:
-        pen.text((x - unit, y), name, charts.INK, _font(name, 1.7 * unit), anchor="rm")
+        font = _font(name, 1.7 * unit)
+        fitting = font.size * min(1, (x - 1.5 * unit) / max(font.getlength(name), 1))
+        pen.text((x - unit, y), name, charts.INK, font.font_variant(size=max(fitting, 1)), anchor="rm")
     corner = (image.width - 2 * unit, image.height - 1.5 * unit)
     pen.text(corner, caption, charts.MUTED, _font("", 1.1 * unit), anchor="rs")
 
@@ -118,6 +122,11 @@ def _font(text: str, size: float) -> ImageFont.FreeTypeFont:
     from matplotlib import font_manager
     from PIL import ImageFont
 
-    paths = [font_manager.findfont("DejaVu Sans"), *sorted({font.fname for font in font_manager.fontManager.ttflist})]
-    whole = (path for path in paths if set(map(ord, text)) <= font_manager.get_font(path).get_charmap().keys())
-    return ImageFont.truetype(str(next(whole, paths[0])), size)
+    usual = str(font_manager.findfont("DejaVu Sans"))
+    # Looked up among the files, since Matplotlib's list of fonts may be older than their installation.
+    others = [] if text.isascii() else font_manager.findSystemFonts()
+    for path in (usual, *sorted(others, key=lambda path: ("Bold" in path, "Sans" not in path, path))):
+        with suppress(OSError, RuntimeError):  # a file that is damaged, or holds only bitmaps
+            if set(map(ord, text)) <= font_manager.get_font(path).get_charmap().keys():
+                return ImageFont.truetype(path, size)
+    return ImageFont.truetype(usual, size)

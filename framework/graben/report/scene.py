@@ -30,9 +30,9 @@ _VERTICES_IN_ALL = 120_000
 _MOST_PICKS, _MOST_HOLES = 2000, 2000
 _DIAGONAL = 2.75
 _LIGHT: Spec = {
-    "lighting": {"ambient": 0.52, "diffuse": 0.62, "specular": 0.04, "roughness": 0.9, "fresnel": 0.05}
+    "lighting": {"ambient": 0.52, "diffuse": 0.56, "specular": 0.04, "roughness": 0.9, "fresnel": 0.05}
     | {"vertexnormalsepsilon": 0, "facenormalsepsilon": 0},
-    "lightposition": {"x": -90_000, "y": 70_000, "z": 0},
+    "lightposition": {"x": -90_000, "y": 70_000, "z": -150},  # on the screen, where depth counts 500 times
 }
 
 
@@ -88,7 +88,7 @@ def scene(parts: Sequence[Part], exaggeration: float | None = None) -> Scene:
     box = span * (1, 1, exaggeration)
     box *= _DIAGONAL / np.linalg.norm(box * (1, 1, 1.9))
 
-    titles = ("Easting (m)", "Northing (m)", "Elevation (m)")
+    titles = ("Easting (m)", "Northing (m)", "")  # a third title would lie on its ticks
     axes = {f"{'xyz'[k]}axis": _axis(titles[k], low[k], span[k], origin[k]) for k in range(3)}
     view = {"aspectmode": "manual", "aspectratio": dict(zip("xyz", box.tolist(), strict=True))}
     layout = {
@@ -122,7 +122,7 @@ def _axis(title: str, low: float, span: float, origin: float) -> Spec:
         "title": {"text": title, "font": {"size": 12, "color": charts.MUTED}},
         "range": [low - origin - 0.005 * span, low - origin + 1.005 * span],
         "tickvals": (ticks - origin).tolist(),
-        "ticktext": [f"{tick:,.10g}" for tick in ticks],
+        "ticktext": [f"{tick:,.10g}{'' if title else ' m'}" for tick in ticks],
         "tickfont": {"size": 10, "color": charts.MUTED},
         "gridcolor": "#d5dbe1",
         "showbackground": False,
@@ -226,7 +226,7 @@ def _tinted(mesh: Mesh, colour: str) -> Spec:
     z = mesh.vertices[:, 2]
     tones = [charts.mixed(colour, "#000000", 0.15), colour, charts.mixed(colour, "#ffffff", 0.5)]
     height = (255 * (z - z.min()) / max(np.ptp(z), 1.0)).astype(np.uint8)
-    light = _LIGHT["lighting"] | {"ambient": 0.7, "diffuse": 0.42}
+    light = _LIGHT["lighting"] | {"ambient": 0.66, "diffuse": 0.42}
     scale = {"cmin": 0, "cmax": 255, "colorscale": charts.colour_scale(tones), "showscale": False}
     return scale | {"intensity": height, "lighting": light}
 

@@ -198,6 +198,17 @@ def test_the_picture_has_the_units_in_order_and_the_faults_in_red(built):
     assert (red > green + 70).sum() > 100
 
 
+def test_the_picture_spells_chinese_names():
+    from matplotlib import font_manager
+
+    if not any("CJK" in path for path in font_manager.findSystemFonts()):
+        pytest.skip("no CJK font is installed")
+    horizon = graben.model_horizon([[0, 0, 0], [100, 0, 2], [0, 100, 5]], cell=50)
+    # Boxes for missing characters would make the two alike.
+    coal, sand = (figures.picture(replace(horizon, name=name), width=400).tobytes() for name in "煤砂")
+    assert coal != sand
+
+
 @pytest.mark.parametrize(
     ("draw", "message"),
     [
