@@ -25,6 +25,6 @@ class GosimOptions(Options):
     hard_weight: int = Field(2, ge=1, le=50, description="How many cells a mismatch with hard data counts for.")
     proportion_control: float = Field(1.0, ge=0, le=1, description="How firmly class shares are held; 0 is not at all.")
     variability: float = Field(
-        0.5, ge=0, le=3, description="How far each start is perturbed, in kriging standard deviations."
+        0.5, ge=0, le=3, description="How far each start is perturbed; 1 is about one kriging standard deviation."
     )
     follow_dip: bool = Field(True, description="Interpolate the start along the dip seen in the sections.")

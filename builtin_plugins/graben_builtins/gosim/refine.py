@@ -40,7 +40,7 @@ def simulate_stage(
             for source in _sources(stage, strips, options, scale, rng)
             if (patterns := build_patterns(source, stage.bodies, rng)) is not None
         ]
-        if coarse is None:
+        if coarse is None and not (interpolated and stated):  # pasting would undo the start's stated shares
             simulate_sequentially(model, lattices, stage.bodies, options, interpolated, rng)
             np.putmask(model, model == BLANK, shares.argmax())
         columns = open_columns(model, stage.bodies)

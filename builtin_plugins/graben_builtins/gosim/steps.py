@@ -50,20 +50,8 @@ def expect(
     def match(task: tuple[Patches, int, np.uint64]) -> int:
         p, first, seed = task
         end = min(first + ROWS_PER_TASK, len(p.match))
-        return match_patches(
-            model,
-            p.patterns,
-            p.stride,
-            p.match,
-            p.cost,
-            p.anchored,
-            first,
-            end,
-            step,
-            void,
-            options.hard_weight - 1,
-            seed,
-        )
+        state = p.stride, p.match, p.cost, p.anchored
+        return match_patches(model, p.patterns, *state, first, end, step, void, options.hard_weight - 1, seed)
 
     tasks = [(p, first, _seed(rng)) for p in lattices for first in range(0, len(p.match), ROWS_PER_TASK)]
     return sum(in_threads(match, tasks)) / sum(p.match.size * p.patterns.cells.shape[1] for p in lattices)
@@ -92,7 +80,7 @@ def maximise(
     favour = np.ones(bodies, np.float32)
     if control:
         # A trial vote on some columns shows what handicap makes up the shortfall of each body.
-        sample = sample_columns(columns, height, 60_000, rng)
+        sample = sample_columns(columns, height, max(60_000, model.size // 100), rng)
         votes, _ = tally(sample)
         cells, support = model[tuple(sample.T)], votes[..., :bodies]
         own = np.take_along_axis(votes, np.minimum(cells, bodies)[..., None], axis=2)[..., 0]
