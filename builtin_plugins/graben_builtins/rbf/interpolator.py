@@ -38,8 +38,9 @@ class Rbf(Interpolator):
     def _fit(self, samples: Samples, context: FitContext) -> Surface:
         on_cutoff = np.zeros(len(samples), bool) if samples.on_cutoff is None else samples.on_cutoff
         frame = Frame.around(samples.sites.xy, self.options.anisotropy, self.options.azimuth)
-        crowded = Crowded.among(samples, on_cutoff)
-        system = self._system(samples, on_cutoff, crowded, frame, context)
+        system = self._system(samples, on_cutoff, frame, context)
+        crowded = Crowded.among(samples, on_cutoff, system.drift)
+        system.noise[crowded.rows] += crowded.slack
         check_free_columns(system, context.network)
         if system.drift:
             warn_of_one_sided_faults(samples.sites, context.network, context.monitor)
@@ -59,15 +60,12 @@ class Rbf(Interpolator):
         }
         return replace(surface, description={**description, **solved})
 
-    def _system(
-        self, samples: Samples, on_cutoff: Bools, crowded: Crowded, frame: Frame, context: FitContext
-    ) -> System:
+    def _system(self, samples: Samples, on_cutoff: Bools, frame: Frame, context: FitContext) -> System:
         xy = frame(samples.sites)
         drift = Drift(context.drift, 1.0, max(float(np.ptp(samples.values)), 1.0)) if context.drift else None
         noise = (
             EXACT + self.options.smoothing**2 * ~on_cutoff + slack_for_missing_jumps(samples, drift, context.network)
         )
-        noise[crowded.rows] += crowded.slack
         polynomial = Polynomial.through(xy, self.options.degree)
         _warn_of_lower_degree(polynomial, self.options.degree, context.monitor)
         return System(samples.sites, xy, samples.values.astype(float), noise, polynomial, drift)

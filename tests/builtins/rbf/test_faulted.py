@@ -5,8 +5,15 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 from scipy.spatial.distance import cdist
 
+from graben.area import Area
+from graben.horizons.method import resolve_method
+from graben.horizons.recipe import HorizonInputs, prepare_horizon
+from graben.observations import Picks
+from graben.project.schema import InterpolatorChoice
 from graben_builtins.faultfields.drifts import Dislocation, FaultPotential
 from graben_interfaces import FOOT, HANGING, FitError, Monitor, Sites
 from support.fault_networks import (
@@ -24,6 +31,7 @@ from support.fault_networks import (
     with_cutoffs,
 )
 from support.kriging import ORIGIN, random_field
+from support.networks import AREA, random_lines
 
 AS_IN_PAPER = FaultPotential({"single_column": True, "epsilon": 3.0})
 drifts = pytest.mark.parametrize(
@@ -164,3 +172,19 @@ def test_a_surface_survives_pickling():
     surface, sites = fit(samples, CROSSING), on_wall(HOLES + 1, (0, FOOT))
     assert np.array_equal(pickle.loads(pickle.dumps(surface)).predict(sites), surface.predict(sites))
     assert len(pickle.loads(pickle.dumps(basis_of(CROSSING))).alternatives()) == 2
+
+
+@settings(max_examples=15)
+@given(
+    st.integers(0, 2**31), st.sampled_from(["dislocation", "fault-potential"]), st.sampled_from(["dense", "iterative"])
+)
+def test_every_sample_is_met_in_tangled_networks(registry, seed, drift, solver):
+    rng, method = (
+        np.random.default_rng(seed),
+        resolve_method(InterpolatorChoice(name="rbf", drift=drift, solver=solver), {}, registry),
+    )
+    inputs = HorizonInputs("top", Picks(np.c_[rng.uniform(0, 1000, (30, 2)), rng.normal(0, 3, 30)]), random_lines(seed))
+    data = prepare_horizon(inputs, Area(AREA, 40, 40), method, {}, Monitor())
+    surface = method.fit(data.samples, data.network, Monitor())
+    assert np.abs(surface.predict(data.samples.sites) - data.samples.values).max() < 1e-3
+    assert np.abs(surface.predict(Sites.plain(rng.uniform(100, 900, (300, 2))))).max() < 150
