@@ -76,8 +76,8 @@ at = [514200, 4216600]
 [block_model]
 cell = [100, 100, 10]
 
-[uncertainty]                 # P10, P50 and P90 volumes
-realizations = 50
+# For maps of the error and P10, P50 and P90 volumes, remove the # below. The build then takes twice as long.
+# [uncertainty]
 """
 
 _PANELS = {"west": (200, 300, 1900, 2700), "east": (2100, 300, 3800, 2700)}

@@ -96,7 +96,8 @@ def _predicted_logs(job: Job, seams: SeamModel) -> Iterator[Table]:
         try:
             log = seams.log_at([east, north], entry.collar)
         except InputError as error:
-            raise InputError(f'predicted log "{entry.name}": {error}') from None
+            job.monitor.warn(f'predicted log "{entry.name}" is left out. {error}')
+            continue
         if not log:
             job.monitor.warn(f'predicted log "{entry.name}" meets no unit.')
         place = {"log": entry.name, "easting": east, "northing": north}

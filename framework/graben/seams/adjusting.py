@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 import shapely
@@ -12,16 +12,16 @@ from scipy.spatial import KDTree
 from graben.boreholes.intercepts import Intercept
 from graben.faults.outlines import outlines
 from graben.geometry import polylines
-from graben.seams.carrying import Anchor, moved, up_dip
+from graben.seams.carrying import Anchor, displaced, moved, up_dip
 from graben_interfaces import FOOT, HANGING, Bools, Fault, Floats, Ints
 
-_WHOLE = 0.75  # of the thickness in the neighbouring holes; a thinner intercept may be cut by the fault
+_WHOLE = 0.75  # of the thickness in the neighbouring holes; a fault may run through an intercept that differs more
 _CLEARANCE = 1.0
 
 
 @dataclass(frozen=True, eq=False)
 class _Witnesses:
-    """Intercepts near faults: both ends (n, 2, 3), the fault, its nearest vertex, the wall, and the misfit in height."""
+    """Intercepts near faults: both ends (n, 2, 3), the fault, its nearest vertex, the wall and the height's misfit."""
 
     ends: Floats
     fault: Ints
@@ -33,8 +33,13 @@ class _Witnesses:
         return _Witnesses(self.ends[rows], self.fault[rows], self.vertex[rows], self.wall[rows], self.misfit[rows])
 
 
-def adjusted(anchor: Anchor, carried: Sequence[Fault], intercepts: Sequence[Intercept], roof: bool) -> list[Fault]:
-    """Each fault moves along its dip to the level that holes show, and sideways to leave each hole on its wall."""
+def adjusted(
+    anchor: Anchor, carried: Sequence[Fault], intercepts: Sequence[Intercept], roof: bool, climb: float, level: bool
+) -> list[Fault]:
+    """Each fault moves sideways to leave each hole on its wall and, with `level`, along its dip to the holes' level.
+
+    climb: the height over the last surface, which limits how far a fault can stray from where it was there.
+    """
     ends, faults = _whole_intercepts(intercepts, roof), list(carried)
     if not len(ends) or not anchor.runs.any():
         return faults
@@ -42,9 +47,11 @@ def adjusted(anchor: Anchor, carried: Sequence[Fault], intercepts: Sequence[Inte
     for index in np.unique(witnesses.fault):
         fault, seen, run = carried[index], witnesses[witnesses.fault == index], anchor.runs[index]
         shift = polylines.norm(fault.trace - anchor.network[index].trace)
-        weights = (polylines.norm(fault.trace[:, None] - seen.ends[:, 0, :2]) / (2 * shift.max()) + 0.1) ** -2
-        toward, lift = up_dip(fault, shift), weights @ seen.misfit / (weights.sum(1) + 0.5)
-        faults[index] = _sidestepped(moved(fault, toward, run, lift), toward, seen, run)
+        toward = up_dip(fault, shift)
+        if level:
+            weights = (polylines.norm(fault.trace[:, None] - seen.ends[:, 0, :2]) / (2 * shift.max()) + 0.1) ** -2
+            fault = moved(fault, toward, run, weights @ seen.misfit / (weights.sum(1) + 0.5))
+        faults[index] = _sidestepped(fault, toward, seen, run, _CLEARANCE + 0.75 * climb * run)
     return faults
 
 
@@ -55,7 +62,8 @@ def _whole_intercepts(intercepts: Sequence[Intercept], roof: bool) -> Floats:
         return ends
     lengths = np.ptp(ends[:, :, 2], axis=1)
     near = KDTree(ends[:, 0, :2]).query(ends[:, 0, :2], k=[*range(1, min(len(ends), 5) + 1)])[1]
-    return ends[lengths >= _WHOLE * np.median(lengths[near], axis=1)]
+    share = lengths / np.median(lengths[near], axis=1)
+    return ends[(share >= _WHOLE) & (share <= 1 / _WHOLE)]
 
 
 def _witnesses(anchor: Anchor, carried: Sequence[Fault], ends: Floats) -> _Witnesses:
@@ -93,18 +101,19 @@ def _witnesses(anchor: Anchor, carried: Sequence[Fault], ends: Floats) -> _Witne
     return _Witnesses(ends[rows], fault, vertex, wall, np.where(parted, 0, misfit))[decisive]
 
 
-def _sidestepped(fault: Fault, toward: Floats, seen: _Witnesses, run: float) -> Fault:
-    """Bent just enough that both ends of each intercept lie on its wall's side of that wall's cut-off line."""
+def _sidestepped(fault: Fault, toward: Floats, seen: _Witnesses, run: float, limit: float) -> Fault:
+    """Bent, by at most `limit`, so that each intercept lies on its wall's side of that wall's cut-off line."""
     along = polylines.stations(fault.trace)
     step = np.zeros(len(along))
     for wall in (HANGING, FOOT):
         ends, vertex = seen.ends[seen.wall == wall], seen.vertex[seen.wall == wall]
-        # The other contact has its own cut-off line, further up or down the dip.
-        other = ends[:, 1, :2] - toward[vertex] * ((ends[:, 1, 2] - ends[:, 0, 2]) * run)[:, None]
+        # If the unit is thinner than the throw, its other contact is on this wall too, and has a line of its own.
+        rise = ends[:, 1, 2] - ends[:, 0, 2]
+        other = ends[:, 1, :2] - toward[vertex] * (rise * run)[:, None]
+        other = np.where((np.abs(rise) < np.abs(fault.offset[vertex]))[:, None], other, ends[:, 0, :2])
         room = np.minimum(*(wall * polylines.signed_distance(fault.cutoff(wall), xy) for xy in (ends[:, 0], other)))
-        short = np.maximum(_CLEARANCE - room, 0)
+        short = np.where(room > _CLEARANCE - limit, np.maximum(_CLEARANCE - room, 0), 0)
         flat = 2 * np.diff(along).max()
         fading = np.clip((np.abs(along[:, None] - along[vertex]) - flat) / (20 * short + flat), 0, 1)
         step += wall * (short * (1 - fading**2) ** 2).max(1, initial=0)
-    sideways = np.c_[toward * step[:, None], np.zeros(len(step))]
-    return replace(fault, hanging=fault.hanging + sideways, foot=fault.foot + sideways)
+    return displaced(fault, np.c_[toward * step[:, None], np.zeros(len(step))])

@@ -17,7 +17,7 @@ from graben.horizons.fitting import FittedHorizon
 from graben.horizons.throws import wall_elevations
 from graben_interfaces import FOOT, HANGING, Bools, Fault, FaultNetwork, Floats, Ints, Sites
 
-_FLATTEST_DIP = 12.0
+_FLATTEST_DIP, _USUAL_DIP = 12.0, 50.0
 _BASELINE = 10.0  # metres, the least over which a bed's slope is measured
 
 
@@ -49,9 +49,14 @@ class Anchor:
         pairs = zip(self.fitted.data.network, self.network, strict=True)
         return np.array([0.0 if self.upright else _run(given, filled) for given, filled in pairs])
 
-    def carried(self, rise: Callable[[Floats], Floats]) -> list[Fault]:
-        """The faults on a surface that lies `rise(xy)` above this one. Their ends are not yet reconnected."""
-        network = self.network
+    @cached_property
+    def possible_runs(self) -> Floats:
+        """The same, but allowing that a fault drawn as one line, with no dip, may well have one."""
+        undipped = [fault.kind == "vertical" and fault.dip is None for fault in self.fitted.data.network]
+        return np.where(undipped, 1 / np.tan(np.radians(_USUAL_DIP)), self.runs)
+
+    def carried(self, network: Sequence[Fault], rise: Callable[[Floats], Floats]) -> list[Fault]:
+        """Its faults, as they stand on some surface, moved to one `rise(xy)` higher. Their ends are not reconnected."""
         if not len(network):
             return []
         counts = [len(fault.foot) for fault in network]
@@ -111,7 +116,11 @@ def up_dip(fault: Fault, shift: Floats) -> Floats:
 
 
 def moved(fault: Fault, toward: Floats, run: float, lift: Floats) -> Fault:
-    step = np.c_[toward * (lift * run)[:, None], lift]
+    """Along its dip, by `lift` in height."""
+    return displaced(fault, np.c_[toward * (lift * run)[:, None], lift])
+
+
+def displaced(fault: Fault, step: Floats) -> Fault:
     return replace(fault, hanging=fault.hanging + step, foot=fault.foot + step, sense_known=True, stated_throw=None)
 
 
@@ -149,3 +158,10 @@ def without_doubtful_heights(before: FaultNetwork, after: Sequence[Fault]) -> li
 def without_heights(fault: Fault, rows: Bools) -> Fault:
     hanging, foot = (np.c_[line[:, :2], np.where(rows, np.nan, line[:, 2])] for line in (fault.hanging, fault.foot))
     return replace(fault, hanging=hanging, foot=foot)
+
+
+def without_retreat(before: Fault, after: Fault, sign: int) -> Fault:
+    """`after`, but where it has moved against the dip it stays as `before`, or the rock between would be inside out."""
+    step = after.hanging - before.hanging
+    advance = sign * (step[:, :2] * up_dip(before, polylines.norm(step))).sum(1)
+    return displaced(before, np.where(advance[:, None] < 0, 0, step))

@@ -77,7 +77,7 @@ def _group(units: Sequence[Bounds], area: Area, triangulator: Triangulator) -> G
 
 
 def _may_cut(erosion: Level, roof: Level, area: Area) -> bool:
-    """Whether an erosion surface comes near a roof. One that does not is left out, so that it cannot force a rebuild."""
+    """Whether an erosion surface comes near a roof. One that does not is left out, and forces no rebuild."""
     xy = np.vstack([lattice(area, 60), roof.nodes])
     lines = [line[np.isfinite(line[:, 2])] for fault in roof.network for line in (fault.hanging, fault.foot)]
     tops = np.vstack([np.c_[xy, roof.elevations(Sites.plain(xy))], *lines])

@@ -14,6 +14,7 @@ from graben.faults.outlines import outlines
 from graben.horizons.assignment import assign_walls
 from graben.observations import Picks
 from graben.seams.adjusting import adjusted
+from graben.seams.carrying import without_retreat
 from graben.seams.levels import Level
 from graben.seams.logs import UnitLog, picks_of
 from graben.seams.reconnecting import network_of
@@ -60,17 +61,22 @@ def _far_from_faults(parent: Level, xyz: Floats, thickness: Floats) -> Bools:
     return parent.clear_of_faults(xyz[:, :2], np.abs(thickness) + parent.carried_over / 4 + _FAULT_MARGIN)
 
 
-def carried_faults(parent: Level, evidence: Evidence, thickness: Thickness) -> list[Fault]:
-    beyond = replace(parent, layers=(*parent.layers, (evidence.sign, thickness)))
-    carried = parent.anchor.carried(beyond.rise)
-    return adjusted(parent.anchor, carried, evidence.unit.intercepts, evidence.is_roof)
+def carried_faults(parent: Level, evidence: Evidence, thickness: Thickness, draped: bool) -> tuple[Fault, ...]:
+    """The neighbour's faults on the new surface, vertex for vertex as the anchor has them."""
+    anchor, sign = parent.anchor, evidence.sign
+    before = parent.carried or anchor.network.faults
+    by_dip = anchor.carried(before, lambda xy: sign * np.maximum(thickness.at(Sites.plain(xy)), 0))
+    after = adjusted(anchor, by_dip, evidence.unit.intercepts, evidence.is_roof, thickness.typical, not draped)
+    return tuple(without_retreat(old, new, sign) for old, new in zip(before, after, strict=True))
 
 
 def drape(tools: Tools, parent: Level, evidence: Evidence, rough: Thickness) -> tuple[Level, Bools]:
     """The neighbour's own fit moved by a thickness, which keeps the two parallel. Also, which contacts it meets."""
     network, thickness, used = parent.network, rough, np.ones(len(evidence.contacts), bool)
+    faults = parent.carried
     if len(network):
-        network = network_of([(f, parent.anchor.network) for f in carried_faults(parent, evidence, rough)], tools.area)
+        faults = carried_faults(parent, evidence, rough, draped=True)
+        network = network_of([(fault, parent.anchor.network) for fault in faults], tools.area)
         measured, used = _measure(replace(parent, network=network), parent, evidence, rough)
         thickness = _fit(tools, parent, evidence, measured[used]) if used.any() else rough
     samples = thickness.samples
@@ -80,7 +86,8 @@ def drape(tools: Tools, parent: Level, evidence: Evidence, rough: Thickness) -> 
             "and stops there instead. Check these logs, and the faults near them."
         )
     nodes = samples.sites.xy[samples.barren | (samples.least > 0)]
-    return Level(evidence.name, parent.anchor, network, nodes, (*parent.layers, (evidence.sign, thickness))), used
+    layers = (*parent.layers, (evidence.sign, thickness))
+    return Level(evidence.name, parent.anchor, network, nodes, layers, faults), used
 
 
 def _measure(under: Level, parent: Level, evidence: Evidence, rough: Thickness) -> tuple[ThicknessSamples, Bools]:

@@ -15,7 +15,7 @@ from graben.geometry import TOLERANCE, polylines
 from graben.geometry.proximity import near_lines
 from graben.seams.carrying import Anchor
 from graben.seams.thickness import Thickness
-from graben_interfaces import Bools, FaultNetwork, Floats, Ints, Sites
+from graben_interfaces import Bools, Fault, FaultNetwork, Floats, Ints, Sites
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,6 +24,7 @@ class Level:
 
     nodes: the plan positions that must be mesh vertices for it to be exact.
     layers: outward from the anchor, 1 (up) or -1 (down) and a thickness.
+    carried: its faults before their ends were reconnected, from which the next surface's are carried.
     hung: whether it was modelled downward from the surface above it.
     carried_over: about how far it is in height from the surface on which its cut-off lines were given.
     """
@@ -33,6 +34,7 @@ class Level:
     network: FaultNetwork
     nodes: Floats
     layers: tuple[tuple[int, Thickness], ...] = ()
+    carried: tuple[Fault, ...] = ()
     hung: bool = False
     carried_over: float = 0.0
 
@@ -63,7 +65,7 @@ class Level:
 
     def clear_of_faults(self, xy: Floats, height: Floats | float) -> Bools:
         """Whether a vertical line meets no fault within `height` of this surface."""
-        return clear_of(self.network, xy, height, self.anchor.runs)
+        return clear_of(self.network, xy, height, self.anchor.possible_runs)
 
     def _on_anchor(self, sites: Sites) -> Sites:
         """Sites over ground that a cut-off line swept on its way here also get their wall, which the anchor needs."""

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from itertools import chain, compress, pairwise
 from typing import Literal, TypeAlias
 
@@ -116,16 +116,17 @@ def sort_logs(
     order = infer_order(logs) if stack.order is None else _stated_order(stack.order, units)
     ordered = keep_ordered(logs, order, monitor)
     _refuse_unlogged(units, ordered, boreholes)
+    rank = {name: index for index, name in enumerate(order)}
 
     by_name = {unit.name: UnitLog(unit, {}, stated[unit.name]) for unit in units}
     contacts: defaultdict[tuple[str, str], list[bool]] = defaultdict(list)
     for log, kept in zip(logs, ordered, strict=True):
-        for intercept in log:
-            if intercept in kept:
-                by_name[intercept.unit].passes.setdefault(intercept.hole.name, []).append(intercept)
-            else:
-                by_name[intercept.unit].status[intercept.hole.name] = "ignored"
-        for first, second in pairwise(kept):
+        for intercept in set(log) - set(kept):
+            by_name[intercept.unit].status[intercept.hole.name] = "ignored"
+        passes = _with_thrust_contacts(kept, rank)
+        for intercept in passes:
+            by_name[intercept.unit].passes.setdefault(intercept.hole.name, []).append(intercept)
+        for first, second in pairwise(passes):
             if first.exit_seen and second.entry_seen:
                 pair = (second.unit, first.unit) if first.upward else (first.unit, second.unit)
                 contacts[pair].append(second.top - first.base <= DEPTH_TOLERANCE)
@@ -139,6 +140,18 @@ def sort_logs(
         elif below:
             unit.touches_next = all(contacts.get((name, below), [False]))
     return [Succession(members, boreholes) for members in successions]
+
+
+def _with_thrust_contacts(log: Sequence[Intercept], rank: Mapping[str, int]) -> list[Intercept]:
+    """Where a unit rests directly on a younger one, the contact is a fault."""
+    passes = list(log)
+    for index, (first, second) in enumerate(pairwise(log)):
+        if second.top - first.base <= DEPTH_TOLERANCE and (rank[first.unit] > rank[second.unit]) != first.upward:
+            passes[index], passes[index + 1] = (
+                replace(passes[index], exit_seen=False),
+                replace(second, entry_seen=False),
+            )
+    return passes
 
 
 def _names(units: Sequence[UnitSettings]) -> dict[str, str]:

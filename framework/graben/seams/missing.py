@@ -86,10 +86,13 @@ def _in_gaps(level: Level, xyz: Floats, thickness: float) -> np.ndarray:
     """Whether each position is in or beside the gap of a fault, where that gap is wide enough to hide the unit."""
     inside = np.zeros(len(xyz), bool)
     points = shapely.points(xyz[:, :2])
-    for fault, ring, run in zip(level.network, outlines(level.network), level.anchor.runs, strict=True):
-        if fault.kind == "normal":
-            margin = _FAULT_MARGIN + level.carried_over * run / 4
+    anchor = level.anchor
+    for fault, ring, run, possible in zip(
+        level.network, outlines(level.network), anchor.runs, anchor.possible_runs, strict=True
+    ):
+        if fault.kind == "normal" or (fault.kind == "vertical" and possible > 0):
+            margin = _FAULT_MARGIN + level.carried_over * (run / 4 if run else possible)
             near = np.flatnonzero(shapely.dwithin(shapely.Polygon(ring), points, margin))
             station = np.linalg.norm(xyz[near, None, :2] - fault.trace, axis=2).argmin(1)
-            inside[near] |= fault.heave[station] > thickness * run / 2
+            inside[near] |= fault.heave[station] >= thickness * run / 2
     return inside

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field, replace
+from itertools import product
 
 import numpy as np
 
@@ -115,14 +116,17 @@ class Stacker:
     def _fit(self, index: int, name: str, contacts: Picks, network: FaultNetwork, roof: bool) -> Level:
         unit = self.succession.units[index]
         used = on_sheets(network, contacts, roof)[1]
-        self._note_cut(unit, name, contacts, used)
+        self._note_cut(name, contacts, used)
         picks = subset(contacts, used)
         picks = joined(picks, self.points[unit.name]) if unit.name in self.points and not roof else picks
         return self.tools.fit_level(name, picks, network)
 
-    def _note_cut(self, unit: UnitLog, name: str, contacts: Picks, used: Bools) -> None:
-        holes = [hole for hole in dict.fromkeys(subset(contacts, ~used).holes or ()) if hole != GUIDE]
-        unit.status |= dict.fromkeys((hole for hole in holes if hole in unit.passes), "partial")
+    def _note_cut(self, name: str, contacts: Picks, used: Bools) -> None:
+        cut = subset(contacts, ~used)
+        for unit, (hole, xyz) in product(self.succession.units, zip(cut.holes or (), cut.xyz, strict=True)):
+            if any((intercept.ends == xyz).all(1).any() for intercept in unit.passes.get(hole, ())):
+                unit.status[hole] = "partial"
+        holes = [hole for hole in dict.fromkeys(cut.holes or ()) if hole != GUIDE]
         if holes:
             self.tools.monitor.warn(
                 f"{name}: a fault cuts it off in {listed(holes)}, so the contact logged there is taken to be the "
@@ -198,15 +202,15 @@ class Stacker:
         """own_fit: the surface is the floor of unit `index`, with faults or points that its neighbour lacks."""
         tools, unit = self.tools, self.succession.units[index]
         thickness = rough_thickness(tools, parent, evidence)
-        typical = float(np.quantile(np.maximum(thickness.fitted.values, 0), 0.9))
+        typical = thickness.typical
         given = own_fit and unit.name in self.files.lines
         hung, carried_over = evidence.sign < 0, 0.0 if given else parent.carried_over + typical
         if not own_fit and _within_reach(parent, typical, reach):
             level, used = drape(tools, parent, evidence, thickness)
-            self._note_cut(evidence.unit, evidence.name, evidence.contacts, used)
+            self._note_cut(evidence.name, evidence.contacts, used)
             return replace(level, hung=hung, carried_over=carried_over), level.layers[-1][1]
         anchor, picks = parent.anchor, evidence.contacts
-        carried = without_doubtful_heights(anchor.network, carried_faults(parent, evidence, thickness))
+        carried = without_doubtful_heights(anchor.network, carried_faults(parent, evidence, thickness, draped=False))
         if own_fit:
             network = self.files.network(unit.name, picks, [(fault, anchor.network) for fault in carried])
         else:

@@ -85,6 +85,11 @@ class Thickness:
     misses: Samples
     reach: Floats
 
+    @property
+    def typical(self) -> float:
+        """A thickness that nine holes in ten stay under."""
+        return float(np.quantile(np.maximum(self.fitted.values, 0), 0.9))
+
     def at(self, sites: Sites) -> Floats:
         """Negative where the layer is absent. The walls of the sites matter only at holes through a thrust."""
         values = _bounded(self.smooth, self.fitted, self.limits, sites.xy)

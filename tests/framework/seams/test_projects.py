@@ -9,7 +9,7 @@ from graben.demos import mine
 from graben.demos.tables import ORIGIN, write_table
 from graben_interfaces import InputError
 from support.coalfields import as_manifold, missed_contacts, open_edges, true_volume
-from support.layer_cake import GRID, units, write_fault
+from support.layer_cake import GRID, log, units, write, write_fault
 
 
 def rows(path):
@@ -30,7 +30,8 @@ def test_the_demo_recovers_its_mine(tmp_path):
     assert [found["M3"].volume, found["M5"].volume] == pytest.approx(
         [true_volume(mine.MINE, k) for k in (1, 2)], rel=0.01
     )
-    assert all(open_edges(unit.solid) == 0 and not missed_contacts(model, name) for name, unit in found.items())
+    assert all(open_edges(unit.solid) == 0 for unit in found.values())
+    assert [missed_contacts(model, name) for name in ("M2", "M3", "M5")] == [[], [], []]
     assert {"absent", "not reached"} <= {record.status for record in found["M5"].holes}
     assert [record.hole for record in found["M3"].holes].count("ZK131") == 2
 
@@ -43,6 +44,44 @@ def test_the_demo_recovers_its_mine(tmp_path):
     )
     assert len(rows(out / "contours" / "M5-thickness.csv")) > 100 and found["M5"].isopach()[1].max() < 4
     assert (out / "sections" / "west-east.png").stat().st_size > 10_000
+
+
+def test_odd_names_an_empty_unit_and_requests_that_miss_still_build(tmp_path):
+    text = '[[cross_sections]]\nname = "../x"\nline = [[5000, 0], [6000, 0]]\n'
+    text += '[[predicted_logs]]\nname = "far"\nat = [-50, 0]\n[block_model]\ncell = [500, 500, 5]\n' + units(
+        "=a/b", "煤3"
+    )
+    xy = [*GRID, (1500, 500), (2500, 500)]
+    project = write(tmp_path, lambda x, y: [("=a/b", 12, 10)] * int(x > 2000) + [("煤3", 2, 0)], text, xy)
+    model = graben.build(project, tmp_path / "out")
+    assert [unit.volume for unit in model.seams.units.values()] == pytest.approx([0, 2e6])
+    expected = ("=a/b has no volume", '"../x" misses the model', '"far" is left out')
+    assert [part in warning for part, warning in zip(expected, model.warnings, strict=True)] == [True] * 3
+    assert rows(tmp_path / "out" / "tables" / "volumes.csv")[0]["unit"] != "=a/b" and not (tmp_path / "x.png").exists()
+
+
+def test_holes_drilled_upward_from_a_roadway_count_too(tmp_path):
+    project = write(tmp_path, lambda x, y: [("A", 22, 20), ("B", 3, 0)], 'surveys = "surveys.csv"\n' + units("A", "B"))
+    (tmp_path / "surveys.csv").write_text("hole,depth,azimuth,dip\nH0,0,0,-90\nH1,0,0,-90\nUP,0,90,30\n")
+    with (tmp_path / "collars.csv").open("a") as file:
+        file.write("UP,400,400,-10\n")
+    with (tmp_path / "intervals.csv").open("a") as file:
+        file.write("UP,0,20,rock\nUP,20,27,B\nUP,27,60,rock\nUP,60,64,A\nUP,64,80,rock\n")
+    model = graben.build(project)
+    assert log(model, 400 + 27 * np.cos(np.pi / 6), 400)[1][:2] == ("B", 3.5)
+    assert missed_contacts(model, "A") == missed_contacts(model, "B") == [] and model.warnings == ()
+
+
+def test_plain_horizons_get_contours_and_sections(tmp_path):
+    write_table(tmp_path / "top.csv", "x y z", np.c_[GRID[:, ::-1], GRID[:, 0] / 10])
+    text = 'xy = "north-east"\n[[horizons]]\nname = "top"\npoints = "top.csv"\n[grid]\ncell = 100\n[contours]\ninterval = 25\n'
+    (tmp_path / "project.toml").write_text(text + '[[cross_sections]]\nname = "s"\nline = [[500, 200], [500, 800]]\n')
+    graben.build(tmp_path / "project.toml", tmp_path / "out")
+    assert {round(float(row["easting"])) for row in rows(tmp_path / "out/contours/top.csv")} == {250, 500, 750}
+    section = np.array(
+        [[row["distance"], row["elevation"]] for row in rows(tmp_path / "out/tables/section-s.csv")], float
+    )
+    assert section[:, 1] == pytest.approx(20 + section[:, 0] / 10, abs=0.01) and np.ptp(section[:, 0]) == 600
 
 
 def zones(folder, names=("F", "F"), order=("top", "base")):
