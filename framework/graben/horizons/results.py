@@ -6,10 +6,12 @@ from dataclasses import asdict
 from typing import Any
 
 import numpy as np
+from scipy.spatial import KDTree
 
 from graben.faults.network import given_name
+from graben.geometry import TOLERANCE
 from graben.horizons.horizon import Horizon
-from graben_interfaces import FOOT, HANGING, Fault, FaultNetwork, LineSet, NamedMesh, Product, Table
+from graben_interfaces import FOOT, HANGING, Fault, FaultNetwork, LineSet, Mesh, NamedMesh, Product, Table
 
 _LISTED_IN_SUMMARY = 1000
 
@@ -44,7 +46,7 @@ def horizon_products(horizon: Horizon) -> list[Product]:
     name, data = horizon.name, horizon.data
     products: list[Product] = [NamedMesh(name, "surface", horizon.mesh), NamedMesh(name, "faults", horizon.fault_faces)]
     if len(data.network):
-        products += [cutoff_lines(name, data.network), fault_polygons(name, data.network)]
+        products += [cutoff_lines(name, data.network), fault_polygons(name, data.network, horizon.mesh)]
     if data.left_out:
         headings = ("label", "x", "y", "z", "reason")
         products.append(Table({h: [getattr(p, h) for p in data.left_out] for h in headings}, f"{name}-picks-left-out"))
@@ -65,7 +67,17 @@ def cutoff_lines(name: str, network: FaultNetwork) -> LineSet:
     return LineSet(name, "cutoffs", [fault.cutoff(wall) for fault, wall, _ in walls], attributes)
 
 
-def fault_polygons(name: str, network: FaultNetwork) -> LineSet:
+def fault_polygons(name: str, network: FaultNetwork, surface: Mesh) -> LineSet:
+    """Where a line has no elevation it takes that of the surface's vertex there, if there is one."""
     rings = [np.vstack([fault.foot, fault.hanging[::-1], fault.foot[:1]]) for fault in network]
+    if any(np.isnan(ring).any() for ring in rings) and len(surface.vertices) > 1:
+        tree = KDTree(surface.vertices[:, :2], balanced_tree=False)
+        levels = np.r_[surface.vertices[:, 2], np.nan]
+        for ring, fault in zip(rings, network, strict=True):
+            # Two vertices share a position on a vertical fault or in an overlap; the kind tells which is which.
+            found = levels[tree.query(ring[:, :2], k=2, distance_upper_bound=2 * TOLERANCE)[1]].T
+            hanging = np.r_[np.repeat([False, True], len(fault.foot)), False]
+            modelled = np.where(hanging == (fault.kind == "reverse"), np.fmax(*found), np.fmin(*found))
+            ring[:, 2] = np.where(np.isnan(ring[:, 2]), modelled, ring[:, 2])
     attributes = {"fault": [given_name(fault) for fault in network], "kind": [fault.kind for fault in network]}
     return LineSet(name, "fault-polygons", rings, attributes)

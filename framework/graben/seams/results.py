@@ -55,7 +55,7 @@ def unit_products(unit: Unit) -> list[Product]:
         products += [
             NamedMesh(floor, "faults", unit.fault_faces),
             cutoff_lines(floor, unit.network),
-            fault_polygons(floor, unit.network),
+            fault_polygons(floor, unit.network, unit.floor),
         ]
     return products
 

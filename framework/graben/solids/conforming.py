@@ -12,7 +12,7 @@ from graben.geometry import TOLERANCE, polylines
 from graben.geometry.runs import components, edge_keys
 from graben.meshing import Layout, fill_faces
 from graben.meshing.splitting import split_edges
-from graben.solids.pairing import Pairing, pair_pieces
+from graben.solids.pairing import pair_pieces, slivers_across_faults
 from graben_interfaces import Floats, Ints
 
 THINNEST = 1e-4
@@ -102,10 +102,11 @@ def _split_at_zero(stack: Stack, difference: Callable[[Stack], tuple[Ints, Float
 
 
 def _uncrossed(stack: Stack, floor: int, cuts: bool) -> Stack:
-    _, below, above = _sheet_pairs(stack, floor)
+    triangle, below, above = _sheet_pairs(stack, floor)
     z = list(stack.z)
     lower, upper = z[floor : floor + 2] = z[floor].copy(), z[floor + 1].copy()
     thin = upper[above] - lower[below] < THINNEST
+    thin[slivers_across_faults(*stack.layouts[floor : floor + 2])[triangle]] = False
     below, above = below[thin], above[thin]
     if cuts:
         lower[below] = np.inf
@@ -129,9 +130,11 @@ def _with_shared_faces(stack: Stack, tie: bool = True) -> Stack:
     pairs: dict[str, list[Ints]] = {kind: [np.empty((2, 0), np.int64)] for kind in ("prisms", "coincident", "ordered")}
     for floor, (lower, upper) in enumerate(zip(stack.layouts, stack.layouts[1:], strict=False)):
         corners = np.vstack([lower.pieces + starts[floor], upper.pieces + starts[floor + 1]])
-        pairing: Pairing = pair_pieces(lower, upper)
+        pairing = pair_pieces(lower, upper)
+        exempt = slivers_across_faults(lower, upper)[np.r_[lower.triangle, upper.triangle]]
         for kind, found in pairs.items():
-            found.append(corners[getattr(pairing, kind).T].reshape(2, -1))
+            pieces = getattr(pairing, kind)
+            found.append(corners[pieces[~exempt[pieces[:, 0]]].T].reshape(2, -1))
     if tie:
         z = _tied(z, on_horizon, *np.hstack(pairs["coincident"]))
         below, above = np.hstack(pairs["prisms"] + pairs["ordered"])

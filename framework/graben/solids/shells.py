@@ -34,7 +34,8 @@ def solid_between(stack: Stack, floor: int) -> Solid:
     )
     corners = welded[np.vstack([lower.pieces, upper.pieces + len(lower.sites)])]
     pairs = pair_pieces(lower, upper).prisms
-    pairs = pairs[(corners[pairs[:, 0]] != corners[pairs[:, 1]]).any(1)]
+    height = z[corners[pairs[:, 1]]] - z[corners[pairs[:, 0]]]
+    pairs = pairs[(height > 0).any(1) & (height >= 0).all(1)]
     bottom, top = corners[pairs.T]
     bottom_on_fault, top_on_fault = np.r_[lower.face, upper.face][pairs.T] >= 0
 

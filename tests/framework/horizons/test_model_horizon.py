@@ -7,6 +7,7 @@ from scipy.spatial import KDTree
 
 import graben
 from graben import FaultLine
+from graben.horizons.results import fault_polygons
 from graben_interfaces import GrabenError, InputError
 from support.networks import AREA, cracks, lens, ring_of
 
@@ -131,6 +132,16 @@ def test_picks_and_cutoffs_are_vertices_and_faces_share_them(model, method):
     assert KDTree(horizon.mesh.vertices).query(np.vstack([used, cutoffs]))[0].max() < 1e-3
     assert KDTree(horizon.fault_faces.vertices).query(cutoffs)[0].max() < 1e-3
     assert sorted({horizon.fault_faces.group_names[group] for group in horizon.fault_faces.groups}) == ["N", "V"]
+
+
+def test_polygons_without_z_are_written_at_the_modelled_elevations(model):
+    xy = scatter(60)
+    xy = xy[np.abs(xy[:, 1] - 500) > 20]
+    ring = ring_of(lens("F", (-50, 500), (1050, 500), taper=False), z=False)
+    horizon = model(np.c_[xy, np.where(xy[:, 1] > 500, -9, 4)], [ring], "kriging")
+    (written,) = fault_polygons("top", horizon.network, horizon.mesh).lines
+    written = written[(written[:, 0] > 0) & (written[:, 0] < 1000)]
+    assert written[:, 2] == pytest.approx(np.where(written[:, 1] > 500, -9, 4), abs=0.1)
 
 
 @pytest.mark.parametrize("younger", ["A", "B"])

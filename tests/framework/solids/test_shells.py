@@ -65,6 +65,17 @@ def test_a_plane_fault_adds_or_removes_its_heave(registry, kind, gained, thickne
     assert inside[:, 0] - 500 == pytest.approx(inside[:, 2] * (kind != "vertical"), abs=0.01)
 
 
+@pytest.mark.parametrize("shift", [-0.5, 0.0, 0.5])
+@pytest.mark.parametrize(("kind", "gained"), [("normal", -40), ("reverse", 40), ("vertical", 0)])
+def test_lines_drawn_a_little_apart_on_floor_and_roof_raise_no_spike(registry, kind, gained, shift):
+    networks = [network_of(lens("F", (x, -50), (x, 1050), kind, 40, 40, taper=False)) for x in (500, 500 + shift)]
+    layouts = layouts_of(registry, networks)
+    stack = conform(layouts, [stepped(layouts[0], 40), stepped(layouts[1], 40) + 2])
+
+    assert np.abs(stack.z[1][stack.layouts[1].on_horizon] - 2) == pytest.approx(20)
+    assert checked_volume(solid_between(stack, 0)) == pytest.approx((1000 + gained) * 2000, rel=0.015)
+
+
 def test_a_pinch_out_follows_its_line_between_the_nodes(registry):
     layouts = layouts_of(registry, [FaultNetwork(), FaultNetwork()])
     x = layouts[0].horizon_sites.xy[:, 0]
