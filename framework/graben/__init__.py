@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from graben.api import build, model_horizon
     from graben.checking import check_project
+    from graben.demos.placing import write_demo
     from graben.execution import open_executor
     from graben.horizons.horizon import Horizon
     from graben.model import Model, open_model
@@ -22,7 +23,7 @@ if TYPE_CHECKING:
 __all__ = [
     "CrossSection", "FaultLine", "FaultPoints", "GrabenError", "Horizon", "Model", "Registry", "build",
     "check_project", "compare", "model_horizon", "open_executor", "open_model", "rasterise", "simulate_voxels",
-    "to_pyvista", "to_xarray", "validate",
+    "to_pyvista", "to_xarray", "validate", "write_demo",
 ]  # fmt: skip
 
 # Imported on first use, so that the command line starts at once.
@@ -45,6 +46,7 @@ _HOMES = {
     "to_pyvista": "graben.outputs",
     "to_xarray": "graben.outputs",
     "validate": "graben.validation.api",
+    "write_demo": "graben.demos.placing",
 }
 
 

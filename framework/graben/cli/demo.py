@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from enum import StrEnum
 from pathlib import Path
 from typing import Annotated
 
@@ -11,20 +10,15 @@ import typer
 from graben.cli.build import build
 
 
-class Example(StrEnum):
-    mine = "mine"
-    station = "station"
-
-
 def demo(
-    example: Annotated[Example, typer.Argument(help="A faulted multi-seam mine, or a metro station.")] = Example.mine,
+    example: Annotated[str, typer.Argument(help='"mine", a faulted coal mine, or "station", a metro site.')] = "mine",
     out: Annotated[Path, typer.Option(help='The output folder; the project goes into its "project" folder.')] = Path(
         "demo"
     ),
 ) -> None:
     """Generate an example project and build it."""
-    from graben.demos.placing import place_project
+    from graben.demos.placing import write_demo
 
-    project = place_project(example.value, out / "project")
+    project = write_demo(out / "project", example)
     typer.echo(f"The example project is {project}.")
     build(project, out)

@@ -7,23 +7,29 @@ import shutil
 import tempfile
 from pathlib import Path
 
-from graben_interfaces import GrabenError
+from graben_interfaces import GrabenError, InputError, suggest
+
+EXAMPLES = ("mine", "station")
 
 
-def place_project(example: str, folder: Path) -> Path:
-    """Write the example of that name, and return its project file."""
+def write_demo(folder: str | Path, example: str = "mine") -> Path:
+    """Generate the example project "mine" or "station" in a folder, and return its project file."""
+    if example not in EXAMPLES:
+        raise InputError(f'There is no example "{example}". {suggest(example, EXAMPLES)}')
+    folder = Path(folder)
     with tempfile.TemporaryDirectory() as scratch:
         project: Path = importlib.import_module(f"graben.demos.{example}").write_project(Path(scratch))
-        for fresh in (path for path in Path(scratch).rglob("*") if path.is_file()):
-            existing = folder / fresh.relative_to(scratch)
+        targets = {path: folder / path.relative_to(scratch) for path in Path(scratch).rglob("*") if path.is_file()}
+        for fresh, existing in targets.items():
             if existing.is_file() and existing.read_bytes() != fresh.read_bytes():
                 raise GrabenError(
                     f'{existing} differs from this example and would be overwritten. Run "graben build" to build '
-                    "it as it is, or choose another --out."
+                    "it as it is, or choose another folder."
                 )
         try:
-            shutil.copytree(scratch, folder, dirs_exist_ok=True)
-            folder.chmod(folder.parent.stat().st_mode)  # the temporary folder's own mode is private
+            for fresh, target in targets.items():
+                target.parent.mkdir(parents=True, exist_ok=True)
+                shutil.copyfile(fresh, target)
         except OSError as error:
-            raise GrabenError(f"{folder} cannot be written ({error}). Choose another --out.") from error
+            raise GrabenError(f"{folder} cannot be written ({error}). Choose another folder.") from error
         return folder / project.relative_to(scratch)
