@@ -16,6 +16,7 @@ _SHAPES = {"matern": (0.5, 0.75, 1.0, 1.5, 2.0, 2.5, 3.5), "power": (0.25, 0.5, 
 _FEWEST_TARGETS = 6
 # What a further parameter must add to the log-likelihood. Neighbouring targets share their errors, so it is steep.
 _NUGGET_COST, _ANISOTROPY_COST, _STRUCTURE_COST = 3.0, 8.0, 3.0
+_PAIR_WEIGHT = 4.0
 _LEAST_NUGGET = 1e-9  # of the semivariance between neighbours; keeps the smoothest models solvable
 
 
@@ -124,7 +125,13 @@ class _Search:
     def _loss(self, guess: _Guess) -> float:
         """With weak priors, which decide where the samples are few."""
         prior = (guess.log_range - np.log(self.extent / 2)) ** 2 / 4 + guess.along_north**2 + guess.along_northeast**2
-        return self._scaled(self._unit(guess))[0] + prior
+        loss, variogram = self._scaled(self._unit(guess))
+        offsets, observed = self.trials.pairs
+        # Under a nugget the errors hardly tell a high sill from a long range, so the pairs are heard too.
+        if guess.log_nugget > np.log(_LEAST_NUGGET) and self.trials.terms == 1 and observed > 0:
+            expected = variogram.nugget + variogram.between(offsets, np.zeros((1, 2))).mean()
+            prior += _PAIR_WEIGHT * np.log(expected / observed) ** 2
+        return loss + prior
 
     def _unit(self, guess: _Guess) -> Variogram:
         options = self.options

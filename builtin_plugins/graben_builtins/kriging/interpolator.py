@@ -68,16 +68,16 @@ class Kriging(Interpolator):
         rows, terms = regional_rows(samples, search.gap), TREND_TERMS[self.options.trend]
         if search.parts_walls:
             moving = self._moving(samples, search)
-            regional = Regional(samples, rows, drift, moving.variogram, terms)
+            regional = Regional(samples, rows, drift, moving.variogram, terms, search.gap)
             weight = self.options.drift_weight or _best_weight(moving, regional)
             return KrigingSurface(moving, monitor, regional if weight else None, weight)
         # Seeds come from across the faults, so the throws must be taken off in full, also for the variogram.
         expected = np.concatenate([prior.mean for prior in drift.priors])
         moving = self._moving(samples, search, drift.evaluate(samples.sites, expected))
-        regional = Regional(samples, rows, drift, moving.variogram, terms)
+        regional = Regional(samples, rows, drift, moving.variogram, terms, search.gap)
         if not on_cutoffs(samples).any() or any(prior.covariance is None for prior in drift.priors):
             moving = self._moving(samples, search, regional.jumps(samples.sites))
-            regional = Regional(samples, rows, drift, moving.variogram, terms)
+            regional = Regional(samples, rows, drift, moving.variogram, terms, search.gap)
         return KrigingSurface(moving, monitor, regional, self.options.drift_weight or 1.0)
 
 

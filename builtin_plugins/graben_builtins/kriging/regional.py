@@ -18,6 +18,7 @@ from graben_interfaces import DriftBasis, FitError, Floats, Ints, Samples, Sites
 MOST_PICKS = 2000
 _MOST_CUTOFF_POINTS = 1500
 _FEW_SAMPLES = 500
+_CUTOFF_SLACK = 0.01  # of the semivariance across a gap
 _CHUNK_ENTRIES = 2_000_000
 
 
@@ -31,9 +32,14 @@ def regional_rows(samples: Samples, gap: float) -> Ints:
 
 
 class Regional:
-    """Columns with a prior add to the covariance. The polynomial and columns without a prior are fitted freely."""
+    """Columns with a prior add to the covariance. The polynomial and columns without a prior are fitted freely.
 
-    def __init__(self, samples: Samples, rows: Ints, drift: DriftBasis, variogram: Variogram, terms: int) -> None:
+    rows: the samples that it is fitted to. held: those of them that it meets exactly.
+    """
+
+    def __init__(
+        self, samples: Samples, rows: Ints, drift: DriftBasis, variogram: Variogram, terms: int, gap: float
+    ) -> None:
         self.rows, self._drift, self._variogram, self._terms = rows, drift, variogram, terms
         sites = samples.sites[rows]
         self._origin = sites.xy.mean(0)
@@ -44,7 +50,10 @@ class Regional:
         mean = np.concatenate([prior.mean for prior in drift.priors])
         columns = drift.columns(sites)
         self._with_samples = self._times_prior(columns).T
-        self._whiten = _inverse_factor(self._covariance(self._xy, columns) + variogram.nugget * np.eye(len(rows)))
+        # Cut-off points hold detail that the drift may lack, and a smooth variogram would ring to meet it.
+        slack = _CUTOFF_SLACK * float(variogram(np.array(gap))) * on_cutoffs(samples)[rows]
+        self.held = rows[slack == 0]
+        self._whiten = _inverse_factor(self._covariance(self._xy, columns) + np.diag(variogram.nugget + slack))
         self._trend_basis, self._to_trend = _orthonormal(self._whiten @ self._trend(self._xy, columns))
         white = self._whiten @ (samples.values[rows] - self._level - columns @ mean)
         explained = self._trend_basis.T @ white

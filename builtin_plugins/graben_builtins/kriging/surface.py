@@ -78,7 +78,7 @@ class KrigingSurface(Surface):
         if not self.regional:
             return samples.values
         # The regional surface holds its own samples exactly, even where a nugget keeps it off them all around.
-        regional, others = samples.values.copy(), np.delete(np.arange(len(samples)), self.regional.rows)
+        regional, others = samples.values.copy(), np.delete(np.arange(len(samples)), self.regional.held)
         regional[others] = self.regional.predict(samples.sites[others])
         return samples.values - self.drift_weight * regional
 
@@ -86,6 +86,6 @@ class KrigingSurface(Surface):
         return self.drift_weight * self.regional.predict(sites) if self.regional else np.zeros(len(sites))
 
     def _combined(self, local: Floats, regional: Floats) -> Floats:
-        if self.regional and len(self.regional.rows) < len(self.moving.samples):
+        if self.regional and len(self.regional.held) < len(self.moving.samples):
             regional = np.minimum(regional, local)  # the samples that it lacks correct it nearby
         return self.variance_factor * (local + self.drift_weight * (regional - local))

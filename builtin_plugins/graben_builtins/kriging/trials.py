@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -30,6 +31,14 @@ class Trials:
         xy, fades = self.xy[self.targets], np.zeros(self.seeds.shape)
         estimates, variances = krige(variogram, self.terms, xy, self.xy, self.values, self.seeds, fades)
         return self.values[self.targets] - estimates, variances
+
+    @cached_property
+    def pairs(self) -> tuple[Floats, float]:
+        """The offsets from the targets to their last seeds, and the semivariance of those pairs."""
+        last = self.seeds[np.arange(len(self.seeds)), (self.seeds >= 0).sum(1) - 1]
+        return self.xy[last] - self.xy[self.targets], float(
+            np.mean((self.values[last] - self.values[self.targets]) ** 2) / 2
+        )
 
     @property
     def spacing(self) -> float:

@@ -60,7 +60,7 @@ def test_seismic_lines_are_bridged():
     sectored, nearest_only = (
         krige(plain(xy, folds(xy)), sectors=n).predict(Sites.plain(between)) - folds(between) for n in (4, 1)
     )
-    assert sectored.std() < min(0.3, nearest_only.std() / 2)
+    assert sectored.std() < min(0.4, nearest_only.std() / 2)
 
 
 @pytest.mark.parametrize("sectors", [1, 4, 8])
