@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import numpy as np
-import shapely
 from scipy.interpolate import RBFInterpolator, RectBivariateSpline
 from scipy.spatial import ConvexHull, Delaunay
 
@@ -31,7 +30,8 @@ class FaultSurface:
         if np.linalg.svd(local[:, :2], compute_uv=False)[1] < 1e-3 * np.sqrt(len(local)):
             raise _no_surface(fault, "lie on one line")
         local = local[spread_evenly(local[:, :2], _MOST_POINTS, keep_outline=True)]
-        self.outline, self.spacing = _outline(local[:, :2])
+        self._triangles = Delaunay(local[:, :2])
+        self._covered, self.spacing = _outline(self._triangles)
         spline, self.misfit = _spline(local, self.spacing)
         margin = _MARGIN * (self.high - self.low)
         along, up = np.linspace(self.low - margin, self.high + margin, _TABLE_NODES).T
@@ -58,7 +58,8 @@ class FaultSurface:
 
     def covers(self, along: Floats, up: Floats, slack: float) -> Bools:
         """Whether the fault's points reach to within `slack` up or down dip of these places."""
-        return np.any([shapely.intersects_xy(self.outline, along, up + shift) for shift in (-slack, 0, slack)], 0)
+        found = [self._triangles.find_simplex(np.c_[along, up + shift], tol=1e-3) for shift in (-slack, 0, slack)]
+        return np.r_[self._covered, False][np.array(found)].any(0)
 
     def up_dip(self, xyz: Floats) -> Floats:
         return self._local(xyz)[:, 1]
@@ -133,15 +134,17 @@ def _frame(points: Floats) -> Floats:
     return np.array([strike, up, np.cross(up, strike)])
 
 
-def _outline(points: Floats) -> tuple[shapely.Geometry, float]:
-    """The region that the points cover, with bays wider than their spacing left out; and that spacing."""
-    corners = points[Delaunay(points).simplices]
-    edges = np.linalg.norm(corners - np.roll(corners, 1, axis=1), axis=2)
-    widest = 2 * np.quantile(edges.max(1), 0.8)
-    ratio = np.clip((widest - edges.min()) / max(np.ptp(edges), 1e-9), 0, 1)
-    outline = shapely.concave_hull(shapely.multipoints(points), float(ratio)).buffer(1e-3)
-    shapely.prepare(outline)
-    return outline, float(np.sqrt(outline.area / len(points)))
+def _outline(triangles: Delaunay) -> tuple[Bools, float]:
+    """The triangles that span no bay in the points' outline, and the points' spacing."""
+    corners = triangles.points[triangles.simplices]
+    edges = corners - np.roll(corners, 1, axis=1)
+    longest = np.linalg.norm(edges, axis=2).max(1)
+    areas = np.abs(edges[:, 0, 0] * edges[:, 1, 1] - edges[:, 0, 1] * edges[:, 1, 0]) / 2
+    # A stick far from the others still belongs to the fault, so each point keeps its smallest triangles.
+    least, solid = np.full(triangles.npoints, longest.max()), areas > 0.01 * longest**2
+    np.minimum.at(least, triangles.simplices[solid], longest[solid, None])
+    covered = longest <= np.maximum(2 * np.quantile(longest, 0.8), 1.3 * least[triangles.simplices].max(1))
+    return covered, float(np.sqrt(areas[covered].sum() / triangles.npoints))
 
 
 def _spline(local: Floats, spacing: float) -> tuple[RBFInterpolator, float]:

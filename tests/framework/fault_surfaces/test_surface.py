@@ -33,6 +33,14 @@ def test_two_point_sticks_on_a_long_low_curved_fault():
     assert surface.clearance(points(np.zeros(1), np.zeros(1)) + np.array([0, 0, 50])) > 20
 
 
+@given(st.floats(0, 6.3))
+def test_plumb_sticks_cover_the_fault_out_to_a_distant_one(angle):
+    along, z = np.repeat([*range(0, 1000, 50), 1600], 5), np.tile(np.linspace(-100, 100, 5), 21)
+    surface = FaultSurface(FaultPoints("F", CENTRE + np.c_[along * np.cos(angle), along * np.sin(angle), z]))
+    stations = np.linspace(surface.low[0] - 100, surface.high[0] + 100, 19)
+    assert surface.covers(stations, np.zeros(19), 10).tolist() == [False] + [True] * 17 + [False]
+
+
 def test_scatter_is_smoothed_and_measured():
     rng = np.random.default_rng(0)
     along, z = rng.uniform(-1000, 1000, (2, 400))
