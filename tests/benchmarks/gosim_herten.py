@@ -26,7 +26,7 @@ def signed_distances(face):
 def main(options):
     faces = np.load(PUBLISHED / "herten_sections" / "herten_sections.npz")["codes"].transpose(1, 0, 2)
     inner = [2] if SMALL else [1, 2, 3, 4]
-    keys = f"realizations = {2 if SMALL else 10}\n[voxels.simulator]\n" + "\n".join(options)
+    keys = f"realizations = {2 if SMALL else 20}\n[voxels.simulator]\n" + "\n".join(options)
     with tempfile.TemporaryDirectory() as folder:
         project = Path(folder, "project.toml")
         project.write_text(herten_project(PUBLISHED, 0.5, keys), encoding="utf-8")

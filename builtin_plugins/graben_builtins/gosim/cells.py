@@ -56,14 +56,18 @@ def sample_columns(columns: Ints, height: int, cells: int, rng: np.random.Genera
     return columns if count >= len(columns) else columns[np.sort(rng.choice(len(columns), count, replace=False))]
 
 
-@kernel()
 def count_values(model: Codes) -> Ints:
     """How often each byte occurs. NumPy's bincount would first copy the model at eight bytes a cell."""
-    counts = np.zeros((4, 256), np.int64)  # four tallies, so that runs of one class do not wait on one counter
-    flat = model.ravel()
-    for index in range(len(flat)):
+    counts, flat = np.zeros((4, 256), np.int64), model.ravel().view()
+    flat.flags.writeable = False  # one array type, so one compilation
+    _count(flat, counts)
+    return counts.sum(axis=0)
+
+
+@kernel()
+def _count(flat: Codes, counts: Ints) -> None:
+    for index in range(len(flat)):  # four tallies, so that runs of one class do not wait on one counter
         counts[index & 3, flat[index]] += 1
-    return counts[0] + counts[1] + counts[2] + counts[3]
 
 
 def count_bodies(model: Codes, bodies: int) -> Ints:

@@ -57,13 +57,12 @@ def rise_along_dip(dips: Floats, i: int, j: int, z: float, east: float, north: f
 def _fit_dips(nodes: Ints, neighbours: Ints, columns: Ints, dip_terms: Floats) -> Floats:
     """The dip vector that best explains the apparent dips on the sections around each node."""
     dips = np.zeros((len(nodes), dip_terms.shape[1], 2), np.float32)
-    sums = np.empty((dip_terms.shape[1], 5))
     for n in range(len(nodes)):
-        sums[:] = 0
-        total = 0.0
+        sums, total = np.zeros((dip_terms.shape[1], 5)), 0.0
         for row in neighbours[n]:
             if row >= 0:
-                weight = ((columns[row, 0] - nodes[n, 0]) ** 2 + (columns[row, 1] - nodes[n, 1]) ** 2 + 4.0) ** -1
+                east, north = columns[row, 0] - nodes[n, 0], columns[row, 1] - nodes[n, 1]
+                weight = 1 / (east * east + north * north + 4)
                 total += weight
                 for level in range(len(sums)):
                     for term in range(5):

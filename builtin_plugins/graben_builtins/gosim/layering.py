@@ -20,8 +20,7 @@ def enforce_sequence(model: Codes, sequence: tuple[int, ...]) -> None:
 @kernel()
 def _order_columns(columns: Codes, rank: Ints, sequence: Ints) -> None:
     height, layers = columns.shape[1], len(sequence)
-    came_from = np.empty((height, layers), np.int64)
-    cost, updated = np.empty(layers, np.int64), np.empty(layers, np.int64)
+    came_from = np.zeros((height, layers), np.int64)
     overturn, forbidden = height + 1, 1 << 40
     for column in columns:
         lowest, ordered = layers, True
@@ -31,7 +30,7 @@ def _order_columns(columns: Codes, rank: Ints, sequence: Ints) -> None:
                 lowest = rank[column[z]]
         if ordered:
             continue
-        cost[:] = 0
+        cost, updated = np.zeros(layers, np.int64), np.zeros(layers, np.int64)
         for z in range(height):  # the cheapest way up the column that ends in each layer (Viterbi)
             own = rank[column[z]]
             if own < 0:
@@ -44,7 +43,9 @@ def _order_columns(columns: Codes, rank: Ints, sequence: Ints) -> None:
                 came_from[z, layer] = best
                 updated[layer] = least + (0 if layer == own else forbidden if column[z] > BODY else 1)
             cost, updated = updated, cost
-        layer = int(np.argmin(cost))
+        layer = 0
+        for other in range(layers):
+            layer = other if cost[other] < cost[layer] else layer
         for z in range(height - 1, -1, -1):
             if rank[column[z]] >= 0:
                 if column[z] <= BODY:

@@ -39,7 +39,9 @@ def draw_noise(
     broad = ndimage.gaussian_filter(rng.standard_normal(lattice, np.float32), (0.6, 0.6, 0.6, 0), mode="wrap")
     # The roughness was measured along dips fitted to the same sections, so the dips' own doubt comes on top.
     lift = np.hypot(0.5 * roughness, 0.6 * variogram.dip_change * variogram.lag ** (1 - EXPONENT / 2))
-    broad *= variability / broad.std() * np.array([1.2 * roughness] * bodies + [lift], np.float32)
+    broad *= (
+        variability / broad.std() * np.array([1.2 * roughness * (1 + _doubt(variogram))] * bodies + [lift], np.float32)
+    )
     # A section does not say where within a cell a contact lies. Without grain, the cells beside it would copy it.
     grain = rng.uniform(-1, 1, (GRAIN_PERIOD,) * 3 + (bodies + 1,))
     grain *= [min(2 * roughness, 1)] * bodies + [0.48 + min(roughness, 0.15)]
@@ -55,13 +57,22 @@ def draw_sites(
     """
     free = np.ones(plan, bool)
     free[tuple(evidence.columns.T)] = False
-    distance = np.minimum(ndimage.distance_transform_edt(free, sampling=variogram.aspect), 2 * variogram.lag)
+    away, nearest = ndimage.distance_transform_edt(free, sampling=variogram.aspect, return_indices=True)
     cells, aspect = np.indices(plan), variogram.aspect[:, None, None]
     nodes = cells * aspect / (3 * variogram.lag)
     lattices = rng.standard_normal((2, *nodes[:, -1, -1].astype(int) + 2))
     fields = np.array([ndimage.map_coordinates(lattice, nodes, mode="nearest") for lattice in lattices])
-    moved = cells + variability * min(7 * variogram.misfit**2, 0.8) * distance * fields / aspect
+    # Along the data, not toward them, which would only trade one section for the other.
+    toward = (nearest - cells) * aspect / np.maximum(away, 1e-9)
+    fields -= toward * (toward * fields).sum(axis=0)
+    distance = np.minimum(away, 2 * variogram.lag)
+    moved = cells + variability * _doubt(variogram) * distance * fields / aspect
     return np.clip(np.round(np.moveaxis(moved, 0, -1)), 0, np.array(plan) - 1).astype(np.int64, order="C")
+
+
+def _doubt(variogram: Variogram) -> float:
+    """Near 0 where bodies carry on from one section to the next, up to 0.8 where a third of the cells do not."""
+    return min(7 * variogram.misfit**2, 0.8)
 
 
 @kernel(fastmath=True)
@@ -69,7 +80,8 @@ def noise_at(noise: Noise, i: int, j: int, first: int, end: int, step: int, spre
     """Fills `shift` (z nodes, bodies + 1) for one column, whose kriging deviations are `spread`."""
     broad, spacing, grain = noise
     for node in range(first, end):
-        shift[node] = 0
+        for part in range(shift.shape[1]):
+            shift[node, part] = 0
         level = min(node * step / spacing[2], broad.shape[2] - 1.001)
         _add_between_nodes(broad, i / spacing[0], j / spacing[1], level, spread[node], shift, node)
         x, y = i / GRAIN_CELLS % GRAIN_PERIOD, j / GRAIN_CELLS % GRAIN_PERIOD

@@ -67,7 +67,7 @@ def build_patterns(source: Source, bodies: int, rng: np.random.Generator) -> Pat
         cells.append(np.lib.stride_tricks.sliding_window_view(images[index], box)[corners].reshape(-1, np.prod(box)))
         origin.append(np.column_stack([np.full(len(positions), index), *corners]))
     all_cells = np.concatenate(cells)
-    bits = pack(all_cells, bodies.bit_length())
+    bits = pack(all_cells, 4 if bodies < 16 else 7)
     order, tree = _cluster(bits, np.uint64(rng.integers(2**63)))
     number = np.full(len(distinct), -1, np.int32)
     number[kept[order]] = np.arange(len(kept))
@@ -129,9 +129,11 @@ def _fingerprints(image: Codes, box: Ints, void: int) -> Words:
 def _cluster(bits: Words, state: np.uint64) -> tuple[Ints, Ints]:
     """Splits the patterns around random centres, again and again. Returns their order by cluster, and the tree."""
     count = len(bits)
-    order, sorted_part, label = np.arange(count), np.empty(count, np.int64), np.empty(count, np.int64)
-    tree = np.zeros((2 * count + BRANCHES, 5), np.int32)
+    order, sorted_part, label = np.empty(count, np.int64), np.empty(count, np.int64), np.empty(count, np.int64)
+    tree = np.zeros((2 * count + BRANCHES, 5), np.int64)
     tree[0, 1] = count
+    for place in range(count):
+        order[place] = place
     centres = np.empty(BRANCHES, np.int64)
     node, nodes = 0, 1
     while node < nodes:
@@ -165,4 +167,4 @@ def _cluster(bits: Words, state: np.uint64) -> tuple[Ints, Ints]:
             for place in range(first, end):
                 order[place] = sorted_part[place]
         node += 1
-    return order, tree[:nodes].copy()
+    return order, tree[:nodes]

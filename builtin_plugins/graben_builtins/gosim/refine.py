@@ -73,7 +73,11 @@ def _sources(
     found = []
     if options.patterns != "expanded":
         found += [source.coarsened(scale) for source in sources.in_plane(strips, options.template)]
-    one_way = len(strips) == 1 and min(stage.frame.shape[:2]) > 1
+    # Nothing else ties the planes between parallel sections together, unless the cells are long across them anyway.
+    across = 0 if sources.NORTH in strips else 1
+    one_way = (
+        len(strips) == 1 and stage.frame.shape[across] > 1 and stage.aspect[across] <= 2 * stage.aspect[1 - across]
+    )
     if options.patterns in ("expanded", "both") or (options.patterns == "auto" and one_way):
         found += sources.expanded(strips, options.template_3d, scale, rng)
     images = sources.from_training_images(stage.training_images, options.template, options.template_3d)
@@ -83,5 +87,5 @@ def _sources(
 def _shares(stage: Stage, start: Codes | None) -> Floats:
     """What proportion control aims at: the start has the data's shares already; without one, the images'."""
     images = stage.training_images if start is None else [start]
-    counts = np.sum([count_bodies(np.ascontiguousarray(image), stage.bodies) for image in images], axis=0)
+    counts = np.sum([count_bodies(image, stage.bodies) for image in images], axis=0)
     return blend_shares(counts / max(counts.sum(), 1), stage.shares)

@@ -6,18 +6,20 @@ import numpy as np
 
 from graben_builtins.gosim.cells import BLANK, BODY
 from graben_builtins.jit import kernel
-from graben_interfaces import Codes
+from graben_interfaces import Bools, Codes
 
 
 def coarsen(model: Codes, scale: int) -> Codes:
     """Every `scale`-th cell, which keeps the shares of thin bodies; the nearest hard cell where there is one."""
-    return model if scale == 1 else _coarsen(model, scale)
+    if scale == 1:
+        return model
+    coarse = model[::scale, ::scale, ::scale].copy()
+    _keep_hard(model, scale, coarse, np.full(coarse.shape, 255, np.uint8))
+    return coarse
 
 
 @kernel()
-def _coarsen(model: Codes, scale: int) -> Codes:
-    coarse = model[::scale, ::scale, ::scale].copy()
-    offset = np.full(coarse.shape, 255, np.uint8)
+def _keep_hard(model: Codes, scale: int, coarse: Codes, offset: Codes) -> None:
     for i in range(model.shape[0]):
         for j in range(model.shape[1]):
             for k in range(model.shape[2]):
@@ -25,31 +27,30 @@ def _coarsen(model: Codes, scale: int) -> Codes:
                     a, b, c, away = i // scale, j // scale, k // scale, i % scale + j % scale + k % scale
                     if away < offset[a, b, c]:
                         coarse[a, b, c], offset[a, b, c] = model[i, j, k], away
-    return coarse
 
 
-@kernel()
 def carry_down(before: Codes, after: Codes, fine: Codes, void: int, filler: int) -> Codes:
     """The start on the next finer grid, with the changes that the coarse grid made from `before` to `after`.
 
     Elsewhere the fine start stays, since it holds detail that the coarse grid never saw. It also stays where a change
     is only a speck or a thread, which is no more than the coarse grid's rounding.
     """
+    changed = before != after
+    beside = np.zeros(changed.shape, np.uint8)
+    for axis in range(3):
+        count, flags = np.moveaxis(beside, axis, 0), np.moveaxis(changed, axis, 0)
+        count[1:] += flags[:-1]
+        count[:-1] += flags[1:]
     model = fine.copy()
-    changed = np.zeros((before.shape[0] + 2, before.shape[1] + 2, before.shape[2] + 2), np.uint8)
-    for a in range(before.shape[0]):
-        for b in range(before.shape[1]):
-            for c in range(before.shape[2]):
-                changed[a + 1, b + 1, c + 1] = before[a, b, c] != after[a, b, c]
-    for i in range(fine.shape[0]):
-        for j in range(fine.shape[1]):
-            for k in range(fine.shape[2]):
-                old, new = before[i >> 1, j >> 1, k >> 1] & BODY, after[i >> 1, j >> 1, k >> 1] & BODY
-                if fine[i, j, k] == BLANK:
-                    model[i, j, k] = filler if new == void else new
-                elif fine[i, j, k] < void and new != old:
-                    a, b, c = i // 2 + 1, j // 2 + 1, k // 2 + 1
-                    beside = changed[a - 1, b, c] + changed[a + 1, b, c] + changed[a, b - 1, c] + changed[a, b + 1, c]
-                    if beside + changed[a, b, c - 1] + changed[a, b, c + 1] >= 3:
-                        model[i, j, k] = new
+    _carry(after, changed & (beside >= 3), model, void, filler)
     return model
+
+
+@kernel()
+def _carry(after: Codes, carried: Bools, model: Codes, void: int, filler: int) -> None:
+    for i in range(model.shape[0]):
+        for j in range(model.shape[1]):
+            for k in range(model.shape[2]):
+                if model[i, j, k] == BLANK or (carried[i >> 1, j >> 1, k >> 1] and model[i, j, k] < void):
+                    body = after[i >> 1, j >> 1, k >> 1] & BODY
+                    model[i, j, k] = filler if body == void else body

@@ -11,6 +11,8 @@ from graben_interfaces import Bools, Codes, Ints
 
 UNMATCHED = -1
 FAR = 1 << 30
+NEAR_ENOUGH = 2
+"""A match that propagation brings this close is searched no further."""
 
 
 @kernel()
@@ -46,12 +48,15 @@ def _read_patch(
 
 @kernel()
 def _distance(patch: Words, bits: Words, pattern: int, hard_extra: int) -> int:
+    """There are four planes or seven, written out because a loop this short costs more than its work."""
     planes, row = bits.shape[2], np.uint64(pattern)
     total = 0
     for word in range(bits.shape[1]):
-        differs = np.uint64(0)
-        for plane in range(planes):
-            differs |= patch[word, plane] ^ bits[row, word, plane]
+        differs = (patch[word, 0] ^ bits[row, word, 0]) | (patch[word, 1] ^ bits[row, word, 1])
+        differs |= (patch[word, 2] ^ bits[row, word, 2]) | (patch[word, 3] ^ bits[row, word, 3])
+        if planes > 4:
+            differs |= (patch[word, 4] ^ bits[row, word, 4]) | (patch[word, 5] ^ bits[row, word, 5])
+            differs |= patch[word, 6] ^ bits[row, word, 6]
         total += count_bits(differs & patch[word, planes]) + hard_extra * count_bits(differs & patch[word, planes + 1])
     return total
 
@@ -70,7 +75,7 @@ def _moved(origin: Ints, images: Ints, seen_at: Ints, pattern: int, x: int, y: i
 def _nearest_in_cluster(patch: Words, bits: Words, tree: Ints, hard_extra: int) -> tuple[int, int]:
     node = 0
     while tree[node, 2] < tree[node, 3]:
-        least, chosen = FAR, 0
+        least, chosen = FAR, node
         for child in range(tree[node, 2], tree[node, 3]):
             distance = _distance(patch, bits, tree[child, 4], hard_extra)
             if distance < least:
@@ -85,26 +90,31 @@ def _nearest_in_cluster(patch: Words, bits: Words, tree: Ints, hard_extra: int) 
 
 
 @kernel()
-def _mark_range(model: Codes, i: int, j: int, plan: Ints, void: int, lowest: Codes, highest: Codes) -> None:
-    """Per level, the lowest body and one more than the highest, among the template's columns."""
-    lowest[:] = 255
-    highest[:] = 0
+def _mark_mixed(model: Codes, i: int, j: int, plan: Ints, depth: int, void: int, rows: Codes) -> None:
+    """Sets `rows[4, z]` above 0 if the patch centred on level z holds two bodies; the other rows are scratch.
+
+    Bodies differ if a bit is set in one and clear in another. Each loop is plain enough to run on vector units.
+    """
+    height, half, nothing = model.shape[2], depth // 2, np.uint8(void)
+    ones, zeros, any_ones, any_zeros, mixed = rows[0, half:], rows[1, half:], rows[2], rows[3], rows[4]
+    for k in range(height):
+        ones[k] = zeros[k] = any_ones[k] = any_zeros[k] = 0
     for column in range(len(plan)):
         x, y = i + plan[column, 0], j + plan[column, 1]
         if 0 <= x < model.shape[0] and 0 <= y < model.shape[1]:
             cells = model[x, y]
-            for k in range(len(cells)):
+            for k in range(height):
                 body = np.uint8(cells[k] & BODY)
-                lowest[k] = min(lowest[k], body)
-                highest[k] = max(highest[k], np.uint8(0) if body == void else np.uint8(body + 1))
-
-
-@kernel()
-def _is_uniform(lowest: Codes, highest: Codes, k: int, depth: int) -> bool:
-    low, high = 255, 0
-    for level in range(max(k - depth // 2, 0), min(k - depth // 2 + depth, len(lowest))):
-        low, high = min(low, lowest[level]), max(high, highest[level])
-    return high <= low + 1
+                counts = np.uint8(0 if body == nothing else BODY)
+                ones[k] |= body & counts
+                zeros[k] |= ~body & counts
+    for level in range(depth):
+        ones, zeros = rows[0, level:], rows[1, level:]
+        for k in range(height):
+            any_ones[k] |= ones[k]
+            any_zeros[k] |= zeros[k]
+    for k in range(height):
+        mixed[k] = any_ones[k] & any_zeros[k]
 
 
 @kernel()
@@ -117,17 +127,17 @@ def match_patches(
     Returns their summed distance. A patch of one body has nothing to gain and is left `UNMATCHED`.
     """
     bits, origin, images, seen_at = patterns.bits, patterns.origin, patterns.images, patterns.seen_at
-    plan, depth = patterns.plan, patterns.depth
+    plan, depth, tree, shear = patterns.plan, patterns.depth, patterns.tree, patterns.shear
     cells = np.empty(64 * bits.shape[1], np.uint8)
     eights, patch = cells.view(np.uint64), np.empty((bits.shape[1], bits.shape[2] + 2), np.uint64)
-    lowest, highest = np.empty(model.shape[2], np.uint8), np.empty(model.shape[2], np.uint8)
+    rows = np.zeros((5, model.shape[2] + depth), np.uint8)
     _, ny, nz = match.shape
     total = 0
     for a in range(first if step > 0 else end - 1, end if step > 0 else first - 1, step):
         for b in range(0 if step > 0 else ny - 1, ny if step > 0 else -1, step):
-            _mark_range(model, a * stride[0], b * stride[1], plan, void, lowest, highest)
+            _mark_mixed(model, a * stride[0], b * stride[1], plan, depth, void, rows)
             for c in range(0 if step > 0 else nz - 1, nz if step > 0 else -1, step):
-                if _is_uniform(lowest, highest, c * stride[2], depth):
+                if not rows[4, c * stride[2]]:
                     match[a, b, c] = UNMATCHED
                     continue
                 _read_patch(model, a * stride[0], b * stride[1], c * stride[2], plan, depth, cells, eights, patch)
@@ -136,7 +146,7 @@ def match_patches(
                 settled = best >= 0 and least == cost[a, b, c]
                 for axis in range(3):  # propagation: what the patch before suggests for this one
                     x, y, z = step * (axis == 0), step * (axis == 1), step * (axis == 2)
-                    before = b - y - x * patterns.shear * stride[0]
+                    before = b - y - x * shear * stride[0]
                     if least > 0 and first <= a - x < end and 0 <= before < ny and 0 <= c - z < nz:
                         other = match[a - x, before, c - z]
                         if other >= 0:
@@ -144,14 +154,14 @@ def match_patches(
                         distance = _distance(patch, bits, max(other, 0), hard_extra)
                         if other >= 0 and distance < least:
                             least, best = distance, other
-                if least > 0 and not settled:
-                    other, distance = _nearest_in_cluster(patch, bits, patterns.tree, hard_extra)
+                if least > NEAR_ENOUGH and not settled:
+                    other, distance = _nearest_in_cluster(patch, bits, tree, hard_extra)
                     if distance < least:
                         least, best = distance, other
                 state = seed + np.uint64((a * ny + b) * nz + c)
                 image = origin[best, 0]
                 radius = max(images[image, 1], images[image, 2], images[image, 3]) // 2
-                while least > 0 and radius > 0:  # random search, in a shrinking window around the best so far
+                while least > NEAR_ENOUGH and radius > 0:  # random search, in a shrinking window around the best so far
                     state = scramble(state)
                     x = below(state, 2 * radius + 1) - radius
                     y = below(state >> np.uint64(16), 2 * radius + 1) - radius

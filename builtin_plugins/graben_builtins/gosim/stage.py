@@ -42,7 +42,7 @@ def hierarchy(task: SimulationTask) -> ClassGroup:
     """
     seen: list[int] = []
     for codes in (task.hard, *(section.codes for section in task.sections), *task.training_images):
-        new = [int(c) for c in np.flatnonzero(count_values(np.ascontiguousarray(codes))) if c not in (*seen, NO_CLASS)]
+        new = [int(c) for c in np.flatnonzero(count_values(codes)) if c not in (*seen, NO_CLASS)]
         known = codes[codes != NO_CLASS] if new else codes
         seen += sorted(new, key=lambda c: int(np.argmax(known == c)))
 

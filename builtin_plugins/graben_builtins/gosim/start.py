@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
+from itertools import product
 
 import numpy as np
+from scipy import ndimage
 
 from graben_builtins.gosim.cells import (
     BLANK,
-    batches,
     count_bodies,
     count_values,
     in_threads,
@@ -16,31 +17,34 @@ from graben_builtins.gosim.cells import (
     sample_columns,
 )
 from graben_builtins.gosim.dips import LEVEL, dip_field
-from graben_builtins.gosim.evidence import gather_evidence
+from graben_builtins.gosim.evidence import Evidence, gather_evidence
 from graben_builtins.gosim.neighbours import Neighbours
 from graben_builtins.gosim.noise import Noise, draw_noise, draw_sites
 from graben_builtins.gosim.options import GosimOptions
 from graben_builtins.gosim.proportions import balance, blend_shares
 from graben_builtins.gosim.stage import Stage
 from graben_builtins.gosim.steering import Guide, choose, krige_columns
-from graben_builtins.gosim.variogram import fit_variogram
+from graben_builtins.gosim.variogram import Variogram, fit_variogram
 from graben_interfaces import Codes, Floats, Ints
+
+TILE = 12
+"""Columns a side that are kriged at a time."""
 
 
 @dataclass(frozen=True)
 class Kriging:
-    """sites: (nx, ny, 2) where each column is interpolated."""
+    """spans: (nx, ny, 2) the lowest and highest level that is needed. sites: where each column is interpolated."""
 
-    frame: Codes
+    spans: Ints
     neighbours: Neighbours
     guide: Guide
     noise: Noise
     sites: Ints
 
     def scores(self, columns: Ints) -> tuple[Floats, Floats]:
-        """Signed distances (columns, nz, bodies) and their deviation (columns, nz), at the blank cells."""
-        frame, sites = self.frame[tuple(columns.T)], self.sites[tuple(columns.T)]
-        return krige_columns(frame, sites, self.neighbours.of(sites), self.guide, self.noise)
+        """Signed distances (columns, nz, bodies) and their deviation (columns, nz)."""
+        spans, sites = self.spans[tuple(columns.T)], self.sites[tuple(columns.T)]
+        return krige_columns(spans, sites, self.neighbours.of(sites), self.guide, self.noise)
 
 
 def interpolate_start(stage: Stage, options: GosimOptions, rng: np.random.Generator) -> Codes:
@@ -63,19 +67,51 @@ def interpolate_start(stage: Stage, options: GosimOptions, rng: np.random.Genera
     )
     noise = draw_noise(shape, evidence, variogram, options.variability, rng)
     sites = draw_sites(shape[:2], evidence, variogram, options.variability, rng)
-    kriging = Kriging(stage.frame, neighbours, guide, noise, sites)
-    bias = np.float32(options.proportion_control) * _bias(kriging, stage.shares, sample, variogram.roughness)
+    stride = _stride(evidence, variogram)
+    kriging = Kriging(_spans(stage.frame, stride), neighbours, guide, noise, sites)
+    bias = np.float32(options.proportion_control) * _bias(kriging, stage, sample, variogram.roughness)
     model = stage.frame.copy()
-    in_threads(lambda part: choose(model, part, *kriging.scores(part), bias), batches(columns, shape[2], stage.bodies))
+
+    def fill(corner: tuple[int, ...]) -> None:
+        x, y = (_tile_columns(first, size, stride) for first, size in zip(corner, shape[:2], strict=True))
+        scores, deviation = kriging.scores(np.column_stack([x.repeat(len(y)), np.tile(y, len(x))]))
+        choose(model, corner[0], corner[1], stride, len(y), scores, deviation, bias)
+
+    in_threads(fill, list(product(*(range(0, size, TILE * stride) for size in shape[:2]))))
     return model
 
 
-def _bias(kriging: Kriging, stated: Floats, sample: Ints, roughness: float) -> Floats:
+def _stride(evidence: Evidence, variogram: Variogram) -> int:
+    """Where sections are far apart and bodies long, every second or third column is enough to krige."""
+    cells = min(variogram.lag, 2 * evidence.reach / evidence.flatness) / variogram.aspect.max()
+    return int(np.clip(cells // 10, 1, 3))
+
+
+def _tile_columns(first: int, size: int, stride: int) -> Ints:
+    """Along one axis. With a stride, one more is needed beyond the tile, to interpolate toward."""
+    beyond = int(stride > 1)
+    return np.minimum(np.arange(first, size + beyond * stride, stride)[: TILE + beyond], size - 1)
+
+
+def _spans(frame: Codes, stride: int) -> Ints:
+    """The blank levels of each column and of those that are interpolated from it."""
+    spans = np.empty((*frame.shape[:2], 2), np.int64)
+    for slab, span in zip(frame, spans, strict=True):
+        blank = slab == BLANK
+        span[:, 0], span[:, 1] = blank.argmax(axis=1), slab.shape[1] - 1 - blank[:, ::-1].argmax(axis=1)
+        span[~blank.any(axis=1)] = slab.shape[1], -1
+    spans[..., 0] = ndimage.minimum_filter(spans[..., 0], 2 * stride - 1)
+    spans[..., 1] = ndimage.maximum_filter(spans[..., 1], 2 * stride - 1)
+    return spans
+
+
+def _bias(kriging: Kriging, stage: Stage, sample: Ints, roughness: float) -> Floats:
     """Per body, the deviations to add to its signed distance for it to get its share.
 
     Blending signed distances starves thin bodies. Kriged indicators do not, so they give the share to aim at.
     """
-    blank = kriging.frame[tuple(sample.T)] == BLANK
+    stated = stage.shares
+    blank = stage.frame[tuple(sample.T)] == BLANK
     if not blank.any():
         return np.zeros(len(stated), np.float32)
     indicators = np.eye(len(stated), dtype=np.float32)[kriging.guide.depth_inside.argmax(axis=2)]
@@ -84,6 +120,6 @@ def _bias(kriging: Kriging, stated: Floats, sample: Ints, roughness: float) -> F
     scores, deviation = (field[blank] for field in kriging.scores(sample))
     limit = 3 * roughness
     if not np.isnan(stated).all():  # stated shares include the hard cells, and may be far from the data's
-        hard, free = count_bodies(kriging.frame, len(stated)), count_values(kriging.frame)[BLANK]
+        hard, free = count_bodies(stage.frame, len(stated)), count_values(stage.frame)[BLANK]
         stated, limit = np.maximum(stated * (hard.sum() + free) - hard, 0) / free, 10 * max(roughness, 0.5)
     return balance(scores / np.maximum(deviation, 1e-3)[:, None], blend_shares(estimated, stated) * len(scores), limit)

@@ -32,8 +32,8 @@ class Guide(NamedTuple):
 
 
 @kernel(fastmath=True)
-def krige_columns(frame: Codes, sites: Ints, neighbours: Ints, guide: Guide, noise: Noise) -> tuple[Floats, Floats]:
-    """Signed distances (sites, nz, bodies) and their deviation (sites, nz), where `frame` (sites, nz) is blank."""
+def krige_columns(spans: Ints, sites: Ints, neighbours: Ints, guide: Guide, noise: Noise) -> tuple[Floats, Floats]:
+    """Signed distances (sites, nz, bodies) and their deviation (sites, nz), at the levels within `spans` (sites, 2)."""
     _, height, bodies = guide.depth_inside.shape
     step = max(NODE, height // 50)
     nodes, most = (height - 1) // step + 2, neighbours.shape[1]
@@ -42,12 +42,11 @@ def krige_columns(frame: Codes, sites: Ints, neighbours: Ints, guide: Guide, noi
     weights, rise = np.empty((nodes, most)), np.empty((nodes, most))
     spread, shift = np.empty(nodes), np.empty((nodes, bodies + 1))
     for n in range(len(sites)):
-        first, end, count = nodes, 0, 0
-        for z in range(height):
-            if frame[n, z] == BLANK:
-                first, end = min(first, z // step), z // step + 2
-        while count < most and neighbours[n, count] >= 0:
-            count += 1
+        if spans[n, 0] > spans[n, 1]:
+            continue
+        first, end, count = spans[n, 0] // step, spans[n, 1] // step + 2, most
+        while neighbours[n, count - 1] < 0:
+            count -= 1
         rows, i, j = neighbours[n, :count], sites[n, 0], sites[n, 1]
         _weigh(i, j, rows, guide, first, end, step, weights, rise, spread)
         noise_at(noise, i, j, first, end, step, spread, shift)
@@ -66,7 +65,7 @@ def _weigh(
     """At each z node from `first` to `end`: every row's weight, the bed's rise toward it, and the deviation."""
     columns, gap, dips, metric, count = guide.columns, guide.gap, guide.dips, guide.metric, len(rows)
     covariance, factor, sides = np.empty((count, count)), np.empty((count, count)), np.empty((2, count))
-    to_target, nugget, way = np.empty(count), np.full(count, -1.0), np.empty((count, 2))
+    to_target, nugget, way = np.empty(count), np.zeros(count), np.empty((count, 2))
     sill, top = 1.0, gap.shape[1] - 1.0
     for a in range(count):
         east, north = columns[rows[a], 0] - i, columns[rows[a], 1] - j
@@ -167,15 +166,36 @@ def _blend(
                     scores[z, body] += lower * depth_inside[row, under, body] + upper * depth_inside[row, over, body]
 
 
-@kernel()
-def choose(model: Codes, columns: Ints, scores: Floats, deviation: Floats, bias: Floats) -> None:
-    """Gives each blank cell the body that it lies deepest in, after adding `bias` deviations."""
-    for n in range(len(columns)):
-        cells = model[columns[n, 0], columns[n, 1]]
-        for z in range(len(cells)):
-            if cells[z] == BLANK:
-                deepest, winner = -np.inf, 0
-                for body in range(len(bias)):
-                    if scores[n, z, body] + bias[body] * deviation[n, z] > deepest:
-                        deepest, winner = scores[n, z, body] + bias[body] * deviation[n, z], body
-                cells[z] = winner
+@kernel(fastmath=True)
+def choose(
+    model: Codes, i: int, j: int, stride: int, width: int, scores: Floats, deviation: Floats, bias: Floats
+) -> None:
+    """Gives each blank cell of a tile the body that it lies deepest in, after adding `bias` deviations to `scores`.
+
+    Those are for every `stride`-th column from i and j, `width` to a row, and are linear in between.
+    """
+    count, height, bodies = scores.shape
+    leader, beyond = np.zeros((count, height), np.int64), int(stride > 1)
+    for n in range(count):
+        for z in range(height):
+            deepest, winner = np.float32(-1e30), 0
+            for body in range(bodies):
+                scores[n, z, body] += bias[body] * deviation[n, z]
+                if scores[n, z, body] > deepest:
+                    deepest, winner = scores[n, z, body], body
+            leader[n, z] = winner
+    for x in range(min((count // width - beyond) * stride, model.shape[0] - i)):
+        for y in range(min((width - beyond) * stride, model.shape[1] - j)):
+            a, u, v = x // stride * width + y // stride, x % stride / stride, y % stride / stride
+            b, c, d = a + beyond, a + beyond * width, a + beyond * (width + 1)
+            for z in range(height):
+                if model[i + x, j + y, z] != BLANK:
+                    continue
+                winner, most = leader[a, z], -1e30
+                if winner != leader[b, z] or winner != leader[c, z] or winner != leader[d, z]:
+                    for body in range(bodies):
+                        score = (1 - u) * ((1 - v) * scores[a, z, body] + v * scores[b, z, body])
+                        score += u * ((1 - v) * scores[c, z, body] + v * scores[d, z, body])
+                        if score > most:
+                            most, winner = score, body
+                model[i + x, j + y, z] = winner

@@ -4,7 +4,7 @@ import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
 
-from graben_builtins.gosim.cells import BLANK, HARD
+from graben_builtins.gosim.cells import HARD
 from graben_builtins.gosim.layering import enforce_sequence
 from graben_builtins.gosim.noise import Noise
 from graben_builtins.gosim.proportions import balance, blend_shares
@@ -41,8 +41,8 @@ def test_the_start_is_ordinary_kriging():
     values = rng.normal(size=(7, 9, 2)).astype(np.float32) / 2
     flat, silent = np.zeros((0, 0, 0, 2), np.float32), np.zeros((32, 32, 32, 3), np.float32)
     guide = Guide(columns, values, np.zeros((7, 9), np.float32), flat, np.diag([1.0, 4.0]), 1.0, 1e3)
-    frame = np.full((1, 9), BLANK, np.uint8)
-    scores, deviation = krige_columns(frame, site, np.arange(7)[None], guide, Noise(silent, np.full(3, 9.0), silent))
+    span, rows = np.array([[0, 8]]), np.arange(7, dtype=np.int32)[None]
+    scores, deviation = krige_columns(span, site, rows, guide, Noise(silent, np.full(3, 9.0), silent))
 
     def variogram(a, b):
         return np.linalg.norm((a[:, None] - b) * [1, 2], axis=2) ** EXPONENT

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 from scipy import ndimage
 
-from graben_builtins.gosim import cells
+from graben_builtins.gosim import cells, start
 from graben_builtins.gosim.simulator import Gosim
 from graben_interfaces import NO_CLASS, ClassGroup, FitError, GridSection, Monitor, SimulationTask, VoxelGrid
 from support.voxels import block_distance, fence_task, folded_beds, nearest_fill, shares, soils_on_faulted_rock
@@ -179,3 +179,16 @@ def test_tiny_grids(shape, patterns):
 def test_no_data_at_all():
     with pytest.raises(FitError, match="nothing to learn from"):
         simulate(blank_task((4, 4, 4), 2))
+
+
+@pytest.mark.parametrize("stride", [2, 3])
+def test_kriging_fewer_columns_gives_nearly_the_same_model(monkeypatch, stride):
+    task = fence_task(soils_on_faulted_rock((73, 49, 30)), groups=(ZONE,))
+    every = simulate(task, iterations=1)
+    monkeypatch.setattr(start, "_stride", lambda *_: stride)
+    assert 0.96 < (simulate(task, iterations=1) == every).mean() < 1
+
+
+def test_many_classes():
+    truth = folded_beds((30, 30, 60), classes=20, thickness=3)
+    assert (simulate(fence_task(truth)) == truth).mean() > 0.85
