@@ -30,11 +30,13 @@ def coverage(seed, interpolator):
         mesh, seam = one.mesh, [bed.name for bed in field.seams].index(one.name)
         _, triangle, weights = locate(mesh.vertices[:, :2][mesh.triangles], probes)
         corners = mesh.triangles[triangle]
-        height, thickness = field.height_above_floors(np.einsum("nk,nkd->nd", weights, mesh.vertices[corners]) - ORIGIN)
-        errors = height[:, seam]
+        floor = np.einsum("nk,nkd->nd", weights, mesh.vertices[corners]) - ORIGIN
+        errors = field.height_above_floors(floor)[0][:, seam]
         if one.quantity == "thickness":
-            modelled = model.seams.units[one.name].isopach()[1]
-            errors = (weights * modelled[corners]).sum(1) - np.maximum(thickness[:, seam], 0)
+            # Faults strain the seam, so the truth is the height between its true floor and roof.
+            modelled = (weights * model.seams.units[one.name].isopach()[1][corners]).sum(1)
+            height, thickness = field.height_above_floors(floor + np.outer(modelled, (0, 0, 1)))
+            errors = height[:, seam] - np.maximum(thickness[:, seam], 0) - errors
         held[one.quantity].append(np.abs(errors) <= 1.645 * (weights * one.values[corners]).sum(1))
     return [np.concatenate(parts).mean() for parts in held.values()]
 

@@ -11,6 +11,7 @@ from graben.execution import Executor
 from graben.horizons.fitting import checked_values
 from graben.horizons.tiles import variance_in_tiles
 from graben.uncertainty.folds import representative_folds
+from graben.uncertainty.local_scale import LocalScale
 from graben.validation import folds
 from graben.validation.holdout import followed
 from graben.validation.spacing import remoteness, spread
@@ -29,6 +30,7 @@ class Calibration:
     """factor: on the method's standard deviation or, if `own_variance` is False, on the distance from the samples.
 
     picks: how many were left out. held_before, held: the share of them in the 90% interval without and with the factor.
+    local: whether the factor also varies from place to place.
     """
 
     factor: float
@@ -36,17 +38,21 @@ class Calibration:
     picks: int
     held_before: float | None
     held: float
+    local: bool = False
+
+    @property
+    def origin(self) -> str:
+        origin = "from the spacing of the samples"
+        if self.own_variance:
+            origin = "the interpolator's own" + (f" times {self.factor:.3g}" if self.factor != 1 else "")
+        return origin + (", raised where errors are large" if self.local else "")
 
     @property
     def note(self) -> str:
-        held = f"{self.held:.0%} of {self.picks:,} left-out picks"
-        if self.held_before is None:
-            return f"From the spacing of the samples, scaled by cross-validation: the 90% interval holds {held}."
-        if self.factor == 1:
-            return f"The interpolator's own, confirmed by cross-validation: the 90% interval holds {held}."
+        before = f", and held {self.held_before:.0%} before" if self.held_before not in (None, self.held) else ""
         return (
-            f"The interpolator's own times {self.factor:.3g}, by cross-validation: the 90% interval holds {held}, "
-            f"and held {self.held_before:.0%} before."
+            f"{self.origin.capitalize()}. In cross-validation the 90% interval holds {self.held:.0%} of "
+            f"{self.picks:,} picks{before}."
         )
 
 
@@ -59,12 +65,14 @@ class Calibrated:
     calibration: Calibration
     folds: list[Ints]
     predicted: Floats
+    local: LocalScale | None = None
 
     def deviation(self, sites: Sites, executor: Executor, monitor: Monitor) -> Floats:
         """In metres."""
         subject, calibration = self.subject, self.calibration
         variance = variance_in_tiles(self.surface, sites, executor, monitor) if calibration.own_variance else None
         deviation = calibration.factor * _unscaled(subject, np.ones(len(subject.picks), bool), sites, variance)
+        deviation *= self.local.at(sites.xy) if self.local else 1
         # However far from the holes, a layer is of the order of its known thickness.
         return np.minimum(deviation, subject.picks.values.max()) if isinstance(subject, ThicknessSubject) else deviation
 
@@ -93,18 +101,23 @@ def calibrate(subject: Subject, executor: Executor, monitor: Monitor) -> Calibra
         return None
     if np.abs(errors[tried]).max() < _EXACT:
         return Calibrated(subject, surface, Calibration(0.0, False, int(tried.sum()), None, 1.0), groups, predicted)
-    if not (scored := tried & (deviations > 0)).any():
+    # A barren hole counts where the layer was predicted.
+    if not (scored := (tried | (np.abs(errors) > 0)) & (deviations > 0)).any():
         return None
-    return Calibrated(subject, surface, _scaled(errors[scored], deviations[scored], own), groups, predicted)
+    ratios = np.abs(errors[scored]) / deviations[scored]
+    local = LocalScale.fitted(xy[scored], ratios)
+    return Calibrated(subject, surface, _scaled(ratios, local, own), groups, predicted, local)
 
 
-def _scaled(errors: Floats, deviations: Floats, own: bool) -> Calibration:
-    ratios = np.abs(errors) / deviations
-    factor, before = spread(ratios, 0.84, 0.96), float(np.mean(ratios <= _NINETY))
-    # The method's own stands if the factor is too near 1 to tell apart, or would move the coverage away from 90%.
-    if own and factor > 0 and (abs(np.log(factor)) < 0.5 / len(ratios) ** 0.5 or (factor > 1) == (before >= 0.9)):
-        factor = 1.0
-    return Calibration(factor, own, len(ratios), before if own else None, float(np.mean(ratios <= _NINETY * factor)))
+def _scaled(ratios: Floats, local: LocalScale, own: bool) -> Calibration:
+    before, ratios = float(np.mean(ratios <= _NINETY)), ratios / local.at_picks()
+    factor = spread(ratios, 0.84, 0.96)
+    if own and factor > 0 and not local.share:
+        # The method's own stands if the factor is too near 1 to tell apart, or would move the coverage off 90%.
+        needless = abs(np.log(factor)) < 0.5 / len(ratios) ** 0.5 or (factor > 1) == (before >= 0.9)
+        factor = 1.0 if needless else factor
+    held = float(np.mean(ratios <= _NINETY * factor))
+    return Calibration(factor, own, len(ratios), before if own else None, held, local.share > 0)
 
 
 def _left_out(subject: Subject, own: bool, rows: Ints) -> Floats:

@@ -43,10 +43,7 @@ class DeviationMap:
         """How it was calibrated."""
         if len(self.sources) == 1:
             return next(iter(self.sources.values())).note
-        parts = (
-            f"{name} ({f'times {source.factor:.3g}' if source.own_variance else 'from the spacing of the samples'})"
-            for name, source in self.sources.items()
-        )
+        parts = (f"{name} ({source.origin})" for name, source in self.sources.items())
         return f"The sum of independent errors, each calibrated by cross-validation: {', '.join(parts)}."
 
     def at(self, xy: ArrayLike) -> list[Floats]:

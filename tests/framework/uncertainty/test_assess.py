@@ -168,3 +168,14 @@ def test_the_edges_of_sharp_washouts_are_uncertain(tmp_path):
 
     (one,) = graben.build(seam_project(tmp_path, scatter(2, 60), thickness, extra=VOLUMES_ONLY)).uncertainty.volumes
     assert one.p90 - one.p10 > 0.03 * one.p50 and abs(one.p50 - true_volume(thickness)) < 1.5 * (one.p90 - one.p10)
+
+
+def test_the_map_is_higher_where_the_ground_is_rougher(tmp_path):
+    def field(xy):
+        return Waves(6, 0, 10, 1.0, 500, 400)(xy) * (1.1 + np.tanh((xy[:, 0] - ORIGIN[0] - 2000) / 300))
+
+    model = graben.build(horizon_project(tmp_path, {"top": sampled(field, scatter(6, 250))}, extra=ASKED, cell=50))
+    (deviation,), probes = model.uncertainty.maps, scatter(99, 2000)
+    west, east = (probes[side * (probes[:, 0] - ORIGIN[0] - 2000) > 700] for side in (-1, 1))
+    assert np.median(deviation.at(east)) > 3 * np.median(deviation.at(west)) and "raised where" in deviation.note
+    assert 0.85 <= held(deviation.at(probes), model.horizons["top"].elevations(probes), field(probes)) <= 0.95
