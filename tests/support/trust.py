@@ -1,6 +1,7 @@
 """Fields with a known truth, projects that sample them, and interpolators as a vendor might write them."""
 
 import json
+import pickle
 
 import numpy as np
 from scipy.interpolate import RBFInterpolator
@@ -8,6 +9,7 @@ from scipy.spatial import KDTree
 
 from graben import Registry
 from graben.demos.tables import write_table
+from graben.execution import Executor
 from graben_interfaces import FitError, Interpolator, Surface
 
 SIZE = np.array([4000.0, 3000.0])
@@ -141,3 +143,14 @@ def with_vendors():
     for plugin in (Spline, Overconfident, Miscounting, Mean, Crashing):
         registry.register(plugin.__name__.lower(), plugin)
     return registry
+
+
+class Posted(Executor):
+    """Sends the work through pickle, as a cluster does."""
+
+    def __init__(self):
+        self.sizes = []
+
+    def map(self, work, items):
+        self.sizes.append(len(items))
+        return map(pickle.loads(pickle.dumps(work)), pickle.loads(pickle.dumps(items)))

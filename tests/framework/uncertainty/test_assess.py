@@ -8,7 +8,7 @@ import graben
 from graben.demos.tables import ORIGIN as MINE_ORIGIN
 from graben_interfaces import InputError
 from support import coalfields
-from support.trust import ORIGIN, Waves, horizon_project, scatter, seam_project, true_volume, with_vendors
+from support.trust import ORIGIN, Posted, Waves, horizon_project, scatter, seam_project, true_volume, with_vendors
 
 VENDORS = with_vendors()
 ASKED = "[uncertainty]\nrealizations = 60\n"
@@ -79,7 +79,7 @@ def test_results_are_seeded_written_and_saved(tmp_path):
     assert (out / "tables/M-thickness-sd.csv").is_file() and list(out.glob("grids/M-thickness-sd*"))
     assert graben.open_model(out).uncertainty.summary() == summary
 
-    assert (graben.build(project).uncertainty.volumes[0].realizations == whole.realizations).all()
+    assert (graben.build(project, executor=Posted()).uncertainty.volumes[0].realizations == whole.realizations).all()
     project.write_text(project.read_text().replace("realizations", "seed = 2\nrealizations"))
     assert not np.isin(graben.build(project).uncertainty.volumes[0].realizations, whole.realizations).any()
 
@@ -103,7 +103,7 @@ def test_the_error_of_an_eroded_floor_counts(tmp_path):
     ranges = []
     for stack in ("", 'topography = "collars"'):
         project = seam_project(tmp_path, xy, lambda at: 0 * at[:, 0] + 4, floor, extra=VOLUMES_ONLY, stack=stack)
-        ranges += graben.build(project).uncertainty.volumes
+        ranges += graben.build(project, executor=Posted()).uncertainty.volumes
     truth = true_volume(lambda at: np.clip(-floor(at), 0, 4))
     assert ranges[1].p90 - ranges[1].p10 > 0.002 * truth
     assert abs(ranges[1].p50 - truth) < 1.5 * (ranges[1].p90 - ranges[1].p10)

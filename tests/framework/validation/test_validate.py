@@ -1,5 +1,4 @@
 import json
-import pickle
 import shutil
 
 import numpy as np
@@ -7,9 +6,8 @@ import pytest
 from scipy.interpolate import RBFInterpolator
 
 import graben
-from graben.execution import Executor
 from graben_interfaces import InputError, PluginError
-from support.trust import ORIGIN, Waves, horizon_project, scatter, seam_project, with_vendors
+from support.trust import ORIGIN, Posted, Waves, horizon_project, scatter, seam_project, with_vendors
 
 VENDORS = with_vendors()
 
@@ -24,17 +22,6 @@ def spline_errors(xyz, groups):
     for rows in groups:
         errors[rows] = xyz[rows, 2] - RBFInterpolator(np.delete(xy, rows, 0), np.delete(xyz[:, 2], rows))(xy[rows])
     return errors
-
-
-class Posted(Executor):
-    """Sends the work through pickle, as a cluster does."""
-
-    def __init__(self):
-        self.sizes = []
-
-    def map(self, work, items):
-        self.sizes.append(len(items))
-        return map(pickle.loads(pickle.dumps(work)), pickle.loads(pickle.dumps(items)))
 
 
 @pytest.mark.parametrize(("interpolator", "closed_form"), [("spline", False), ("rbf", True)])
