@@ -51,8 +51,11 @@ class KrigingSurface(Surface):
     def left_out(self, groups: list[Any]) -> tuple[Floats, Floats] | None:
         """Errors and variances, one group after another; None where there is no short cut."""
         groups = [np.asarray(group, np.int64) for group in groups]
+        # A group that could fill a neighbourhood would hide the seeds beyond it from the search.
+        if max(len(group) for group in groups) > min(self.moving.options.neighbours, len(self.moving.samples) - 1):
+            return None
         regional = self.regional.left_out(groups) if self.regional else []
-        if regional is None or max(len(np.unique(group)) for group in groups) >= len(self.moving.samples):
+        if regional is None:
             return None
         errors, variances = self.moving.left_out(groups)
         other_errors, other_variances = np.hstack(regional) if regional else (errors, variances)

@@ -125,7 +125,8 @@ def test_holdout_errors_equal_those_of_fitting_again(fit, options):
         np.testing.assert_allclose(errors, samples.values[group] - again.predict(samples.sites[group]), atol=0.01)
 
 
-def test_there_is_no_holdout_of_everything():
+def test_there_is_no_short_cut_for_leaving_out_everything_or_a_large_group():
+    assert krige(FIELD.samples(200), **STATED).holdout_errors([np.arange(50)]) is None
     assert krige(plain([[0, 0], [9, 9]], [1, 2])).holdout_errors([np.array([0, 1])]) is None
 
 
