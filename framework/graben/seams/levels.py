@@ -17,6 +17,9 @@ from graben.seams.carrying import Anchor
 from graben.seams.thickness import Thickness
 from graben_interfaces import Bools, Fault, FaultNetwork, Floats, Ints, Sites
 
+_SAFETY = 1.3  # for beds that dip, and faults that flatten
+_BERTH = 2.0  # metres in plan
+
 
 @dataclass(frozen=True, eq=False)
 class Level:
@@ -79,11 +82,11 @@ class Level:
             rows = np.flatnonzero((x >= west) & (x <= east) & (y >= south) & (y <= north))
             rows = rows[shapely.intersects_xy(zone, x[rows], y[rows]) & (sites[rows].wall_of(index) == 0)]
             fault = self.network[index]
-            for end in (end for end in fault.ends if end.kind == "truncated"):
-                host = self.network[end.host]
-                rows = rows[
-                    ~_beyond(host.trace, end.wall, sites[rows], end.host, fault.trace[-fault.ends.index(end)], zone)
-                ]
+            for end, junction in zip(fault.ends, fault.trace[[0, -1]], strict=True):
+                if end.kind == "truncated":
+                    # The fault does not reach into the other wall of its host.
+                    near = polylines.norm(sites.xy[rows] - junction) < zone.length / 8
+                    rows = rows[~(near & (_wall_by_position(self.network, end.host, sites[rows]) == -end.wall))]
             side = polylines.signed_distance(fault.trace, sites.xy[rows])
             rows, side = rows[np.abs(side) > TOLERANCE], side[np.abs(side) > TOLERANCE]
             labels.append((rows, np.full(len(rows), index), np.sign(side).astype(np.int64)))
@@ -101,24 +104,21 @@ class Level:
         return zones
 
 
-def _beyond(trace: Floats, wall: int, sites: Sites, host: int, junction: Floats, zone: shapely.Geometry) -> Bools:
-    """Sites near a junction that lie in the host's other wall, which the fault that stops there does not reach."""
-    stated = sites.wall_of(host)
-    side = np.where(stated != 0, stated, np.sign(polylines.signed_distance(trace, sites.xy)))
-    return (side == -wall) & (polylines.norm(sites.xy - junction) < zone.length / 8)
+def _wall_by_position(network: FaultNetwork, fault: int, sites: Sites) -> Ints:
+    """Each site's own wall of a fault, or else the side that it lies on."""
+    stated = sites.wall_of(fault)
+    return np.where(stated != 0, stated, np.where(polylines.signed_distance(network[fault].trace, sites.xy) > 0, 1, -1))
 
 
 def clear_of(network: FaultNetwork, xy: Floats, height: Floats | float, runs: Floats) -> Bools:
     """Whether positions are outside every fault's polygon, widened by what the fault moves over `height`."""
     clear = np.ones(len(xy), bool)
     if len(network) and len(xy):
-        heights = np.broadcast_to(np.abs(height), len(xy))
-        rings = outlines(network)
-        point, fault = near_lines(
-            xy, rings, max(1.3 * heights.max() * runs.max(), *(f.heave.max() for f in network)) + 2
-        )
+        heights, rings = _SAFETY * np.broadcast_to(np.abs(height), len(xy)), outlines(network)
+        reach = max(heights.max() * runs.max(), *(fault.heave.max() for fault in network))
+        point, fault = near_lines(xy, rings, reach + _BERTH)
         polygons = np.array([shapely.Polygon(ring) for ring in rings])
-        near = shapely.distance(polygons[fault], shapely.points(xy[point, :2])) < 1.3 * heights[point] * runs[fault] + 2
+        near = shapely.distance(polygons[fault], shapely.points(xy[point, :2])) < heights[point] * runs[fault] + _BERTH
         clear[point[near]] = False
     return clear
 

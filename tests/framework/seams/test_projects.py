@@ -74,7 +74,8 @@ def test_holes_drilled_upward_from_a_roadway_count_too(tmp_path):
 
 def test_plain_horizons_get_contours_and_sections(tmp_path):
     write_table(tmp_path / "top.csv", "x y z", np.c_[GRID[:, ::-1], GRID[:, 0] / 10])
-    text = 'xy = "north-east"\n[[horizons]]\nname = "top"\npoints = "top.csv"\n[grid]\ncell = 100\n[contours]\ninterval = 25\n'
+    text = 'xy = "north-east"\n[[horizons]]\nname = "top"\npoints = "top.csv"\n'
+    text += "[grid]\ncell = 100\n[contours]\ninterval = 25\n"
     (tmp_path / "project.toml").write_text(text + '[[cross_sections]]\nname = "s"\nline = [[500, 200], [500, 800]]\n')
     graben.build(tmp_path / "project.toml", tmp_path / "out")
     assert {round(float(row["easting"])) for row in rows(tmp_path / "out/contours/top.csv")} == {250, 500, 750}
