@@ -48,11 +48,7 @@ def section_figure(
 
     labels = [section.name, *(part.name for part in section.cuts), *(hole.name for hole in section.holes)]
     fonts = ["DejaVu Sans", *(_chinese_font() if max("".join(labels), default="") >= "\u2e80" else ())]
-    elevations = [z for cut in section.cuts for z in cut.shape.bounds[1::2]]
-    elevations += [z for hole in section.holes for z in hole.path[[0, -1], 1]]
-    low, high, length = min(elevations, default=0), max(elevations, default=1), section.bends[-1]
-    margin = 0.08 * max(high - low, 1)
-    low, high = low - margin, high + 2 * margin
+    (low, high), length = _frame(section), section.bends[-1]
     exaggeration = exaggeration or max(1, round_step(0.22 * length / (high - low)))
     height = float(np.clip(0.85 * _WIDTH * exaggeration * (high - low) / length, 1, 12)) + 1.2
 
@@ -66,7 +62,8 @@ def section_figure(
                 _draw_fault(axes, cut)
         for hole in section.holes:
             axes.plot(*hole.path.T, color="0.25", linewidth=0.5)
-            axes.annotate(hole.name, hole.path[0], (0, 2), textcoords="offset points", size=6, rotation=90, ha="center")
+            name_at = hole.path[0, 0], min(hole.path[0, 1], high - 0.12 * (high - low))
+            axes.annotate(hole.name, name_at, (-3, 2), textcoords="offset points", size=6, rotation=90, ha="center")
         for bend in section.bends[1:-1]:
             axes.axvline(bend, color="0.6", linewidth=0.6, linestyle="--")
         axes.set(xlim=(0, length), ylim=(low, high), aspect=exaggeration, ylabel="Elevation (m)")
@@ -92,6 +89,16 @@ def section_png(
 def colours_for(names: list[str]) -> dict[str, str]:
     """A colour per name, to keep it the same in every section."""
     return {name: _PALETTE[index % len(_PALETTE)] for index, name in enumerate(dict.fromkeys(names))}
+
+
+def _frame(section: CrossSection) -> tuple[float, float]:
+    """The elevations to show: the model with a margin, and as much of the holes as does not dwarf it."""
+    model = [z for cut in section.cuts for z in cut.shape.bounds[1::2]] or [0, 1]
+    span = max(np.ptp(model), 1)
+    ends = np.clip(
+        [z for hole in section.holes for z in hole.path[[0, -1], 1]], min(model) - span / 4, max(model) + span / 4
+    )
+    return min([*model, *ends]) - 0.08 * span, max([*model, *ends]) + 0.2 * span
 
 
 def _chinese_font() -> list[str]:
