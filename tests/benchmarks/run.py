@@ -51,7 +51,9 @@ def table(rows):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("parts", nargs="*", help=f"By default all of: {', '.join(SCRIPTS)}. Or a prefix, such as build.")
+    parser.add_argument(
+        "parts", nargs="*", help=f"By default all of: {', '.join(SCRIPTS)}. Or a prefix, such as build."
+    )
     parser.add_argument("--small", action="store_true", help="Small sizes, to see that the scripts work.")
     parser.add_argument("--peer-python", help="The Python of an environment with LoopStructural, if not this one.")
     arguments = parser.parse_args()

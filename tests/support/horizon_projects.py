@@ -28,14 +28,21 @@ def write_coalfield(folder, faults, picks, spacing, cell, seed=0):
         sites = field.scatter(count + count // 4, (seed, draw))
         near, _ = polygons.query(shapely.points(sites.xy), "dwithin", clearance)
         sites = sites[np.delete(np.arange(len(sites)), near)[:count]]
-        np.savetxt(folder / f"{name}.csv", np.c_[sites.xy, field.z(sites)], "%.3f", ",", header="x,y,z", comments="")
+        write_points(folder / f"{name}.csv", np.c_[sites.xy, field.z(sites)])
+    write_projects(folder, [*ORIGIN, *(ORIGIN + field.size)], cell)
 
+
+def write_projects(folder, extent, cell):
     for interpolator in ("rbf", "kriging"):
         (folder / f"{interpolator}.toml").write_text(
-            f"[grid]\nextent = {[*ORIGIN.tolist(), *(ORIGIN + field.size).tolist()]}\ncell = {cell}\n"
+            f"[grid]\nextent = {list(map(float, extent))}\ncell = {cell}\n"
             f'[interpolator]\nname = "{interpolator}"\n'
             '[[horizons]]\nname = "top"\npoints = "picks.csv"\nfaults = "faults.csv"\n'
         )
+
+
+def write_points(path, points):
+    np.savetxt(path, points, "%.3f", ",", header="x,y,z", comments="")
 
 
 def read_points(path):

@@ -1,0 +1,8 @@
+import pytest
+
+from support.installing import Installation
+
+
+@pytest.fixture(scope="session")
+def installed(tmp_path_factory):
+    return Installation(tmp_path_factory.mktemp("installation"))
