@@ -110,7 +110,7 @@ def _signed_distances(codes: Codes, bodies: int, lateral: float, reach: float) -
     gap: Floats = np.zeros(codes.shape) if known.all() else distance_to(known)
     inside = np.full((*codes.shape, bodies), compressed(np.array(-np.inf)), np.float32)
     for body in np.unique(codes[known]):
-        signed = distance_to(known & (codes != body)) - distance_to(codes == body)
+        signed: Floats = distance_to(known & (codes != body)) - distance_to(codes == body)
         signed = compressed(signed - np.sign(signed) * min(lateral / 4, 0.5))  # a contact lies between two cells
         if lateral < _APART:  # smoothing a stepped contact tells where within each cell it runs
             smooth = ndimage.gaussian_filter1d(signed, 1.5, axis=0, mode="nearest")

@@ -36,7 +36,7 @@ def make_regions(
     entries: Sequence[RegionSettings], outlines: Mapping[str, shapely.Geometry], grid: VoxelGrid, monitor: Monitor
 ) -> list[Region]:
     floor = grid.origin[2] + np.arange(grid.shape[2]) * grid.cell[2]
-    regions = []
+    regions: list[Region] = []
     for entry in entries:
         area = shapely.box(*entry.box) if entry.box else outlines.get(entry.name)
         if entry.polygon and not (area := shapely.Polygon(entry.polygon)).is_valid:
