@@ -12,7 +12,7 @@ _USUAL_DIP = {"normal": 60.0, "reverse": 30.0, "vertical": 90.0}
 _THROW_PER_LENGTH = 0.02
 _EVENING = 0.1  # of the length
 _TIP = 0.2  # the share of the length over which a throw dies out, at least
-_STEEP = 0.3
+_STEEP = 0.3  # metres of throw per metre along strike
 _ROUNDING = 0.003  # metres by which neighbouring rows may disagree for no geological reason
 
 

@@ -72,7 +72,7 @@ class Crowded:
 
 
 def _unexplained(samples: Samples, rows: Ints, others: Ints, distances: Floats, close: Bools, drift: Drift) -> Floats:
-    """The steps to neighbours that the expected drift leaves, where they are close, or too large for slope and drift."""
+    """The steps to neighbours that the expected drift leaves, if they are close or the step is implausible."""
     involved, left = np.union1d(rows, others), np.zeros(len(samples))
     left[involved] = samples.values[involved] - drift.basis.evaluate(samples.sites[involved], drift.mean)
     steps = np.abs(left[others] - left[rows, None])

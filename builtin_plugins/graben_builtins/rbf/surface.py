@@ -19,7 +19,7 @@ from graben_builtins.rbf.threads import serial_blas
 from graben_builtins.rbf.variance import variance
 from graben_interfaces import Bools, FaultNetwork, Floats, Sites, Surface
 
-_MOST_FOR_HOLDOUT = 12_000
+_MOST_FOR_HOLDOUT = 9000  # beyond this, fitting again by iteration is quicker and leaner
 _DIRECT_PER_POINT = 2000  # fast sums cost about this many kernel values per source and target
 _DIRECT_AT_LEAST = 5e7
 

@@ -9,6 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.spatial.distance import cdist
 
+from graben import FaultLine, model_horizon
 from graben.area import Area
 from graben.horizons.method import resolve_method
 from graben.horizons.recipe import HorizonInputs, prepare_horizon
@@ -188,3 +189,20 @@ def test_every_sample_is_met_in_tangled_networks(registry, seed, drift, solver):
     surface = method.fit(data.samples, data.network, Monitor())
     assert np.abs(surface.predict(data.samples.sites) - data.samples.values).max() < 1e-3
     assert np.abs(surface.predict(Sites.plain(rng.uniform(100, 900, (300, 2))))).max() < 150
+
+
+def test_level_blocks_stay_level_where_a_fault_stops_obliquely_on_a_thrust():
+    def upper_sheet(xy):
+        return np.c_[xy, 60 - 15 * (xy[:, 0] > 260 + 0.8 * xy[:, 1])]
+
+    branch, edge = straight((500, 300), (1100, 1050), 30), straight((-50, 300), (1050, 300), 56)
+    lines = [
+        FaultLine("T", upper_sheet(edge), "reverse", "hanging"),
+        FaultLine("T", np.c_[edge[:, 0], np.full((56, 2), (500, 0))], "reverse", "foot"),
+        FaultLine("N", upper_sheet(branch + np.array([5, 0])), "normal", "hanging"),
+        FaultLine("N", upper_sheet(branch - np.array([5, 0])), "normal", "foot"),
+    ]
+    holes = np.random.default_rng(0).uniform(0, 1000, (60, 2))
+    points = np.r_[upper_sheet(holes[holes[:, 1] > 300]), np.pad(holes[holes[:, 1] < 500], ((0, 0), (0, 1)))]
+    z = model_horizon(points, lines, extent=AREA.bounds, cell=20).mesh.vertices[:, 2]
+    assert np.abs(z[:, None] - (0, 45, 60)).min(axis=1).max() < 0.5
