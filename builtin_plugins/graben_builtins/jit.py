@@ -12,7 +12,7 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 def kernel(*, parallel: bool = False, fastmath: bool = False, inline: bool = False) -> Callable[[Function], Function]:
     """Compile on first use and keep the result on disk: beside the code, or else in the user's cache folder."""
-    settings = {"parallel": parallel, "fastmath": fastmath, "inline": "always" if inline else "never"}
+    settings: dict[str, Any] = {"parallel": parallel, "fastmath": fastmath, "inline": "always" if inline else "never"}
 
     def compile_function(function: Function) -> Function:
         try:
