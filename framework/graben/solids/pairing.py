@@ -92,7 +92,7 @@ def slivers_across_faults(floor: Layout, roof: Layout) -> Bools:
     on_line = np.zeros(len(plan.xy), bool)
     for path in (*floor.paths, *roof.paths):
         on_line[path.ring] = True
-    narrow = on_line[plan.triangles].all(1)
+    narrow = np.asarray(on_line[plan.triangles].all(1))
     for layout in (floor, roof):
         narrow[layout.triangle[layout.face >= 0]] = False
     candidates = np.flatnonzero(narrow)

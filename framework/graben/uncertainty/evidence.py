@@ -50,7 +50,8 @@ class Evidence:
 
     def path(self, nodes: Floats, modelled: Floats) -> Path:
         subject, rows = self.source.subject, self._distinct()
-        xy, (built, lowest, highest) = self._xy[:0], np.empty((3, 0))
+        xy, built = self._xy[:0], np.empty(0)
+        lowest = highest = built
         if isinstance(subject, ThicknessSubject):
             # The other barren holes, and those that end in the unit or stop short of it.
             holes = subject.samples[~subject.samples.measured & ~subject.samples.local]

@@ -1,0 +1,1 @@
+"""Projects that Graben generates, to try it on."""
