@@ -50,7 +50,8 @@ class Evidence:
 
     def path(self, nodes: Floats, modelled: Floats) -> Path:
         subject, rows = self.source.subject, self._distinct()
-        xy, built = self._xy[:0], np.empty(0)
+        xy = self._xy[:0]
+        built: Floats = np.empty(0)
         lowest = highest = built
         if isinstance(subject, ThicknessSubject):
             # The other barren holes, and those that end in the unit or stop short of it.
