@@ -58,7 +58,8 @@ def _vertex_columns(lines: LineSet) -> dict[str, NDArray[Any]]:
 
 def _cells(cells: NDArray[Any]) -> list[Any]:
     if cells.dtype.kind == "T":
-        return list(map(_inert, cells.tolist()))
+        texts = cells.tolist()
+        return list(map({text: _inert(text) for text in set(texts)}.get, texts))
     if cells.dtype.kind == "f":
         return list(np.where(np.isnan(cells), "", np.round(cells.astype(float), 6).astype(object)))
     return list(cells.tolist())

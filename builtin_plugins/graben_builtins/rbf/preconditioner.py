@@ -51,8 +51,7 @@ class Preconditioner:
 
 def _add_drift(covariances: Floats, members: Ints, sites: Sites, drift: Drift, jumps: Jumps) -> None:
     """To the lower triangles."""
-    xy = sites.xy[members]
-    pairs = jumps.near(xy.min(axis=1), xy.max(axis=1))
+    pairs = jumps.near(sites.xy[members], margin=0.05)
     blocks, starts = np.unique(pairs[:, 0], return_index=True)
     everyone = np.unique(members[pairs[:, 1]])
     whole = None if drift.blockwise or not len(everyone) else drift.basis.columns(sites[everyone])

@@ -7,8 +7,6 @@ import shapely
 
 from graben_interfaces import DriftBasis, FaultNetwork, Floats, Ints
 
-_MARGIN = 0.5
-
 
 class Jumps:
     """The lines along which each block of a drift may jump."""
@@ -20,14 +18,13 @@ class Jumps:
             for line in basis.jump_lines(block) or _outlines(network, prior.fault)
         ]
         self._blocks = np.array([block for block, _ in lines])
-        self._lines = [shapely.linestrings(line) for _, line in lines]
+        self._lines = shapely.STRtree([shapely.linestrings(line) for _, line in lines])
 
-    def near(self, lower: Floats, upper: Floats) -> Ints:
-        """Rows of (block, box), sorted, for the boxes with these corners."""
-        margin = _MARGIN * (upper - lower).max(axis=1, keepdims=True) + 1e-3
-        boxes = shapely.STRtree(shapely.box(*(lower - margin).T, *(upper + margin).T))
-        line, box = boxes.query(self._lines, "intersects")
-        return np.c_[np.divmod(np.unique(self._blocks[line] * len(lower) + box), len(lower))]
+    def near(self, groups: Floats, margin: float) -> Ints:
+        """Rows of (block, group), sorted, for points shaped (groups, points, 2). `margin` is a share of their span."""
+        hulls = shapely.convex_hull(shapely.linestrings(groups))
+        group, line = self._lines.query(hulls, "dwithin", margin * np.ptp(groups, axis=1).max(axis=1) + 1e-3)
+        return np.c_[np.divmod(np.unique(self._blocks[line] * len(groups) + group), len(groups))]
 
 
 def _outlines(network: FaultNetwork, index: int) -> list[Floats]:

@@ -28,8 +28,8 @@ def variance(system: System, network: FaultNetwork, sites: Sites, xy: Floats) ->
     asked, starts = np.unique(tile_of[order], return_index=True)
     for tile, rows in zip(asked, np.split(order, starts[1:]), strict=False):
         own, context = tiles.samples(tile)
-        corners = np.vstack([sites.xy[rows], system.sites.xy[own]])
-        blocks = jumps.near(corners.min(axis=0)[None], corners.max(axis=0)[None])[:, 0].tolist() if jumps else []
+        points = np.vstack([sites.xy[rows], system.sites.xy[own]])
+        blocks = jumps.near(points[None], margin=0.5)[:, 0].tolist() if jumps else []
         result[rows] = _in_batches(DenseSolver(system.subset(context), blocks), sites[rows], xy[rows])
     return result
 

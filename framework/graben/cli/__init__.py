@@ -2,9 +2,12 @@
 
 from __future__ import annotations
 
+import atexit
+import gc
 import os
 import signal
 import sys
+import threading
 from typing import Annotated
 
 import typer
@@ -46,6 +49,7 @@ def main() -> None:
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")  # a name that the console cannot show must not end the run
     signal.signal(signal.SIGTERM, signal.default_int_handler)
+    _put_off_garbage_collection()
     try:
         app()
     except Exception as error:
@@ -53,6 +57,15 @@ def main() -> None:
             raise
         typer.echo(f"Error: {_message(error)}", err=True)
         sys.exit(1)
+
+
+def _put_off_garbage_collection() -> None:
+    """Searching the imports' many lasting objects, again and again and at exit, adds a third to a short build."""
+    gc.disable()
+    resume = threading.Timer(5, gc.enable)
+    resume.daemon = True
+    resume.start()
+    atexit.register(gc.freeze)
 
 
 def _message(error: Exception) -> str:

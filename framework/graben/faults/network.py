@@ -117,8 +117,9 @@ def _finished(
 def _met(tree: shapely.STRtree, own: int, wall: Floats) -> Bools:
     """Per segment of a wall, whether another fault meets it."""
     segments = shapely.linestrings(np.stack([wall[:-1, :2], wall[1:, :2]], axis=1))
-    segment, fault = tree.query(segments, "dwithin", 2 * TOLERANCE)
-    return np.isin(np.arange(len(segments)), segment[fault != own])
+    near = tree.query(shapely.LineString(wall[:, :2]), "dwithin", 2 * TOLERANCE)
+    met = shapely.STRtree(segments).query(tree.geometries[near[near != own]], "dwithin", 2 * TOLERANCE)[1]
+    return np.isin(np.arange(len(segments)), met)
 
 
 def _fault(name: str, draft: Draft, ends: _Ends, hanging: Floats, foot: Floats) -> Fault:

@@ -10,7 +10,7 @@ import pydantic
 class Section(pydantic.BaseModel):
     """A table of the project file. Unknown keys are refused."""
 
-    model_config = pydantic.ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
+    model_config = pydantic.ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, defer_build=True)
 
 
 class PluginChoice(pydantic.BaseModel):
