@@ -14,9 +14,9 @@ from numpy.typing import ArrayLike
 from graben import pipeline
 from graben.area import choose_area
 from graben.execution import Executor, LocalExecutor
-from graben.horizons.horizon import Horizon, mesh_horizon
+from graben.horizons.horizon import Horizon
 from graben.horizons.method import resolve_method
-from graben.horizons.recipe import HorizonInputs, choose_triangulator, fit_prepared, prepare_horizon
+from graben.horizons.recipe import HorizonInputs, choose_triangulator, fit_and_mesh, prepare_horizon
 from graben.job import Job
 from graben.model import Model
 from graben.observations import FaultLine, FaultPoints, Picks
@@ -84,9 +84,9 @@ def model_horizon(
     inputs = HorizonInputs(name, _picks(points), lines, [f for f in faults if isinstance(f, FaultPoints)], screen)
     outline = boundary if boundary is None or isinstance(boundary, shapely.Geometry) else _polygon(boundary)
     area = choose_area(grid, outline, inputs.positions())
-    fitted = fit_prepared(prepare_horizon(inputs, area, method, settings, monitor), method, monitor)
     mesher = choose_triangulator(grid.triangulator, registry)
-    return mesh_horizon(name, fitted, method.description, area, mesher, monitor, variance)
+    data = prepare_horizon(inputs, area, method, settings, monitor)
+    return fit_and_mesh(name, data, method, area, mesher, monitor, variance)
 
 
 def _checked(schema: type[Settings], value: object, place: str) -> Settings:

@@ -9,9 +9,9 @@ import shapely
 
 from graben import inputs
 from graben.area import Area, choose_area
-from graben.horizons.horizon import Horizon, mesh_horizon
+from graben.horizons.horizon import Horizon
 from graben.horizons.method import Method, resolve_method
-from graben.horizons.recipe import HorizonInputs, choose_triangulator, fit_prepared, prepare_horizon
+from graben.horizons.recipe import HorizonInputs, choose_triangulator, fit_and_mesh, prepare_horizon
 from graben.job import Job
 from graben.project.schema import HorizonSettings
 from graben_interfaces import Floats
@@ -42,7 +42,5 @@ def build_horizon(job: Job, settings: HorizonSettings, observed: HorizonInputs, 
     monitor = job.monitor.about(f"horizon {settings.name}")
     method = horizon_method(job, settings)
     triangulator = choose_triangulator(job.project.grid.triangulator, job.registry)
-    fitted = fit_prepared(prepare_horizon(observed, area, method, job.project.faults, monitor), method, monitor)
-    return mesh_horizon(
-        settings.name, fitted, method.description, area, triangulator, monitor, settings.variance, job.executor
-    )
+    data = prepare_horizon(observed, area, method, job.project.faults, monitor)
+    return fit_and_mesh(settings.name, data, method, area, triangulator, monitor, settings.variance, job.executor)

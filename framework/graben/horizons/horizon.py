@@ -15,7 +15,7 @@ from graben.geometry import verticals
 from graben.horizons.fitting import FittedHorizon, HorizonData
 from graben.horizons.seeds import SeedReport, explain_seeds
 from graben.horizons.tiles import predict_in_tiles, variance_in_tiles
-from graben.meshing import fill_faces, horizon_meshes, lay_out, triangulate_plan
+from graben.meshing import Layout, fill_faces, horizon_meshes, lay_out, triangulate_plan
 from graben.plugins.registry import Registry
 from graben.storage import UNSTORED
 from graben_interfaces import FaultNetwork, Floats, InputError, Mesh, Monitor, SeedFilter, Triangulator
@@ -66,20 +66,20 @@ def plan_positions(xy: ArrayLike) -> Floats:
     return positions
 
 
+def horizon_layout(data: HorizonData, area: Area, triangulator: Triangulator) -> Layout:
+    picks = data.picks.xyz[data.pick_rows]
+    return lay_out(triangulate_plan(area.polygon, area.cell, picks, [data.network], triangulator))
+
+
 def mesh_horizon(
     name: str,
     fitted: FittedHorizon,
     description: Mapping[str, Any],
-    area: Area,
-    triangulator: Triangulator,
+    layout: Layout,
     monitor: Monitor,
     with_variance: bool = False,
     executor: Executor | None = None,
 ) -> Horizon:
-    data = fitted.data
-    picks = data.picks.xyz[data.pick_rows]
-    monitor.progress("mesh", 0, 3)
-    layout = lay_out(triangulate_plan(area.polygon, area.cell, picks, [data.network], triangulator))
     monitor.progress("mesh", 1, 3)
     sites, executor = layout.horizon_sites, executor or LocalExecutor()
     z = fill_faces(layout, predict_in_tiles(fitted.surface, sites, executor, monitor))
@@ -91,4 +91,4 @@ def mesh_horizon(
     monitor.progress("mesh", 3, 3)
     fit = {**description, "found": dict(fitted.surface.describe())}
     warnings = tuple(warning for warning in monitor.warnings if warning.startswith(monitor.prefix))
-    return Horizon(name, mesh, faces, data, fit, variance, warnings, fitted)
+    return Horizon(name, mesh, faces, fitted.data, fit, variance, warnings, fitted)

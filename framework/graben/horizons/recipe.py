@@ -4,12 +4,15 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from multiprocessing.pool import ThreadPool
 
 import numpy as np
 
 from graben.area import Area
+from graben.execution import Executor
 from graben.faults import build_network
 from graben.horizons.fitting import FittedHorizon, HorizonData, gather_samples
+from graben.horizons.horizon import Horizon, horizon_layout, mesh_horizon
 from graben.horizons.method import Method
 from graben.observations import FaultLine, FaultPoints, Picks
 from graben.plugins.registry import Registry
@@ -50,11 +53,25 @@ def prepare_horizon(
     return gather_samples(inputs.picks, network, method, monitor, area.cell / 20, inputs.screen)
 
 
-def fit_prepared(data: HorizonData, method: Method, monitor: Monitor) -> FittedHorizon:
-    monitor.progress("fit", 0, 1)
-    surface = method.fit(data.samples, data.network, monitor)
-    monitor.progress("fit", 1, 1)
-    return FittedHorizon(data, surface)
+def fit_and_mesh(
+    name: str,
+    data: HorizonData,
+    method: Method,
+    area: Area,
+    triangulator: Triangulator,
+    monitor: Monitor,
+    with_variance: bool = False,
+    executor: Executor | None = None,
+) -> Horizon:
+    """The triangles do not depend on the fit, so another core makes them meanwhile."""
+    # Unlike an executor's thread, a pool's does not hold up an error or an interrupt.
+    with ThreadPool(1) as pool:
+        layout = pool.apply_async(horizon_layout, (data, area, triangulator))
+        monitor.progress("fit", 0, 1)
+        fitted = FittedHorizon(data, method.fit(data.samples, data.network, monitor))
+        monitor.progress("fit", 1, 1)
+        monitor.progress("mesh", 0, 3)
+        return mesh_horizon(name, fitted, method.description, layout.get(), monitor, with_variance, executor)
 
 
 def choose_triangulator(choice: PluginChoice | None, registry: Registry) -> Triangulator:

@@ -10,6 +10,7 @@ import shapely
 from graben import inputs
 from graben.faults import given_name
 from graben.horizons import Horizon, mesh_horizon
+from graben.horizons.horizon import horizon_layout
 from graben.horizons.recipe import choose_triangulator
 from graben.job import Job
 from graben.seams.finishing import finish_unit
@@ -60,7 +61,8 @@ def _ground_mesh(stack: FittedStack, horizons: Mapping[str, Horizon], triangulat
         return None
     if (name := stack.ground.name) in horizons and name == stack.tools.project.stack.topography:
         return horizons[name].mesh
-    return mesh_horizon("ground", stack.ground.anchor.fitted, {}, stack.tools.area, triangulator, Monitor()).mesh
+    fitted = stack.ground.anchor.fitted
+    return mesh_horizon(name, fitted, {}, horizon_layout(fitted.data, stack.tools.area, triangulator), Monitor()).mesh
 
 
 def _warn_of_unused(

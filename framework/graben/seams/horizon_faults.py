@@ -8,9 +8,10 @@ import numpy as np
 
 from graben.area import Area
 from graben.faults import given_name
-from graben.horizons import Horizon, fit_horizon, mesh_horizon
+from graben.horizons import Horizon, fit_horizon
 from graben.horizons.build import horizon_method
-from graben.horizons.recipe import choose_triangulator
+from graben.horizons.fitting import gather_samples
+from graben.horizons.recipe import choose_triangulator, fit_and_mesh
 from graben.job import Job
 from graben.observations import Picks
 from graben.project.schema import HorizonSettings
@@ -56,6 +57,6 @@ def _rebuilt(job: Job, settings: HorizonSettings, horizon: Horizon, giver: Horiz
     method, picks, monitor = horizon_method(job, settings), horizon.data.picks, job.monitor.about(f"horizon {name}")
     some = Picks(picks.xyz[np.random.default_rng(0).permutation(len(picks))[:_PLACING_PICKS]])
     network = bring_faults([], wanted, lambda faults: fit_horizon(some, faults, method, Monitor()), area)
-    fitted = fit_horizon(picks, network, method, monitor, area.cell / 20, settings.screen)
+    data = gather_samples(picks, network, method, monitor, area.cell / 20, settings.screen)
     triangulator = choose_triangulator(project.grid.triangulator, job.registry)
-    return mesh_horizon(name, fitted, method.description, area, triangulator, monitor, settings.variance, job.executor)
+    return fit_and_mesh(name, data, method, area, triangulator, monitor, settings.variance, job.executor)
