@@ -1,6 +1,8 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
+# pip leaves an editable install without bytecode, which slows every start where Python may not write its own.
+PRECOMPILE := $(BIN)/python -m compileall -q interfaces framework builtin_plugins
 
 .PHONY: demo test lint benchmark
 
@@ -25,8 +27,10 @@ $(BIN)/python:
 
 $(VENV)/.base: pyproject.toml | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --editable .
+	$(PRECOMPILE)
 	touch $@
 
 $(VENV)/.dev: pyproject.toml | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --editable ".[dev]"
+	$(PRECOMPILE)
 	touch $@ $(VENV)/.base

@@ -5,9 +5,8 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 import numpy as np
-import shapely
 
-from graben.geometry.runs import expand
+from graben.geometry.runs import components, expand
 from graben_interfaces import Floats, Ints, Mesh
 
 
@@ -56,8 +55,20 @@ def isolines(mesh: Mesh, values: Floats, levels: Floats) -> Isolines:
 
 def _chain(links: Ints) -> tuple[Ints, Ints]:
     """Join directed links between numbered nodes into paths: the nodes in order, and the path of each."""
-    # With node numbers as coordinates, GEOS joins by identity rather than by position.
-    pieces = shapely.linestrings(np.stack([links, np.zeros_like(links)], axis=-1))
-    paths = shapely.get_parts(shapely.line_merge(shapely.multilinestrings(pieces), directed=True))
-    coordinates, path = shapely.get_coordinates(paths, return_index=True)
-    return coordinates[:, 0].astype(np.int64), path
+    start, end = links.T
+    count, index = links.max() + 1, np.arange(len(links))
+    arriving = np.zeros(count, np.int64)
+    arriving[end] = index
+    passed = (np.bincount(start, minlength=count) == 1) & (np.bincount(end, minlength=count) == 1)
+    before = np.where(passed[start], arriving[start], index)
+    path = components(len(links), index, before)
+    firsts = np.unique(path, return_index=True)[1]
+    closed = firsts[np.bincount(path, before == index) == 0]
+    before[closed] = closed
+    # Each round doubles how far back a link looks, until all see their path's first.
+    place = (before != index).astype(np.int64)
+    while (before != before[before]).any():
+        place, before = place + place[before], before[before]
+    order = np.lexsort((place, path))
+    heads = np.flatnonzero(place[order] == 0)
+    return np.insert(end[order], heads, start[order[heads]]), np.insert(path[order], heads, path[order[heads]])
