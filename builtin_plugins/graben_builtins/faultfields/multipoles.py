@@ -53,19 +53,7 @@ class BoundTree:
         tree, values = self._tree, np.zeros(self._x.shape)
         moments, densities = np.zeros((1, len(tree.nodes), _MOMENTS)), np.ascontiguousarray(densities[None])
         _convert(tree.nodes, tree.tables, densities[0], moments[0], False)
-        _traverse(
-            tree.single,
-            tree.segments,
-            tree.nodes,
-            tree.circles,
-            self._x,
-            self._y,
-            values,
-            densities,
-            moments,
-            16,
-            False,
-        )
+        self._traverse(values, densities, moments, 16, False)
         result = np.empty(len(self._order))
         result[self._order] = values.ravel()[: len(result)]
         return result
@@ -74,22 +62,15 @@ class BoundTree:
         tree, parts, values = self._tree, self._parts, np.zeros(self._x.shape)
         values.ravel()[: len(weights)] = weights[self._order]
         moments, densities = np.zeros((parts, len(tree.nodes), _MOMENTS)), np.zeros((parts, len(tree.segments), 2))
-        _traverse(
-            tree.single,
-            tree.segments,
-            tree.nodes,
-            tree.circles,
-            self._x,
-            self._y,
-            values,
-            densities,
-            moments,
-            parts,
-            True,
-        )
+        self._traverse(values, densities, moments, parts, True)
         result = densities.sum(axis=0)
         _convert(tree.nodes, tree.tables, result, moments.sum(axis=0), True)
         return result
+
+    def _traverse(self, values: Floats, densities: Floats, moments: Floats, parts: int, transposed: bool) -> None:
+        tree = self._tree
+        geometry = tree.single, tree.segments, tree.nodes, tree.circles, self._x, self._y
+        _traverse(*geometry, values, densities, moments, parts, transposed)
 
 
 def _split(nodes: list[list[int]], start: int, stop: int) -> None:

@@ -26,10 +26,8 @@ def build(
         model = api.build(project, out, monitor=monitor, executor=executor)
     summary = model.summary()
     for name, horizon in summary["horizons"].items():
-        typer.echo(
-            f"Horizon {name}: {horizon['picks_used']:,} picks, {len(horizon['faults'])} faults, "
-            f"{horizon['triangles']:,} triangles"
-        )
+        counts = {"pick": horizon["picks_used"], "fault": len(horizon["faults"]), "triangle": horizon["triangles"]}
+        typer.echo(f"Horizon {name}: " + ", ".join(_counted(count, noun) for noun, count in counts.items()))
     for name, unit in summary["units"].items():
         tonnes = f", {unit['tonnes']:,.0f} t" if unit.get("tonnes") is not None else ""
         typer.echo(f"Unit {name}: {unit['volume_m3']:,.0f} m3{tonnes}")
@@ -37,5 +35,11 @@ def build(
         typer.echo(f"Since the last build, {name}: {change['state']}, {change['change_m3']:+,.0f} m3")
     if voxels := summary.get("voxels"):
         shape = " x ".join(map(str, voxels["grid"]["shape"]))
-        typer.echo(f"Voxels: {voxels['realizations']} realizations of {shape}, {len(voxels['classes'])} classes")
+        typer.echo(
+            f"Voxels: {_counted(voxels['realizations'], 'realization')} of {shape}, {len(voxels['classes'])} classes"
+        )
     typer.echo(f"Written to {out}. Open {out / 'report.html'} first.")
+
+
+def _counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (count != 1)}"

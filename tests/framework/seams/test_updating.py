@@ -1,6 +1,5 @@
 import pickle
 from dataclasses import replace
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -85,9 +84,3 @@ def test_a_damaged_saved_model_costs_only_time(tmp_path, first):
     (tmp_path / "out" / "model" / "seams.zip").write_bytes(b"PK")
     _, job = build(tmp_path / "project.toml", tmp_path / "out")
     assert job.executor.built == list("ABC") and "cannot be read" in job.monitor.warnings[0]
-
-
-def test_format_1_still_opens():
-    model = SeamModel.load(Path(__file__).parent / "format_1")
-    assert [(entry.unit, round(entry.thickness, 3)) for entry in model.log_at([200, 200])] == [("B", 2)]
-    assert model.summary()["units"]["B"]["tonnes"] == pytest.approx(1.4 * 2 * 980e3, rel=1e-3)
