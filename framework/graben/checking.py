@@ -147,7 +147,8 @@ def _check_job(job: Job, findings: Findings) -> None:
 def _read(read: Callable[[Job, Source], T], job: Job, source: Source | None, findings: Findings) -> T | None:
     found: Any = findings.attempt(read, job, source) if source else None
     if source and found is not None:
-        text = f"{source.file}: {len(found):,} {_CONTENTS[read]}"
+        chosen = "".join(f", {column} {' or '.join(values)}" for column, values in source.where.items())
+        text = f"{source.file}{chosen}: {len(found):,} {_CONTENTS[read]}"
         findings.contents.append(text + (_ranges(found.xyz) if read is inputs.read_picks else ""))
     return found
 

@@ -12,7 +12,7 @@ from pathlib import Path, PurePosixPath
 from graben.drafting.frame import Frame
 from graben.drafting.roles import FIELDS, Finding, raw_coordinates, role_of
 from graben.drafting.sections import borehole_lines, horizon_lines, toml
-from graben.inputs.fields import STANDARD, X
+from graben.inputs.fields import HOLE, STANDARD, X
 from graben.inputs.files import input_files, input_paths
 from graben.inputs.selection import guess_columns, heading_test, read_all
 from graben.job import Job
@@ -50,6 +50,7 @@ def draft_project(files: Sequence[Path], folder: Path, registry: Registry | None
     pictures = [name for name in names if name.lower().endswith(_PICTURES)]
     unused: dict[str, str] = {}
     findings = [finding for name in names if name not in pictures for finding in _findings(job, name, unused)]
+    findings = _without_repeated_holes(findings, unused)
     found = _by_role(findings)
     frame = Frame.of(findings)
     entries = _Entries(job.folder, frame)
@@ -117,6 +118,22 @@ def _findings(job: Job, name: str, unused: dict[str, str]) -> list[Finding]:
         headings = ", ".join(list(tables[0].columns)[:12])
         unused[name] = f"{name} has neither x, y and z nor logs under headings that Graben knows ({headings})."
     return findings
+
+
+def _without_repeated_holes(findings: Sequence[Finding], unused: dict[str, str]) -> list[Finding]:
+    """Two files of logs for the same holes are two versions, not two parts."""
+    kept: list[Finding] = []
+    logged_in: dict[str, str] = {}
+    for finding in findings:
+        named = finding.role == "intervals" and finding.table.has(HOLE)
+        holes = set(finding.table.text(HOLE, fill_down=True).tolist()) - {""} if named else set()
+        others = [logged_in[hole] for hole in sorted(holes) if logged_in.get(hole, finding.file) != finding.file]
+        if len(others) > len(holes) / 2:
+            unused[finding.file] = f"{finding.file} logs the same holes as {others[0]}. Name the better of the two."
+        else:
+            logged_in = dict.fromkeys(holes, finding.file) | logged_in
+            kept.append(finding)
+    return kept
 
 
 def _by_role(findings: Sequence[Finding]) -> Mapping[str, list[Finding]]:

@@ -64,7 +64,7 @@ def borehole_lines(found: Mapping[str, list[Finding]], entry: Entry) -> list[str
         lines += ["# density = 1.4   # t/m3, for tonnage"]
         if not found["points"] and (own := _faults_of(name, chosen, found["faults"])):
             lines += ["# CHECK: these must be the cut-off lines of this unit's floor.", f"faults = {entry(own)}"]
-    others = [f"# {toml(name)} in {count} holes" for name, count in holes.most_common() if name not in chosen]
+    others = [f"# {toml(name)} in {n} hole{'s' * (n > 1)}" for name, n in holes.most_common() if name not in chosen]
     return [*lines, *([""] if others else []), *others[:_MOST_NAMES]]
 
 

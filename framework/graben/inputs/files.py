@@ -54,7 +54,7 @@ def input_files(job: Job, source: Source, is_heading: Callable[[str], bool] = la
     files = []
     for path in paths:
         alone = len(paths) == 1 and plain(source.file).endswith(plain(path.name))
-        label = source.file if alone else f"{path.parent.name}/{path.name}"
+        label = source.file if alone else Path(path.parent.name, path.name).as_posix()
         if (size := path.stat().st_size) > MAX_FILE_BYTES:
             raise InputError(
                 f"{label} has {size / 1e9:.1f} GB, over the limit of {MAX_FILE_BYTES / 1e9:.0f} GB. Thin or crop it."

@@ -71,3 +71,13 @@ def test_public_data(tmp_path, shared_data):
     assert drafted(tmp_path, shared_data / "metro_boreholes").boreholes.intervals.sheet == ("GEOL",)
     volve = draft_project(sorted(shared_data.glob("volve/[Wf]*")), tmp_path).text
     assert "faults =" in volve.partition('name = "Hugin Fm. VOLVE Top"')[2].partition("[[")[0]
+
+
+def test_two_versions_of_the_logs_are_not_joined(tmp_path):
+    desk = Desk(tmp_path)
+    desk.write("data/collars.csv", picks_text(heading=("hole", "x", "y", "z")))
+    for name, base in (("logs", 53), ("logs-revised", 54)):
+        rows = "".join(f"{hole},50,{base},M3\n" for hole in ("007", "3-1", "ZK12"))
+        desk.write(f"data/{name}.csv", f"hole,from,to,unit\n{rows}")
+    assert "*" not in drafted(tmp_path).boreholes.intervals.file
+    assert "logs the same holes as" in (tmp_path / "p.toml").read_text("utf-8")
