@@ -65,12 +65,9 @@ class Regional:
         self.coefficients[self._free] += trend[terms:]
 
     def predict(self, sites: Sites) -> Floats:
-        values = self.jumps(sites) + self._level
-        for rows in self._chunks(len(sites)):
-            xy = sites.xy[rows] - self._origin
-            values[rows] += np.einsum("ij,j", self._monomials(xy), self._polynomial)
-            values[rows] -= np.einsum("ij,j", self._variogram.between(xy, self._xy), self._weights)
-        return values
+        xy = sites.xy - self._origin
+        trend = self._level + np.einsum("ij,j", self._monomials(xy), self._polynomial)
+        return trend + self.jumps(sites) - self._variogram.weighted_sums(xy, self._xy, self._weights)
 
     def jumps(self, sites: Sites) -> Floats:
         """The drift field's part of the surface."""

@@ -77,6 +77,11 @@ class Variogram:
         scale = self.stretch / self.range
         return _between(self.table, transformed(first, scale), transformed(second, scale), float(self.sill))
 
+    def weighted_sums(self, first: Floats, second: Floats, weights: Floats) -> Floats:
+        """`between(first, second) @ weights`, without the matrix."""
+        scale = self.stretch / self.range
+        return self.sill * _weighted_sums(self.table, transformed(first, scale), transformed(second, scale), weights)
+
 
 def transformed(xy: Floats, matrix: Floats) -> Floats:
     """`xy @ matrix` without BLAS, whose threads would then spin against those of the kernels."""
@@ -120,3 +125,14 @@ def _between(table: Floats, first: Floats, second: Floats, sill: float) -> Float
         for j in range(len(second)):
             values[i, j] = sill * look_up(table, (first[i, 0] - second[j, 0]) ** 2 + (first[i, 1] - second[j, 1]) ** 2)
     return values
+
+
+@kernel(parallel=True, fastmath=True)
+def _weighted_sums(table: Floats, first: Floats, second: Floats, weights: Floats) -> Floats:
+    sums = np.empty(len(first))
+    for i in prange(len(first)):
+        x, y, total = first[i, 0], first[i, 1], 0.0
+        for j in range(len(second)):
+            total += weights[j] * look_up(table, (x - second[j, 0]) ** 2 + (y - second[j, 1]) ** 2)
+        sums[i] = total
+    return sums

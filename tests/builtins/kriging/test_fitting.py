@@ -33,6 +33,13 @@ def test_the_table_gives_the_model(model, shape):
     assert tabled[0] < 1e-6
 
 
+def test_weighted_sums_are_those_of_the_model():
+    variogram = Variogram("matern", 30.0, 900.0, shape=1.5, anisotropy=2.0, azimuth=35.0)
+    sites, samples, weights = XY[:50], XY[50:251], np.random.default_rng(0).normal(size=201)
+    expected = variogram(cdist(sites @ variogram.stretch, samples @ variogram.stretch)) @ weights
+    np.testing.assert_allclose(variogram.weighted_sums(sites, samples, weights), expected, atol=1e-8)
+
+
 def test_matern_has_its_closed_forms():
     lags = np.linspace(0.01, 2, 50)
     np.testing.assert_allclose(MODELS["matern"](lags, 0.5), MODELS["exponential"](lags, 0))
