@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from graben_interfaces.writer import Destination
 
-_CHUNK = 100_000
+_CHUNK = 2000  # rows; few enough that their Python numbers stay in the cache
 
 
 def print_rows(stream: TextIO, pattern: str, rows: NDArray[Any]) -> None:

@@ -26,10 +26,11 @@ class SegmentReader(TableReader):
 
     @classmethod
     def recognises(cls, file: InputFile) -> bool | None:
-        lines = [line for _, line in _records(file.opening)[:-1] if not _POINT.fullmatch(line)]
+        records = _records(file.opening)
+        lines = [line for _, line in records[:-1] if not _POINT.fullmatch(line)]
         # Names in other scripts are not decoded yet, so anything without a separator may be one.
         titles = [line for line in lines if line[0] == ">" or not re.search(r"[\s,;|]|^[-+\d]", line)]
-        has_points = len(lines) < len(_records(file.opening)) / 2
+        has_points = len(lines) < len(records) / 2
         return True if has_points and titles == lines and (len(titles) > 1 or ">" in "".join(titles)) else None
 
     def read(self, file: InputFile) -> list[Table]:

@@ -118,7 +118,7 @@ class _Trial:
         scale = scale or usual
         for _ in range(rounds if len(self._scored) else 0):
             cholesky = ConstrainedCholesky(scale * smooth + held + free + np.diag(system.noise), self._plane)
-            precision = cholesky.precision().diagonal()[self._scored].clip(1e-30)
+            precision = cholesky.precision_at(self._scored).clip(1e-30)
             errors = cholesky.solve(values)[0][self._scored] / precision
             excess = _excess(errors * np.sqrt(precision))
             scale = min(max(scale * excess, least), 1e4 * usual)

@@ -47,6 +47,13 @@ class ConstrainedCholesky:
         inverse = lapack.dpotri(self.factor, lower=True)[0]
         return blas.dsyrk(-1 / self.filler, self.basis, 1.0, inverse, lower=True, overwrite_c=True)
 
+    def precision_at(self, rows: Ints) -> Floats:
+        """Some of its diagonal."""
+        units = np.zeros((len(self.factor), len(rows)), order="F")
+        units[rows, np.arange(len(rows))] = 1.0
+        columns = blas.dtrsm(1.0, self.factor, units, lower=True, overwrite_b=True)
+        return (columns**2).sum(axis=0) - (self.basis[rows] ** 2).sum(axis=1) / self.filler
+
     def variance(self, own: Floats, cross: Floats, unpenalised: Floats) -> Floats:
         """For targets with covariances `own` and, with the samples, `cross`."""
         through = np.linalg.solve(self.triangle.T, unpenalised.T)

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import numpy as np
-import shapely
 from scipy.spatial import KDTree
 
 from graben.geometry import TOLERANCE
 from graben.geometry.runs import expand
 from graben_interfaces import Floats, Ints
+
+_PAIRS_AT_ONCE = 15_000
 
 
 def cross(first: Floats, second: Floats) -> Floats:
@@ -51,7 +52,15 @@ def at_distance(line: Floats, distance: Floats) -> Floats:
 
 def project(line: Floats, points: Floats) -> Floats:
     """The distance along the line of the nearest place to each point."""
-    return shapely.line_locate_point(shapely.LineString(line[:, :2]), shapely.points(points[:, :2]))
+    along, (dx, dy) = stations(line), np.diff(line[:, :2], axis=0).T
+    inverse, step = 1 / np.maximum(dx * dx + dy * dy, 1e-200), 1 + _PAIRS_AT_ONCE // len(line)
+    index = np.empty(len(points))
+    for start in range(0, len(points), step):
+        x, y = (points[start : start + step, axis, None] - line[:-1, axis] for axis in (0, 1))
+        shares = np.clip((x * dx + y * dy) * inverse, 0, 1)
+        segments = ((x - shares * dx) ** 2 + (y - shares * dy) ** 2).argmin(axis=1)
+        index[start : start + step] = segments + shares[np.arange(len(x)), segments]
+    return np.interp(index, np.arange(len(line)), along)
 
 
 def signed_distance(line: Floats, points: Floats) -> Floats:

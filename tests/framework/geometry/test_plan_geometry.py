@@ -27,6 +27,15 @@ def test_winding_agrees_with_shapely_and_knows_the_direction(seed):
 
 
 @given(seeds)
+def test_projection_onto_a_line_agrees_with_shapely(seed):
+    rng = np.random.default_rng(seed)
+    line = 38e6 + rng.uniform(0, 100, (30, 3)).repeat(rng.integers(1, 3, 30), axis=0)
+    xy = 38e6 + rng.uniform(-20, 120, (rng.integers(800), 2))
+    expected = shapely.line_locate_point(shapely.LineString(line[:, :2]), shapely.points(xy))
+    assert polylines.project(line, xy) == pytest.approx(expected, abs=1e-6)
+
+
+@given(seeds)
 def test_near_lines_agrees_with_shapely(seed):
     rng = np.random.default_rng(seed)
     lines, xy = list(rng.uniform(0, 100, (3, 4, 2))), rng.uniform(0, 100, (200, 2))
