@@ -36,6 +36,7 @@ def compare(name, truth, groups=None, sequence=()):
         f"{(result.most_likely != truth).sum() / (nearest != truth).sum():.2f} times its wrong cells"
     )
     record(f"GOSIM, {name}, {truth.size:,} cells", wall, "target", truth.size / TARGET)
+    record(f"GOSIM, {name}, {truth.size:,} cells", wall, "SciPy's nearest-section fill", peer)
 
 
 def main():

@@ -1,8 +1,8 @@
-"""The time of an RBF fit with faults, as a ratio to ferreus-rbf without them and to the same fit without a drift.
+"""The time of an RBF fit with faults, as a ratio to SciPy and ferreus-rbf without them, and to our fit with no drift.
 
-Both solvers get the same number of points, the thin-plate kernel, a plane and a tolerance of 0.1 mm. Each time is the
-least of a few runs, taken in turn. Ours includes making the drift and the cross-validation.
-Run: python tests/benchmarks/rbf_speed.py [ferreus] [table2]
+All get the same number of points, the thin-plate kernel and a plane; the iterative ones a tolerance of 0.1 mm. Each
+time is the least of a few runs, taken in turn. Ours includes making the drift and the cross-validation.
+Run: python tests/benchmarks/rbf_speed.py [scipy] [ferreus] [table2]
 """
 
 import sys
@@ -11,6 +11,7 @@ from functools import partial
 from pathlib import Path
 
 import numpy as np
+from scipy.interpolate import RBFInterpolator as DenseRbf
 
 sys.path.insert(0, str(Path(__file__).parents[1]))
 from graben_interfaces import Samples
@@ -54,6 +55,20 @@ def best_times(jobs, runs):
     return times.min(axis=0)
 
 
+def scattered(count):
+    """For the peers, which this suits better than our lines of cut-off points."""
+    xy = np.random.default_rng(0).uniform(0, (9500, 5800), (count, 2))
+    return xy, folds(xy + ORIGIN)[:, None]
+
+
+def scipy():
+    count = 2500 if SMALL else 8354
+    jobs = [partial(fit, *case(count, 104, 50), tolerance=TOLERANCE), partial(DenseRbf, *scattered(count))]
+    ours, theirs = best_times(jobs, 1)[:, 0]
+    print(f"{count} samples: {ours:.2f} s with 50 faults, SciPy {theirs:.2f} s with none", flush=True)
+    record(f"RBF fit, {count:,} samples, 50 faults", ours, "SciPy, no faults", theirs)
+
+
 def ferreus():
     from ferreus_rbf import RBFInterpolator
     from ferreus_rbf import interpolant_config as config
@@ -63,9 +78,7 @@ def ferreus():
     print("samples  ours, 50 faults  ferreus-rbf, none  wall ratio  CPU ratio")
     for count, holes, runs in ((8354, 104, 4), (100_000, 94_000, 1))[: 1 if SMALL else 2]:
         samples, network = case(count, holes, 50)
-        # It is given scattered points, which suit it better than our lines of cut-off points.
-        xy = np.random.default_rng(0).uniform(0, (9500, 5800), (count, 2))
-        peer = partial(RBFInterpolator, xy, folds(xy + ORIGIN)[:, None], settings)
+        peer = partial(RBFInterpolator, *scattered(count), settings)
         ours, theirs = best_times([partial(fit, samples, network, tolerance=TOLERANCE), peer], runs)
         wall, cpu = ours / theirs
         print(f"{count:7}  {ours[0]:13.2f} s  {theirs[0]:15.2f} s  {wall:10.2f}  {cpu:9.2f}", flush=True)
@@ -83,5 +96,6 @@ def table2():
 
 
 if __name__ == "__main__":
-    for name in sys.argv[1:] or ("ferreus", "table2"):
-        {"ferreus": ferreus, "table2": table2}[name]()
+    parts = {"scipy": scipy, "ferreus": ferreus, "table2": table2}
+    for name in sys.argv[1:] or parts:
+        parts[name]()

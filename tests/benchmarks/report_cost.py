@@ -10,8 +10,10 @@ from pathlib import Path
 
 import numpy as np
 
+sys.path.insert(0, str(Path(__file__).parents[1]))
 import graben
 from graben.report import write_report
+from support.benchmarks import SMALL, record
 
 SIZE = np.array([9000.0, 6000.0])
 ORIGIN = np.array([38_512_000.0, 4_215_000.0])
@@ -32,7 +34,7 @@ def horizon_of(vertices, faults=50, picks=300):
 
 def main():
     horizon_of(2000, faults=2)  # compiles the kernels
-    for vertices in map(int, sys.argv[1:] or ("40_000", "1_000_000")):
+    for vertices in map(int, sys.argv[1:] or ("40_000", "1_000_000")[: 1 if SMALL else 2]):
         start = time.process_time()
         horizon = horizon_of(vertices)
         built = time.process_time()
@@ -43,6 +45,7 @@ def main():
             f"{len(horizon.mesh.vertices):>9,} vertices: {seconds:.2f} s, {size / 1e6:.1f} MB, "
             f"{seconds / (built - start):.2f} of the time to fit and mesh"
         )
+        record(f"report on {len(horizon.mesh.vertices):,} vertices", seconds, "the fit and mesh", built - start)
 
 
 if __name__ == "__main__":
