@@ -21,6 +21,7 @@ from graben.project.schema import InterpolatorChoice
 from graben.seams.fault_files import FaultFiles
 from graben.seams.levels import Level
 from graben.seams.logs import Succession, UnitLog, sort_logs
+from graben.seams.misplaced_faults import warn_of_misplaced_faults
 from graben.seams.stack import Bounds, Stacker
 from graben.seams.tools import Tools
 from graben.seams.zones import HorizonLevels, zone_bounds
@@ -69,6 +70,7 @@ def read_units(job: Job, horizons: Iterable[Horizon] = ()) -> UnitInputs:
             footprints += inputs.footprints(unit.name, points.get(unit.name), lines.get(unit.name, ()))
     footprints += [inputs.Footprint(h.data.picks.source, h.data.picks.xyz) for h in horizons if footprints]
     inputs.check_consistency(job, footprints)
+    warn_of_misplaced_faults(successions, lines, job.monitor)
     return UnitInputs(boreholes, successions, lines, points)
 
 

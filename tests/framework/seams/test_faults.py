@@ -45,6 +45,15 @@ def test_cutoffs_are_carried_along_the_dip(tmp_path, reference, spacing):
     assert model.warnings == ()
 
 
+@pytest.mark.parametrize(("owner", "warnings"), [("A", 1), ("B", 0), ("C", 1)])
+def test_a_fault_file_under_the_wrong_unit_is_noticed(tmp_path, owner, warnings):
+    write_fault(tmp_path / "faults.csv", foot=(600, 0), hanging=(620, -20))
+    project = write(tmp_path, stepped({"A": 30, "B": 0, "C": -45}), units(*"ABC", **{owner: FAULTS}))
+    found = [text for text in graben.check_project(project).warnings if "If they were drawn on" in text]
+    assert len(found) == warnings
+    assert all(text.startswith("faults.csv") and f"floor of {owner}" in text and "on B," in text for text in found)
+
+
 def test_cutoffs_can_be_carried_straight_up(tmp_path):
     write_fault(tmp_path / "faults.csv", foot=(600, 0), hanging=(620, -20))
     text = '[stack]\ncarry = "vertical"\n' + units("A", "B", B=FAULTS)
