@@ -6,6 +6,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal
 
+import numpy as np
+
 from graben_interfaces import FaultKind, Floats, Ints
 
 
@@ -49,6 +51,13 @@ class FaultLine:
     dip_direction: float | None = None
     age: float | None = None
     source: str = "faults"
+
+
+def vertices_with_elevation(lines: Sequence[FaultLine]) -> Floats:
+    """(n, 3), from all the lines."""
+    given = [np.asarray(line.points, float) for line in lines]
+    vertices = np.vstack([np.empty((0, 3)), *(points for points in given if points.shape[1:] == (3,))])
+    return vertices[np.isfinite(vertices).all(axis=1)]
 
 
 @dataclass(frozen=True, eq=False)

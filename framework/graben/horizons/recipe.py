@@ -14,7 +14,7 @@ from graben.faults import build_network
 from graben.horizons.fitting import FittedHorizon, HorizonData, gather_samples
 from graben.horizons.horizon import Horizon, horizon_layout, mesh_horizon
 from graben.horizons.method import Method
-from graben.observations import FaultLine, FaultPoints, Picks
+from graben.observations import FaultLine, FaultPoints, Picks, vertices_with_elevation
 from graben.plugins.registry import Registry
 from graben.project.base import PluginChoice
 from graben.project.faults import FaultSettings
@@ -31,10 +31,7 @@ class HorizonInputs:
 
     def positions(self) -> Floats:
         """Where an elevation of the horizon is given."""
-        lines = [np.asarray(line.points, float) for line in self.fault_lines]
-        return np.vstack(
-            [self.picks.xyz, *(line[np.isfinite(line).all(1)] for line in lines if line.shape[1:] == (3,))]
-        )
+        return np.vstack([self.picks.xyz, vertices_with_elevation(self.fault_lines)])
 
 
 def prepare_horizon(

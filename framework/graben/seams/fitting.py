@@ -13,9 +13,8 @@ from graben.boreholes import Boreholes, read_boreholes
 from graben.faults import given_name
 from graben.horizons import Horizon, resolve_method
 from graben.horizons.build import project_area
-from graben.horizons.recipe import HorizonInputs
 from graben.job import Job
-from graben.observations import FaultLine, Picks
+from graben.observations import FaultLine, Picks, vertices_with_elevation
 from graben.project.faults import check_fault_names
 from graben.project.schema import InterpolatorChoice
 from graben.seams.fault_files import FaultFiles
@@ -39,7 +38,7 @@ class UnitInputs:
 
     def positions(self) -> list[Floats]:
         ends = [i.ends for succession in self.successions for unit in succession.units for i in unit.intercepts]
-        lines = [HorizonInputs("", Picks(ends[0]), lines).positions() for lines in self.lines.values()]
+        lines = [vertices_with_elevation(lines) for lines in self.lines.values()]
         return [self.boreholes.collars, *ends, *lines, *(picks.xyz for picks in self.points.values())] if ends else []
 
 

@@ -7,7 +7,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 from scipy.spatial import KDTree
 
-from graben.observations import FaultLine
+from graben.observations import FaultLine, vertices_with_elevation
 from graben.seams.logs import Succession
 from graben_interfaces import Floats, Monitor
 
@@ -26,8 +26,7 @@ def warn_of_misplaced_faults(
         if not unit.bottomless
     }
     for name in (name for name in floors if name in lines):
-        points = np.vstack([np.empty((0, 3)), *(line.points for line in lines[name] if line.points.shape[1] == 3)])
-        points = points[np.isfinite(points).all(axis=1)]
+        points = vertices_with_elevation(lines[name])
         closer = []
         for other in floors if len(points) else ():
             # The same holes for both, or the better drilled unit would win.
