@@ -19,6 +19,6 @@ def shared_data():
 
 @pytest.fixture(scope="session")
 def registry():
-    from graben.plugins.registry import Registry
+    from graben.core.plugins.registry import Registry
 
     return Registry.installed()

@@ -7,7 +7,7 @@ from pathlib import Path
 import pydantic
 import pytest
 
-from graben.project.schema import Project
+from graben.io.project.schema import Project
 
 ROOT = Path(__file__).resolve().parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md")), *sorted((ROOT / "docs/methods").glob("*.md"))]

@@ -19,8 +19,8 @@ import graben.figures
 import graben.testing
 import graben_interfaces
 from graben.cli import app
-from graben.plugins.registry import KINDS
-from graben.project.schema import Project
+from graben.core.plugins.registry import KINDS
+from graben.io.project.schema import Project
 from support.results import PROMISED
 
 PINNED = Path(__file__).with_name("public_api.txt")

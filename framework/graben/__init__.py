@@ -6,18 +6,18 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from graben.api import build, model_horizon
-    from graben.checking import check_project
-    from graben.demos.placing import write_demo
-    from graben.execution import open_executor
-    from graben.horizons.horizon import Horizon
-    from graben.model import Model, open_model
-    from graben.observations import FaultLine, FaultPoints
-    from graben.outputs import rasterise, to_pyvista, to_xarray
-    from graben.plugins.registry import Registry
-    from graben.validation.api import compare, validate
-    from graben.voxels.api import simulate_voxels
-    from graben.voxels.data import CrossSection
+    from graben.cli.demos.placing import write_demo
+    from graben.core.cluster import open_executor
+    from graben.core.observations import FaultLine, FaultPoints
+    from graben.core.plugins.registry import Registry
+    from graben.io.outputs import rasterise, to_pyvista, to_xarray
+    from graben.modelling.horizons.horizon import Horizon
+    from graben.modelling.voxels.data import CrossSection
+    from graben.workflow.api import build, model_horizon
+    from graben.workflow.checking import check_project
+    from graben.workflow.model import Model, open_model
+    from graben.workflow.validation.api import compare, validate
+    from graben.workflow.voxels.api import simulate_voxels
     from graben_interfaces import GrabenError
 
 __all__ = [
@@ -28,25 +28,25 @@ __all__ = [
 
 # Imported on first use, so that the command line starts at once.
 _HOMES = {
-    "CrossSection": "graben.voxels.data",
-    "FaultLine": "graben.observations",
-    "FaultPoints": "graben.observations",
+    "CrossSection": "graben.modelling.voxels.data",
+    "FaultLine": "graben.core.observations",
+    "FaultPoints": "graben.core.observations",
     "GrabenError": "graben_interfaces",
-    "Horizon": "graben.horizons.horizon",
-    "Model": "graben.model",
-    "Registry": "graben.plugins.registry",
-    "build": "graben.api",
-    "check_project": "graben.checking",
-    "compare": "graben.validation.api",
-    "model_horizon": "graben.api",
-    "open_executor": "graben.execution",
-    "open_model": "graben.model",
-    "rasterise": "graben.outputs",
-    "simulate_voxels": "graben.voxels.api",
-    "to_pyvista": "graben.outputs",
-    "to_xarray": "graben.outputs",
-    "validate": "graben.validation.api",
-    "write_demo": "graben.demos.placing",
+    "Horizon": "graben.modelling.horizons.horizon",
+    "Model": "graben.workflow.model",
+    "Registry": "graben.core.plugins.registry",
+    "build": "graben.workflow.api",
+    "check_project": "graben.workflow.checking",
+    "compare": "graben.workflow.validation.api",
+    "model_horizon": "graben.workflow.api",
+    "open_executor": "graben.core.cluster",
+    "open_model": "graben.workflow.model",
+    "rasterise": "graben.io.outputs",
+    "simulate_voxels": "graben.workflow.voxels.api",
+    "to_pyvista": "graben.io.outputs",
+    "to_xarray": "graben.io.outputs",
+    "validate": "graben.workflow.validation.api",
+    "write_demo": "graben.cli.demos.placing",
 }
 
 

@@ -11,9 +11,8 @@ from typing import TYPE_CHECKING, Any, Literal, TypeVar
 
 import numpy as np
 
-from graben.derived.build import section_through
-from graben.horizons.horizon import Horizon
-from graben.model import Model
+from graben.analysis.model import section_through
+from graben.modelling.horizons.horizon import Horizon
 from graben.report import faults, maps, sections, slices, validation, variograms
 from graben.report.charts import Chart
 from graben.report.document import scene_parts
@@ -22,6 +21,7 @@ from graben.report.picture import still
 from graben.report.scene import scene
 from graben.report.volumes import ranges_of, volume_chart
 from graben.report.voxels import objective_chart
+from graben.workflow.model import Model
 from graben_interfaces import InputError, suggest
 
 if TYPE_CHECKING:
@@ -29,8 +29,8 @@ if TYPE_CHECKING:
     from PIL.Image import Image
     from plotly.graph_objects import Figure
 
-    from graben.validation.results import Validation
-    from graben.voxels.result import VoxelResult
+    from graben.analysis.validation.results import Validation
+    from graben.modelling.voxels.result import VoxelResult
 
 __all__ = [
     "cross_section", "deviation_map", "fault_network", "fault_throws", "picture", "structure_map", "thickness_map",

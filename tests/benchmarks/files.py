@@ -10,12 +10,12 @@ from pathlib import Path
 
 import numpy as np
 
-from graben.inputs import read_picks
-from graben.job import Job
-from graben.outputs import export
-from graben.plugins.registry import Registry
-from graben.project.schema import Project
-from graben.project.sources import Source
+from graben.core.plugins.registry import Registry
+from graben.io.inputs import read_picks
+from graben.io.job import Job
+from graben.io.outputs import export
+from graben.io.project.schema import Project
+from graben.io.project.sources import Source
 from graben_interfaces import Mesh, NamedMesh
 
 sys.path.insert(0, str(Path(__file__).parents[1]))

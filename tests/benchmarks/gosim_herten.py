@@ -12,8 +12,8 @@ from scipy.ndimage import distance_transform_edt
 
 sys.path.insert(0, str(Path(__file__).parents[1]))
 
-from graben.api import open_job
-from graben.voxels.validation import leave_one_section_out
+from graben.io.job import open_job
+from graben.workflow.voxels.validation import leave_one_section_out
 from support.benchmarks import SMALL, record
 from support.voxels import PUBLISHED, herten_project, shares
 

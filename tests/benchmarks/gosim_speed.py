@@ -12,7 +12,7 @@ import numpy as np
 sys.path.insert(0, str(Path(__file__).parents[1]))
 
 from graben import simulate_voxels
-from graben.demos.station import AIR, geology
+from graben.cli.demos.station import AIR, geology
 from support.benchmarks import record
 from support.voxels import PUBLISHED, fence, folded_beds, nearest_fill
 

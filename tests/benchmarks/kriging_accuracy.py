@@ -11,9 +11,9 @@ import numpy as np
 from scipy.interpolate import RBFInterpolator
 
 sys.path.insert(0, str(Path(__file__).parents[1]))
-from graben.horizons.method import resolve_method
-from graben.plugins.registry import Registry
-from graben.project.schema import InterpolatorChoice
+from graben.core.plugins.registry import Registry
+from graben.core.settings import InterpolatorChoice
+from graben.modelling.horizons.method import resolve_method
 from graben_interfaces import Monitor
 from support.benchmarks import SMALL, record
 from support.kriging import ORIGIN, random_field

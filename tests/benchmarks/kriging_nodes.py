@@ -13,10 +13,10 @@ import numpy as np
 from pykrige.ok import OrdinaryKriging
 
 sys.path.insert(0, str(Path(__file__).parents[1]))
-from graben.faults import sites_at
-from graben.horizons.method import resolve_method
-from graben.plugins.registry import Registry
-from graben.project.schema import InterpolatorChoice
+from graben.core.plugins.registry import Registry
+from graben.core.settings import InterpolatorChoice
+from graben.modelling.horizons.method import resolve_method
+from graben.structure.faults import sites_at
 from graben_interfaces import Monitor
 from support.benchmarks import SMALL, record
 from support.kriging import ORIGIN, random_field

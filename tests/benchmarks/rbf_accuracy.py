@@ -13,14 +13,14 @@ import shapely
 
 sys.path.insert(0, str(Path(__file__).parents[1]))
 from graben import FaultLine
-from graben.area import Area
-from graben.faults import sites_at
-from graben.geometry.verticals import pierce
-from graben.horizons.method import resolve_method
-from graben.horizons.recipe import HorizonInputs, prepare_horizon
-from graben.observations import Picks
-from graben.plugins.registry import Registry
-from graben.project.schema import InterpolatorChoice
+from graben.core.area import Area
+from graben.core.geometry.verticals import pierce
+from graben.core.observations import Picks
+from graben.core.plugins.registry import Registry
+from graben.core.settings import InterpolatorChoice
+from graben.modelling.horizons.method import resolve_method
+from graben.modelling.horizons.recipe import HorizonInputs, prepare_horizon
+from graben.structure.faults import sites_at
 from graben_interfaces import FitError, Mesh, Monitor
 from support.benchmarks import SMALL, record
 from support.fault_networks import fit, picks

@@ -15,7 +15,7 @@ from scipy.spatial import KDTree
 
 sys.path.insert(0, str(Path(__file__).parents[1]))
 import graben
-from graben.demos.tables import ORIGIN
+from graben.cli.demos.tables import ORIGIN
 from support.benchmarks import SMALL, record
 from support.coalfields import as_manifold, missed_contacts, random_field, true_volume, write_project
 

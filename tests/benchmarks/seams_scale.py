@@ -15,7 +15,7 @@ import numpy as np
 from scipy.interpolate import RBFInterpolator
 
 sys.path.insert(0, str(Path(__file__).parents[1]))
-from graben.demos.geology import Coalfield, Seam
+from graben.cli.demos.geology import Coalfield, Seam
 from support.benchmarks import SMALL, process_cost, record
 from support.coalfields import random_faults, true_volume, write_project
 

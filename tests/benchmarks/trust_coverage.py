@@ -12,8 +12,8 @@ import numpy as np
 sys.path.insert(0, str(Path(__file__).parents[1]))
 
 import graben
-from graben.demos.tables import ORIGIN
-from graben.geometry.verticals import locate
+from graben.cli.demos.tables import ORIGIN
+from graben.core.geometry.verticals import locate
 from support.benchmarks import SMALL
 from support.coalfields import random_field, write_project
 

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from graben.demos.geology import Coalfield, Seam, Slip
-from graben.demos.tables import ORIGIN, write_cutoffs, write_holes
-from graben.geometry.verticals import elevations
+from graben.cli.demos.geology import Coalfield, Seam, Slip
+from graben.cli.demos.tables import ORIGIN, write_cutoffs, write_holes
+from graben.core.geometry.verticals import elevations
 
 
 def random_faults(rng, size, count, level=0.0, lengths=(400, 1800)):

@@ -4,10 +4,10 @@ from functools import cache
 
 import numpy as np
 
-from graben.job import Job
-from graben.plugins.registry import Registry
-from graben.project.schema import Project
-from graben.project.sources import Source
+from graben.core.plugins.registry import Registry
+from graben.io.job import Job
+from graben.io.project.schema import Project
+from graben.io.project.sources import Source
 
 PICKS = np.array(
     [

@@ -70,14 +70,14 @@ class Field:
 
     def scatter(self, count, seed=0):
         """The sites of every sheet at random positions."""
-        from graben.faults import sites_at
+        from graben.structure.faults import sites_at
 
         return sites_at(self.network(), ORIGIN + np.random.default_rng(seed).uniform(0, 1, (count, 2)) * self.size)[0]
 
     def samples(self, holes, network=None, seed=0):
         """Picks, followed by the cut-off points of `network`."""
-        from graben.faults import Stacking
-        from graben.horizons.cutoffs import cutoff_samples
+        from graben.modelling.horizons.cutoffs import cutoff_samples
+        from graben.structure.faults import Stacking
 
         picks = self.scatter(holes, seed)
         if network is None:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from graben.demos.tables import write_table
+from graben.cli.demos.tables import write_table
 
 GRID = np.stack(np.meshgrid(np.linspace(100, 900, 5), np.linspace(100, 900, 5)), -1).reshape(-1, 2)
 """Hole H12 is in the middle; H13 is east of it."""

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from graben.boreholes.desurvey import Trajectory
-from graben.boreholes.holes import Hole
+from graben.core.boreholes.desurvey import Trajectory
+from graben.core.boreholes.holes import Hole
 
 
 def hole(name, *rows, collar=(0, 0, 100), total_depth=None):

@@ -4,8 +4,8 @@ import numpy as np
 import shapely
 
 from graben import FaultLine
-from graben.faults import build_network
-from graben.project.faults import FaultSettings
+from graben.structure.faults import build_network
+from graben.structure.faults.settings import FaultSettings
 from graben_interfaces import Monitor
 
 AREA = shapely.box(0, 0, 1000, 1000)

@@ -7,8 +7,8 @@ from html.parser import HTMLParser
 
 import numpy as np
 
-from graben.demos.geology import Coalfield, Seam, Slip
-from graben.demos.tables import ORIGIN
+from graben.cli.demos.geology import Coalfield, Seam, Slip
+from graben.cli.demos.tables import ORIGIN
 from support.coalfields import write_project
 
 UPPER = "<b>煤3-1</b> &amp; %{x} $a$"

@@ -3,17 +3,26 @@
 The classes' own names and modules are not public, so each goes by the way that a user reaches it.
 """
 
-from graben.checking import Findings
-from graben.derived.sections import CrossSection, Cut, ProjectedHole
-from graben.horizons.seeds import SeedReport
-from graben.seams.columns import BlockModel
-from graben.seams.model import LogEntry, SeamModel
-from graben.seams.reserves import Reserve
-from graben.seams.unit import HoleRecord, Unit
-from graben.uncertainty.result import DeviationMap, Uncertainty, VolumeRange
-from graben.validation.results import Comparison, Errors, HoleScore, MethodErrors, PickErrors, SurfaceErrors, Validation
-from graben.voxels.classes import VoxelClass
-from graben.voxels.result import VoxelResult
+from graben.analysis.sections import Cut, ProjectedHole
+from graben.analysis.uncertainty.result import DeviationMap, Uncertainty, VolumeRange
+from graben.analysis.validation.results import (
+    Comparison,
+    Errors,
+    HoleScore,
+    MethodErrors,
+    PickErrors,
+    SurfaceErrors,
+    Validation,
+)
+from graben.modelling.horizons.seeds import SeedReport
+from graben.modelling.successions.columns import BlockModel
+from graben.modelling.successions.model import LogEntry, SeamModel
+from graben.modelling.successions.reserves import Reserve
+from graben.modelling.successions.unit import HoleRecord, Unit
+from graben.modelling.voxels.classes import VoxelClass
+from graben.modelling.voxels.result import VoxelResult
+from graben.report.section_figure import ModelSection
+from graben.workflow.checking import Findings
 
 PROMISED = {
     "check_project()": (Findings, "problems warnings contents"),
@@ -27,7 +36,7 @@ PROMISED = {
     ),
     "model.seams.log_at()[]": (LogEntry, "unit roof floor block top base thickness"),
     "model.seams.block_model()": (BlockModel, "origin cell shape units centres shares"),
-    "model.section()": (CrossSection, "name line cuts holes figure in_space"),
+    "model.section()": (ModelSection, "name line cuts holes figure in_space"),
     "model.section().cuts[]": (Cut, "name role shape lines"),
     "model.section().holes[]": (ProjectedHole, "name path offset"),
     "model.voxels": (

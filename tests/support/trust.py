@@ -8,8 +8,8 @@ from scipy.interpolate import RBFInterpolator
 from scipy.spatial import KDTree
 
 from graben import Registry
-from graben.demos.tables import write_table
-from graben.execution import Executor
+from graben.cli.demos.tables import write_table
+from graben.core.execution import Executor
 from graben_interfaces import FitError, Interpolator, Surface
 
 SIZE = np.array([4000.0, 3000.0])

@@ -8,8 +8,8 @@ import numpy as np
 from scipy import ndimage
 from scipy.spatial.distance import jensenshannon
 
-from graben.plugins.registry import Registry
-from graben.voxels.data import CrossSection
+from graben.core.plugins.registry import Registry
+from graben.modelling.voxels.data import CrossSection
 from graben_interfaces import NO_CLASS, GridSection, Realization, SimulationTask, Simulator, VoxelGrid
 
 PUBLISHED = Path(__file__).resolve().parents[3] / "shared" / "data" / "voxels"

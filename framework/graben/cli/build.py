@@ -19,7 +19,7 @@ def build(
     scheduler: Scheduler = None,
 ) -> None:
     """Build a project's horizons, solids and voxel models."""
-    from graben import api
+    from graben.workflow import api
 
     out = out or project.parent / "out"
     with executing(scheduler) as executor, watching() as monitor:

@@ -10,7 +10,7 @@ import typer
 
 def check(project: Annotated[Path, typer.Argument(metavar="PROJECT", help="The project's .toml file.")]) -> None:
     """List every problem of a project and its files, without building."""
-    from graben.checking import check_project
+    from graben.workflow.checking import check_project
 
     findings = check_project(project)
     for line in dict.fromkeys(findings.contents):

@@ -24,7 +24,7 @@ def compare(
     scheduler: Scheduler = None,
 ) -> None:
     """Cross-validate the installed interpolators and drift fields on the same folds."""
-    from graben.validation import api
+    from graben.workflow.validation import api
 
     out = out or project.parent / "out"
     with watching() as monitor, executing(scheduler) as executor:

@@ -17,7 +17,7 @@ def demo(
     ),
 ) -> None:
     """Generate an example project and build it."""
-    from graben.demos.placing import write_demo
+    from graben.cli.demos.placing import write_demo
 
     project = write_demo(out / "project", example)
     typer.echo(f"The example project is {project}.")

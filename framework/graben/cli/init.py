@@ -13,7 +13,7 @@ def init(
     out: Annotated[Path, typer.Option(help="The project file to write.")] = Path("project.toml"),
 ) -> None:
     """Draft a commented project file from data files."""
-    from graben.drafting import draft_project
+    from graben.cli.drafting import draft_project
     from graben_interfaces import InputError
 
     out = out / "project.toml" if out.is_dir() else out

@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 if TYPE_CHECKING:
-    from graben.plugins.registry import Registry
+    from graben.core.plugins.registry import Registry
     from graben.testing import Check
 
 _KINDS = "interpolator, drift, trend, seed-filter, simulator, triangulator, reader or writer"
@@ -29,7 +29,7 @@ def check(
     ] = None,
 ) -> None:
     """Test whether a plugin keeps the contract of its kind."""
-    from graben.plugins.registry import Registry
+    from graben.core.plugins.registry import Registry
     from graben.testing import checks_for
     from graben.testing.candidate import own_options
 
@@ -51,8 +51,8 @@ def new(
     kind: Annotated[str, typer.Option(help=f"One of {_KINDS}.")],
 ) -> None:
     """Write an installable package with a working plugin and its tests."""
-    from graben.plugins.registry import Registry
-    from graben.scaffolding import write_package
+    from graben.cli.scaffolding import write_package
+    from graben.core.plugins.registry import Registry
 
     source = write_package(name, kind, Registry.installed())
     folder = shlex.quote(str(name))
@@ -62,7 +62,7 @@ def new(
 
 def _named(registry: Registry, name: str, kind: str | None) -> list[tuple[str, str]]:
     """The kinds and names of the plugins called `name`, or else of those from the package of that name."""
-    from graben.plugins.registry import KINDS
+    from graben.core.plugins.registry import KINDS
     from graben_interfaces import InputError, PluginError, suggest
 
     if kind and kind not in KINDS:

@@ -11,7 +11,7 @@ import typer
 from graben.cli.plugin_kit import check, new
 
 if TYPE_CHECKING:
-    from graben.plugins.registry import Registry
+    from graben.core.plugins.registry import Registry
 
 plugins = typer.Typer(rich_markup_mode=None)
 plugins.command()(check)
@@ -25,7 +25,7 @@ def list_plugins(
     """List the installed plugins with their origins and options."""
     if context.invoked_subcommand:
         return
-    from graben.plugins.registry import KINDS, Registry
+    from graben.core.plugins.registry import KINDS, Registry
     from graben_interfaces import InputError, suggest
 
     if kind and kind not in KINDS:

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 if TYPE_CHECKING:
-    from graben.model import Model
+    from graben.workflow.model import Model
 
 
 def query(
@@ -21,7 +21,7 @@ def query(
     as_json: Annotated[bool, typer.Option("--json", help="Print JSON.")] = False,
 ) -> None:
     """Show every elevation of each horizon, and the predicted log, at one position."""
-    from graben.model import open_model
+    from graben.workflow.model import open_model
 
     answer = _answer(open_model(out), (easting, northing), seeds)
     if as_json:

@@ -9,7 +9,8 @@ from typing import Annotated
 
 import typer
 
-from graben.execution import Executor, open_executor
+from graben.core.cluster import open_executor
+from graben.core.execution import Executor
 
 Scheduler = Annotated[
     str | None,

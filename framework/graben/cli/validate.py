@@ -13,7 +13,7 @@ from graben.cli.scheduler import Scheduler, executing
 from graben.cli.tables import echo_table, figure
 
 if TYPE_CHECKING:
-    from graben.validation.results import Validation
+    from graben.analysis.validation.results import Validation
 
 Out = Annotated[Path | None, typer.Option(help='The build\'s output folder; by default "out" beside the project.')]
 Folds = Annotated[int | None, typer.Option(help="The most folds of holes; by default 25, or 5 above 20,000 picks.")]
@@ -31,7 +31,7 @@ def validate(
     scheduler: Scheduler = None,
 ) -> None:
     """Leave out holes, blocks and sections, measure the errors, and rank suspicious holes."""
-    from graben.validation import api
+    from graben.workflow.validation import api
 
     out = out or project.parent / "out"
     with watching() as monitor, executing(scheduler) as executor:

@@ -13,7 +13,7 @@ from graben.report.slices import spaced
 from graben_interfaces import Ints, Mesh
 
 if TYPE_CHECKING:
-    from graben.voxels.result import VoxelResult
+    from graben.modelling.voxels.result import VoxelResult
 
 _CELLS = 600_000
 _RECTANGLES = 50_000

@@ -5,8 +5,8 @@ from __future__ import annotations
 import numpy as np
 from scipy import ndimage
 
-from graben.geometry.polylines import norm
-from graben.geometry.runs import expand
+from graben.core.geometry.polylines import norm
+from graben.core.geometry.runs import expand
 from graben.report.raster import Seen, nearest_triangles
 from graben_interfaces import Floats, Ints, Mesh
 

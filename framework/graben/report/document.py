@@ -7,9 +7,8 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from graben.boreholes.holes import listed
-from graben.derived.build import section_through
-from graben.faults.network import given_name
+from graben.analysis.model import section_through
+from graben.core.boreholes.holes import listed
 from graben.report import faults, sections, variograms
 from graben.report.bodies import voxel_parts
 from graben.report.layers import Field, Layer, colours_of, layers_of
@@ -21,14 +20,17 @@ from graben.report.validation import validation_slots
 from graben.report.viewer import Viewer
 from graben.report.volumes import ranges_of, volume_blocks
 from graben.report.voxels import class_volume_blocks, slice_blocks
+from graben.structure.faults.network import given_name
 
 if TYPE_CHECKING:
-    from graben.model import Model
+    from graben.analysis.model import ModelParts
 
 _WARNINGS_IN_VIEW = 5
 
 
-def write_report(model: Model, folder: Path, fingerprint: str = "", results: Mapping[str, Any] | None = None) -> None:
+def write_report(
+    model: ModelParts, folder: Path, fingerprint: str = "", results: Mapping[str, Any] | None = None
+) -> None:
     """fingerprint: of the build's inputs. results: the validation and comparison that were made from those, by kind."""
     layers = [layer for layer in layers_of(model) if layer.fields]
     alert, validation = validation_slots(fingerprint, results or {})
@@ -55,7 +57,7 @@ def write_report(model: Model, folder: Path, fingerprint: str = "", results: Map
         file.writelines(page(title, _facts(model, layers), alert, chapters))
 
 
-def _facts(model: Model, layers: Sequence[Layer]) -> list[str]:
+def _facts(model: ModelParts, layers: Sequence[Layer]) -> list[str]:
     counts = {
         "horizon": len(model.horizons),
         "unit": len(model.seams.units) if model.seams else 0,
@@ -83,17 +85,17 @@ def _by_layer(panels: Mapping[str, Sequence[Block]]) -> list[Block]:
     return [Tabs("layer", filled)] if filled else []
 
 
-def scene_parts(model: Model, layers: Sequence[Layer]) -> list[Part]:
+def scene_parts(model: ModelParts, layers: Sequence[Layer]) -> list[Part]:
     parts = list(layer_parts(layers, model.seams.hole_paths if model.seams else {}))
     return [*parts, *(voxel_parts(model.voxels) if model.voxels else ())]
 
 
-def _view(model: Model, layers: Sequence[Layer]) -> list[Block]:
+def _view(model: ModelParts, layers: Sequence[Layer]) -> list[Block]:
     parts = scene_parts(model, layers)
     return [Viewer(scene(parts), packed=not layers)] if parts else []
 
 
-def _maps(model: Model, layer: Layer, among: int) -> list[Block]:
+def _maps(model: ModelParts, layer: Layer, among: int) -> list[Block]:
     contours = model.settings.get("contours", {})
     intervals = {"elevation": contours.get("interval"), "thickness": contours.get("thickness_interval")}
     panels = {
@@ -116,7 +118,7 @@ def _caption(field: Field, layer: Layer) -> str:
     return " ".join(sentences)
 
 
-def _sections(model: Model, layers: Sequence[Layer]) -> list[Block]:
+def _sections(model: ModelParts, layers: Sequence[Layer]) -> list[Block]:
     if not layers:
         return []
     panels: dict[str, list[Block]] = {}

@@ -9,7 +9,7 @@ import numpy as np
 import shapely
 from scipy.spatial import KDTree
 
-from graben.geometry.polylines import at_distance, length, norm, stations
+from graben.core.geometry.polylines import at_distance, length, norm, stations
 from graben.report import charts
 from graben.report.charts import Chart, Spec, axis, label_trace, line_trace, plain, short_names
 from graben.report.layers import Layer

@@ -8,14 +8,14 @@ from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 
-from graben.derived.section_figure import colours_for
-from graben.horizons.screening import LeftOut
+from graben.modelling.horizons.screening import LeftOut
+from graben.report.section_figure import colours_for
 from graben.report.thinning import thinned
 from graben_interfaces import FaultNetwork, Floats, Mesh
 
 if TYPE_CHECKING:
-    from graben.model import Model
-    from graben.seams.unit import Unit
+    from graben.analysis.model import ModelParts
+    from graben.modelling.successions.unit import Unit
 
 _VERTICES = 40_000
 _DEVIATIONS = {
@@ -84,19 +84,19 @@ class Layer:
     cover: bool = False
 
 
-def layers_of(model: Model) -> list[Layer]:
+def layers_of(model: ModelParts) -> list[Layer]:
     """Horizons, then units from top to bottom. Cover comes last."""
     layers = [horizon_layer(model, name) for name in model.horizons]
     units = [unit_layer(model, unit) for unit in model.seams.units.values()] if model.seams else []
     return sorted([*layers, *units], key=lambda layer: layer.cover)
 
 
-def colours_of(model: Model) -> dict[str, str]:
+def colours_of(model: ModelParts) -> dict[str, str]:
     """The same as in the pictures of the cross-sections."""
     return colours_for([*(model.seams.units if model.seams else ()), *model.horizons, "ground"])
 
 
-def horizon_layer(model: Model, name: str) -> Layer:
+def horizon_layer(model: ModelParts, name: str) -> Layer:
     horizon = model.horizons[name]
     data, mesh = horizon.data, horizon.mesh
     picks = data.picks.xyz[data.pick_rows]
@@ -112,7 +112,7 @@ def horizon_layer(model: Model, name: str) -> Layer:
     return Layer(name, colours_of(model)[name], horizon.fault_faces, horizon.network, fields, cover=ground)
 
 
-def unit_layer(model: Model, unit: Unit) -> Layer:
+def unit_layer(model: ModelParts, unit: Unit) -> Layer:
     name, maps = unit.name, {}
     if len(unit.solid.triangles) and len((floor := unit.floor).triangles):
         picks, z = unit.floor_picks, floor.vertices[:, 2]
@@ -126,7 +126,7 @@ def unit_layer(model: Model, unit: Unit) -> Layer:
     return Layer(name, colours_of(model)[name], unit.fault_faces, unit.network, fields, unit.solid, young and first)
 
 
-def _deviations(model: Model, name: str, fields: Mapping[str, Field]) -> list[Field]:
+def _deviations(model: ModelParts, name: str, fields: Mapping[str, Field]) -> list[Field]:
     """fields: by the word that the model's uncertainty has for each."""
     return [
         replace(fields[key], title=_DEVIATIONS[key], mesh=one.mesh, values=one.values, deviation=True, note=one.note)

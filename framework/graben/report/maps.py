@@ -7,14 +7,14 @@ from collections.abc import Sequence
 import numpy as np
 import shapely
 
-from graben.derived.contours import contour, round_step
-from graben.faults.network import given_name
-from graben.geometry.polylines import stations
+from graben.analysis.contours import contour, round_step
+from graben.core.geometry.polylines import stations
 from graben.report import charts
 from graben.report.charts import Chart, Spec, axis, label_trace, line_trace, plain, short_names
 from graben.report.layers import Field, Spots
 from graben.report.raster import nearest_triangles
 from graben.report.thinning import edge_segments, evenly
+from graben.structure.faults.network import given_name
 from graben_interfaces import Fault, FaultNetwork, Floats
 
 MOST_SPOTS = 3000

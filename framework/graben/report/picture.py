@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 import shapely
 
-from graben.derived.contours import round_step
+from graben.analysis.contours import round_step
 from graben.report import charts
 from graben.report.canvas import Canvas
 from graben.report.layers import Layer

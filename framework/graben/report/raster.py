@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from graben.geometry.runs import expand
+from graben.core.geometry.runs import expand
 from graben_interfaces import Floats, Ints
 
 _SLACK = 1e-7

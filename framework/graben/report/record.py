@@ -8,12 +8,12 @@ from typing import TYPE_CHECKING, Any
 from graben.report.page import Block, Folded, Listing
 
 if TYPE_CHECKING:
-    from graben.model import Model
+    from graben.analysis.model import ModelParts
 
 _LISTED_PICKS = 200
 
 
-def record_blocks(model: Model) -> list[Block]:
+def record_blocks(model: ModelParts) -> list[Block]:
     blocks: list[Block] = []
     if methods := list(_methods(model)):
         blocks.append(Listing("", ("For", "Plugin", "Options"), methods, words=3))
@@ -43,7 +43,7 @@ def _short(value: str | float) -> str:
     return f"{value:,.0f}" if 1000 <= abs(value) < 1e12 else f"{value:.3g}"
 
 
-def _methods(model: Model) -> Iterator[list[str]]:
+def _methods(model: ModelParts) -> Iterator[list[str]]:
     uses = [(name, horizon.fit) for name, horizon in model.horizons.items()]
     uses += [(f"{part} of the units", fit) for part, fit in (model.seams.methods if model.seams else {}).items()]
     for use, fit in uses:
@@ -55,7 +55,7 @@ def _methods(model: Model) -> Iterator[list[str]]:
         yield ["voxels", f"simulator {options.pop('name')}", in_words(options)]
 
 
-def _findings(model: Model) -> Iterator[tuple[str, Mapping[str, Any]]]:
+def _findings(model: ModelParts) -> Iterator[tuple[str, Mapping[str, Any]]]:
     for name, horizon in model.horizons.items():
         yield name, horizon.fit.get("found", {})
     for name, unit in (model.seams.units if model.seams else {}).items():

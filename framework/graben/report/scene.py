@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from graben.derived.contours import round_step
+from graben.analysis.contours import round_step
 from graben.report import charts
 from graben.report.charts import Chart, Spec, plain
 from graben.report.layers import Layer, Spots

@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 import shapely
 
-from graben.derived.sections import CrossSection, Cut
-from graben.geometry.polylines import norm
+from graben.analysis.sections import Cut, SectionCuts
+from graben.core.geometry.polylines import norm
 from graben.report import charts
 from graben.report.charts import Chart, Spec, axis, label_trace, line_trace, plain
 from graben.report.layers import Layer
@@ -18,7 +18,7 @@ from graben.report.scene import largest_factor
 from graben_interfaces import Floats
 
 if TYPE_CHECKING:
-    from graben.model import Model
+    from graben.analysis.model import ModelParts
 
 _WIDTH, _TALLEST = 900, 480
 _MARGIN = {"l": 70, "r": 20, "t": 60, "b": 50}
@@ -35,7 +35,7 @@ class SectionLine:
     corridor: float | None = None
 
 
-def section_lines(model: Model, layers: Sequence[Layer]) -> list[SectionLine]:
+def section_lines(model: ModelParts, layers: Sequence[Layer]) -> list[SectionLine]:
     order = -1 if model.settings.get("xy") == "north-east" else 1
     stated = [
         SectionLine(entry["name"], np.array(entry["line"], float)[:, ::order], entry["exaggeration"], entry["corridor"])
@@ -69,7 +69,7 @@ def _usual_lines(layer: Layer) -> list[SectionLine]:
     return lines
 
 
-def section_chart(section: CrossSection, colours: Mapping[str, str], exaggeration: float | None = None) -> Chart:
+def section_chart(section: SectionCuts, colours: Mapping[str, str], exaggeration: float | None = None) -> Chart:
     """By default the vertical exaggeration is a round number that fills the frame."""
     length = float(section.bends[-1])
     elevations = [z for cut in section.cuts for z in cut.shape.bounds[1::2]]
@@ -129,7 +129,7 @@ def _fault_names(faults: Sequence[Cut], length: float, line_height: float) -> Sp
     return label_trace(places, [cut.name for cut in faults], charts.ALARM) | {"cliponaxis": False}
 
 
-def _holes(section: CrossSection) -> list[Spec]:
+def _holes(section: SectionCuts) -> list[Spec]:
     if not section.holes:
         return []
     shared = {"name": "Holes", "legendgroup": "holes"}

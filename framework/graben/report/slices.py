@@ -8,14 +8,14 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from graben.derived.contours import round_step
+from graben.analysis.contours import round_step
 from graben.report import charts
 from graben.report.charts import Chart, Spec, axis, line_trace, plain
 from graben_interfaces import InputError, Ints, VoxelGrid
 
 if TYPE_CHECKING:
-    from graben.voxels.classes import VoxelClass
-    from graben.voxels.result import VoxelResult
+    from graben.modelling.voxels.classes import VoxelClass
+    from graben.modelling.voxels.result import VoxelResult
 
 AXES = ("Easting", "Northing", "Elevation")
 _PLANES = 8

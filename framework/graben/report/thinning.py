@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from graben.geometry.runs import components, edge_keys
+from graben.core.geometry.runs import components, edge_keys
 from graben_interfaces import Bools, Floats, Ints, Mesh
 
 _WORTHWHILE = 1.5

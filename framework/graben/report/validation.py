@@ -8,7 +8,7 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from graben.boreholes.holes import listed
+from graben.core.boreholes.holes import listed
 from graben.report import charts
 from graben.report.charts import Chart, axis, plain
 from graben.report.maps import map_layout

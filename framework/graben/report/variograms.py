@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import shapely
 
-from graben.geometry.polylines import norm
+from graben.core.geometry.polylines import norm
 from graben.report import charts
 from graben.report.charts import Chart, axis
 from graben.report.layers import Field, Spots

@@ -12,16 +12,16 @@ from graben.report.charts import Chart, axis, plain
 from graben.report.page import Block, Folded, Listing, Note, Plot, Row
 
 if TYPE_CHECKING:
-    from graben.model import Model
-    from graben.seams.model import SeamModel
-    from graben.seams.reserves import Reserve
-    from graben.seams.unit import Unit
-    from graben.uncertainty.result import VolumeRange
+    from graben.analysis.model import ModelParts
+    from graben.analysis.uncertainty.result import VolumeRange
+    from graben.modelling.successions.model import SeamModel
+    from graben.modelling.successions.reserves import Reserve
+    from graben.modelling.successions.unit import Unit
 
 _FIGURES = ("Volume (m³)", "Tonnes", "Area (m²)", "Mean true thickness (m)")
 
 
-def ranges_of(model: Model) -> Sequence[VolumeRange]:
+def ranges_of(model: ModelParts) -> Sequence[VolumeRange]:
     return model.uncertainty.volumes if model.uncertainty else ()
 
 

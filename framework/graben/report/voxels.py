@@ -14,7 +14,7 @@ from graben.report.page import Block, Folded, Listing, Note, Plot, Tabs
 from graben.report.slices import class_slices, entropy_slices, probability_slices
 
 if TYPE_CHECKING:
-    from graben.voxels.result import VoxelResult
+    from graben.modelling.voxels.result import VoxelResult
 
 _DIRECTIONS = {"West to east": 1, "South to north": 0, "In plan": 2}
 _MAPPED_CLASSES = 12

@@ -13,9 +13,8 @@ from typing import Any, TypeAlias, TypeVar
 
 import numpy as np
 
-from graben.plugins.registry import Registry
-from graben.project.base import PluginChoice
-from graben.project.schema import InterpolatorChoice
+from graben.core.plugins.registry import Registry
+from graben.core.settings import InterpolatorChoice, PluginChoice
 from graben_interfaces import Floats, Plugin
 
 Value = TypeVar("Value")

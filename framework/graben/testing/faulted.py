@@ -7,10 +7,10 @@ from dataclasses import dataclass
 import numpy as np
 import shapely
 
-from graben.faults import build_network
-from graben.faults.stacking import Stacking, sites_at
-from graben.horizons.cutoffs import cutoff_samples
-from graben.observations import FaultLine
+from graben.core.observations import FaultLine
+from graben.modelling.horizons.cutoffs import cutoff_samples
+from graben.structure.faults import build_network
+from graben.structure.faults.stacking import Stacking, sites_at
 from graben_interfaces import FOOT, HANGING, FaultKind, FaultNetwork, Floats, Ints, Monitor, Samples, Sites
 
 SIDE = 1000.0

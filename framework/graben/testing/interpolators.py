@@ -9,8 +9,8 @@ from unittest import SkipTest
 
 import numpy as np
 
-from graben.horizons.method import Method, resolve_method
-from graben.project.schema import InterpolatorChoice
+from graben.core.settings import InterpolatorChoice
+from graben.modelling.horizons.method import Method, resolve_method
 from graben.testing.candidate import NAME, Candidate, Rule, expect, expect_array, expect_close, left_unchanged, shipped
 from graben.testing.faulted import FAR, SIDE, FaultedHorizon, faulted_horizon, folded_plane
 from graben_interfaces import (

@@ -14,7 +14,7 @@ from pathlib import Path
 from typing import Any
 from unittest import SkipTest
 
-from graben.plugins.registry import KINDS, Registry
+from graben.core.plugins.registry import KINDS, Registry
 from graben.testing import plugins
 from graben.testing.candidate import NAME, Candidate, ConformanceError, Rule, expect
 from graben_interfaces import GrabenError, Plugin, PluginError

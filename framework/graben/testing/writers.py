@@ -11,7 +11,7 @@ from unittest import SkipTest
 
 import numpy as np
 
-from graben.outputs.names import FileNames
+from graben.io.outputs.names import FileNames
 from graben.testing.candidate import Candidate, Rule, expect, left_unchanged
 from graben.testing.faulted import FAR
 from graben_interfaces import Destination, Grid, LineSet, Mesh, NamedMesh, Product, Table, VoxelModel, Writer

@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from graben.faults import sites_at
+from graben.structure.faults import sites_at
 from graben_builtins.faultfields.drifts import Dislocation, FaultPotential
 from graben_interfaces import FOOT, HANGING, Sites
 from support.fault_networks import (

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 from scipy.spatial import KDTree
 
-from graben.boreholes import read_boreholes
-from graben.inputs import read_fault_lines, read_fault_points, read_picks
+from graben.io.boreholes import read_boreholes
+from graben.io.inputs import read_fault_lines, read_fault_points, read_picks
 from graben_interfaces import InputError
 from support.files import Desk, sorted_rows
 

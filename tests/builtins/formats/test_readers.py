@@ -14,8 +14,8 @@ import zmapio
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from graben.boreholes import read_boreholes
-from graben.inputs import read_fault_lines, read_fault_points, read_picks, read_polygons
+from graben.io.boreholes import read_boreholes
+from graben.io.inputs import read_fault_lines, read_fault_points, read_picks, read_polygons
 from graben_interfaces import GrabenError, InputError
 from support.files import PICKS, Desk, sorted_rows
 

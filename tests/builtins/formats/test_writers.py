@@ -15,8 +15,8 @@ import surfio
 import trimesh
 import zmapio
 
-from graben.inputs import read_fault_lines, read_fault_points, read_picks
-from graben.outputs import export
+from graben.io.inputs import read_fault_lines, read_fault_points, read_picks
+from graben.io.outputs import export
 from graben_interfaces import LineSet, Mesh, NamedMesh, Table
 from support.files import Desk, sorted_rows
 

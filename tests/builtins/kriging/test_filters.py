@@ -4,7 +4,7 @@ import shapely
 from hypothesis import given
 from hypothesis import strategies as st
 
-from graben.faults import sites_at
+from graben.structure.faults import sites_at
 from graben_builtins.kriging.filters import FaultPolygonFilter, NoFilter
 from graben_interfaces import FOOT, HANGING, Fault, FaultEnd, FaultNetwork, SeedFilter, SeedRules, Sites
 from support.kriging import ORIGIN, random_field

@@ -4,8 +4,8 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from graben.horizons.method import resolve_method
-from graben.project.schema import InterpolatorChoice
+from graben.core.settings import InterpolatorChoice
+from graben.modelling.horizons.method import resolve_method
 from graben_builtins.kriging.interpolator import Kriging
 from graben_interfaces import FitContext, Monitor, PluginError, SeedRules, Sites
 from support.kriging import ORIGIN, Field, Lens, folds, krige, plain, random_field

@@ -10,11 +10,11 @@ from hypothesis import strategies as st
 from scipy.spatial.distance import cdist
 
 from graben import FaultLine, model_horizon
-from graben.area import Area
-from graben.horizons.method import resolve_method
-from graben.horizons.recipe import HorizonInputs, prepare_horizon
-from graben.observations import Picks
-from graben.project.schema import InterpolatorChoice
+from graben.core.area import Area
+from graben.core.observations import Picks
+from graben.core.settings import InterpolatorChoice
+from graben.modelling.horizons.method import resolve_method
+from graben.modelling.horizons.recipe import HorizonInputs, prepare_horizon
 from graben_builtins.faultfields.drifts import Dislocation, FaultPotential
 from graben_interfaces import FOOT, HANGING, FitError, Monitor, Sites
 from support.fault_networks import (

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 import shapely
 
-from graben.storage import Format
+from graben.core.storage import Format
 from graben_interfaces import InputError
 
 

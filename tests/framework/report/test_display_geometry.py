@@ -6,7 +6,7 @@ from scipy.interpolate import LinearNDInterpolator
 from scipy.spatial import Delaunay
 
 import graben
-from graben.geometry.verticals import elevations
+from graben.core.geometry.verticals import elevations
 from graben.report.bodies import rectangles
 from graben.report.raster import nearest_triangles
 from graben.report.thinning import edge_segments, evenly, thinned

@@ -1,7 +1,7 @@
 import pytest
 
-from graben.outputs.names import FileNames
-from graben.plugins.registry import KINDS, Registry
+from graben.core.plugins.registry import KINDS, Registry
+from graben.io.outputs.names import FileNames
 from graben.testing import check_plugin
 from graben.testing.writers import example_products
 from graben_interfaces import Destination, Writer

@@ -6,8 +6,8 @@ from types import ModuleType
 
 import pytest
 
-from graben.plugins.registry import KINDS, Registry
-from graben.scaffolding import write_package
+from graben.cli.scaffolding import write_package
+from graben.core.plugins.registry import KINDS, Registry
 from graben.testing import ConformanceError, check_plugin, checks_for
 from graben_interfaces import Interpolator, PluginError
 

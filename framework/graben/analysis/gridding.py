@@ -1,0 +1,74 @@
+"""A horizon's mesh as a regular grid, which can hold only one of its sheets."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from graben.core.limits import check_grid
+from graben_interfaces import Floats, InputError, Ints, Mesh, Monitor
+from graben_interfaces.products import Grid
+
+_SAME_SHEET = 1e-3
+_PAIRS_AT_ONCE = 1_000_000
+
+
+def rasterise(
+    name: str, mesh: Mesh, cell: float | None = None, sheet: str | int = "top", monitor: Monitor | None = None
+) -> Grid:
+    """Elevations on nodes from the mesh's south-west corner, NaN in fault gaps and outside.
+
+    cell: by default about the size of the triangles.
+    sheet: where thrusts repeat the horizon, "top", "bottom", or a number that counts from 1 at the top.
+    """
+    if sheet not in ("top", "bottom") and not (isinstance(sheet, int) and sheet >= 1):
+        raise InputError(f'The sheet {sheet!r} is not "top", "bottom" or a number from 1.')
+    if not len(mesh.triangles) or (cell is not None and not cell > 0):
+        raise InputError(f"A grid of {name} needs a mesh with triangles and a cell size above zero.")
+    low, high = mesh.vertices[:, :2].min(axis=0), mesh.vertices[:, :2].max(axis=0)
+    cell = cell or _usual_cell(mesh)
+    check_grid((*low, *high), cell, "output.grid_cell")
+    columns, rows = np.maximum(np.floor((high - low) / cell + 1e-6).astype(int) + 1, 2)
+    nodes, z = map(np.concatenate, zip(*_hits(mesh, low, cell, rows), strict=True))
+    order = np.lexsort((z if sheet == "bottom" else -z, nodes))
+    nodes, z = nodes[order], z[order]
+    distinct = (np.diff(nodes, prepend=-1) != 0) | (abs(np.diff(z, prepend=0)) > _SAME_SHEET)
+    nodes, z = nodes[distinct], z[distinct]
+    rank = np.arange(len(nodes)) - np.searchsorted(nodes, nodes)
+    chosen = rank == (sheet - 1 if isinstance(sheet, int) else 0)
+    values = np.full(columns * rows, np.nan)
+    values[nodes[chosen]] = z[chosen]
+    label = sheet if isinstance(sheet, str) else f"no{sheet}"
+    if monitor:
+        monitor.count(f"grid of {name}, {label} sheet: nodes where the horizon is repeated", int((rank == 1).sum()))
+    return Grid(name, values.reshape(columns, rows), (float(low[0]), float(low[1])), (cell, cell), label)
+
+
+def _usual_cell(mesh: Mesh) -> float:
+    corners = mesh.vertices[mesh.triangles[:: len(mesh.triangles) // 10_000 + 1], :2]
+    size = max(np.median(np.ptp(corners, axis=1).max(axis=1)), np.ptp(mesh.vertices[:, :2], axis=0).max() / 5000)
+    return float(f"{size:.2g}")
+
+
+def _hits(mesh: Mesh, origin: Floats, cell: float, rows: int) -> Iterator[tuple[Ints, Floats]]:
+    """Every node that lies in a triangle, and the triangle's elevation there."""
+    plan = (mesh.vertices[:, :2] - origin) / cell
+    corners = [plan[mesh.triangles[:, corner]] for corner in range(3)]
+    first = np.ceil(np.minimum.reduce(corners) - 1e-6).astype(int)
+    size = np.floor(np.maximum.reduce(corners) + 1e-6).astype(int) + 1 - first
+    u, v = corners[1] - corners[0], corners[2] - corners[0]
+    area = u[:, 0] * v[:, 1] - u[:, 1] * v[:, 0]
+    counts = np.where(abs(area) > 1e-12, size.prod(axis=1), 0)
+    ends = np.cumsum(counts)
+    for start in range(0, max(int(ends[-1]), 1), _PAIRS_AT_ONCE):
+        pair = np.arange(start, min(start + _PAIRS_AT_ONCE, ends[-1]))
+        face = np.searchsorted(ends, pair, side="right")
+        node = first[face] + np.column_stack(np.divmod(pair - (ends - counts)[face], size[face, 1]))
+        offset = node - corners[0][face]
+        b = (offset[:, 0] * v[face, 1] - offset[:, 1] * v[face, 0]) / area[face]
+        c = (u[face, 0] * offset[:, 1] - u[face, 1] * offset[:, 0]) / area[face]
+        weights = np.column_stack([1 - b - c, b, c])
+        inside = weights.min(axis=1) >= -1e-6
+        z = (weights[inside] * mesh.vertices[mesh.triangles[face[inside]], 2]).sum(axis=1)
+        yield node[inside] @ (rows, 1), z

@@ -1,0 +1,1 @@
+"""Boreholes as values: their paths, their logs and their passes through units."""

@@ -1,1 +1,0 @@
-"""Contours and cross-sections of any meshes."""

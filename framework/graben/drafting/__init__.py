@@ -1,5 +1,0 @@
-"""Drafting a project file from data files."""
-
-from graben.drafting.draft import Draft, draft_project
-
-__all__ = ["Draft", "draft_project"]

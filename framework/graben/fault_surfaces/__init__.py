@@ -1,5 +1,0 @@
-"""Cut-off lines derived from points on the faults and picks on the horizon."""
-
-from graben.fault_surfaces.derive import derive_cutoffs
-
-__all__ = ["derive_cutoffs"]

@@ -1,7 +1,0 @@
-"""From picks and a fault network to a fitted, meshed horizon."""
-
-from graben.horizons.fitting import FittedHorizon, fit_horizon
-from graben.horizons.horizon import Horizon, mesh_horizon
-from graben.horizons.method import Method, resolve_method
-
-__all__ = ["FittedHorizon", "Horizon", "Method", "fit_horizon", "mesh_horizon", "resolve_method"]

@@ -1,0 +1,1 @@
+"""Files: the project file, inputs, exports, saved models and publishing."""

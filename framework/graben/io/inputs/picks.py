@@ -1,0 +1,70 @@
+"""Points on a horizon, from a table, a grid, a mesh or contour lines."""
+
+from __future__ import annotations
+
+from contextlib import suppress
+
+import numpy as np
+
+from graben.core.observations import Picks
+from graben.io.inputs.fields import DEPTHS, ELEVATIONS, HOLE, HORIZON, X, Y, Z, parse_heading
+from graben.io.inputs.selection import read_table
+from graben.io.inputs.table import InputTable
+from graben.io.job import Job
+from graben.io.project.sources import Source
+from graben_interfaces import Bools, Floats, InputError
+
+
+def read_picks(job: Job, source: Source) -> Picks:
+    """Rows that lack a coordinate are left out, with a warning."""
+    table = read_table(job, source, (X, Y, Z), (HOLE, HORIZON), "points")
+    _refuse_mixed_horizons(table)
+    xyz = table.xyz()
+    _question_other_heights(table)
+    keep = complete_rows(table, xyz, "x, y or z")
+    holes = table.text(HOLE)[keep].tolist() if table.has(HOLE) or len(table.origins) > 1 else None
+    return Picks(xyz[keep], table.label, table.rows[keep], holes)
+
+
+def complete_rows(table: InputTable, values: Floats, what: str) -> Bools:
+    """The rows that have all of `values`. The others are reported."""
+    keep: Bools = np.isfinite(values.sum(axis=1))
+    if not keep.any():
+        raise InputError(f"{table.label}: every row lacks {what}. Check which columns hold them, and nulls.")
+    if not keep.all():
+        missing = np.flatnonzero(~keep)
+        more = f" So are {len(missing) - 1} more, such as row {table.rows[missing[-1]]}." if len(missing) > 1 else ""
+        table.job.monitor.warn(f"{table.place(missing[0])} has no {what}, and is left out.{more}")
+        table.job.monitor.count(f"{table.label}: rows without coordinates", len(missing))
+    return keep
+
+
+def _refuse_mixed_horizons(table: InputTable) -> None:
+    heading = table.heading(HORIZON)
+    chosen = {parse_heading(key)[0] for key in table.source.where}
+    if heading is None or chosen & {HORIZON.key, parse_heading(heading)[0]}:
+        return
+    names = [name for name in dict.fromkeys(table.cells(heading).tolist()) if name]
+    if len(names) > 1:
+        raise InputError(
+            f'{table.label}: "{heading}" names {len(names)} horizons ({", ".join(names[:8])}). Choose one with '
+            f'{{ file = "{table.source.file}", where = {{ "{heading}" = "{names[0]}" }} }}, or "*" to use all rows.'
+        )
+
+
+def _question_other_heights(table: InputTable) -> None:
+    """A table with the heights of both collar and seam must not give the ground for the horizon."""
+    chosen = table.require(Z)
+    if Z.key in table.source.columns:
+        return
+    for other in table.columns:
+        is_elevation = ELEVATIONS.rank(other) is not None
+        if other == chosen or not (is_elevation or DEPTHS.rank(other) is not None):
+            continue
+        with suppress(InputError):
+            if np.allclose(abs(table.values(other)), abs(table.values(chosen)), equal_nan=True):
+                continue
+        fix = f'columns = {{ z = "{other}" }} or columns = {{ z = "{chosen}" }} beside the file\'s name.'
+        if is_elevation and ELEVATIONS.rank(chosen) is not None:
+            raise InputError(f'{table.label}: "{chosen}" and "{other}" can both be the horizon\'s z. Write {fix}')
+        table.job.monitor.warn(f'{table.label}: z is read from "{chosen}", not "{other}". To settle it, write {fix}')

@@ -1,0 +1,79 @@
+"""The project file's `[boreholes]`, `[[units]]` and `[stack]`."""
+
+from __future__ import annotations
+
+from typing import Literal
+
+import pydantic
+from pydantic import Field
+
+from graben.core.settings import PluginChoice, Section
+from graben.io.project.sources import Source
+
+
+class BoreholeSettings(Section):
+    """survey_angle: whether the surveys' angle is a dip or a deviation from the vertical.
+
+    fault_labels: names of log rows that mark a fault. max_parting: the thickest parting within one seam.
+    clearance: how far a hole must go below a unit's expected floor to prove it absent.
+    """
+
+    collars: Source
+    intervals: Source
+    surveys: Source | None = None
+    survey_angle: Literal["auto", "from-horizontal", "from-vertical"] = "auto"
+    fault_labels: tuple[str, ...] = ("fault", "fault zone", "断层", "断层带", "断层破碎带")
+    max_parting: float = Field(10.0, ge=0)
+    clearance: float = Field(5.0, ge=0)
+    exclude: tuple[str, ...] = ()
+
+
+class UnitSettings(Section):
+    """A unit of the logs or, with `top` and `base`, the zone between two `[[horizons]]`.
+
+    faults, points: the cut-off lines of its floor, and further points on its floor.
+    unconformity: its floor is an erosion surface, which cuts off the units below.
+    holes: per hole, what a missing or thin intercept means, where the geologist knows better than the model.
+    """
+
+    name: str = Field(min_length=1)
+    aliases: tuple[str, ...] = ()
+    faults: Source | None = None
+    points: Source | None = None
+    density: float | None = Field(None, gt=0)
+    min_thickness: float | None = Field(None, ge=0)
+    unconformity: bool = False
+    holes: dict[str, Literal["absent", "not reached", "faulted", "ignored"]] = Field(default_factory=dict)
+    top: str | None = None
+    base: str | None = None
+
+    @pydantic.model_validator(mode="after")
+    def _one_source(self) -> UnitSettings:
+        if (self.top is None) != (self.base is None):
+            raise ValueError(f'unit "{self.name}" has only one of "top" and "base". Name a horizon for each.')
+        logged = ("aliases", "faults", "points", "unconformity", "holes")
+        if self.top is not None and (keys := [key for key in logged if getattr(self, key)]):
+            raise ValueError(f'unit "{self.name}" takes its shape from two horizons. Remove "{keys[0]}".')
+        if self.top is not None and self.top == self.base:
+            raise ValueError(f'unit "{self.name}" has the same horizon as top and base. Name two different ones.')
+        return self
+
+
+class StackSettings(Section):
+    """reference: the unit whose floor gives the structure. order: the units from top to bottom.
+
+    topography: "collars", or the name of a horizon. unconformities: names of horizons that cut off what is below.
+    pinch_out: where a unit ends, from 0 at the last hole that has it to 1 at the barren hole.
+    carry: whether cut-off lines move along the fault's dip from surface to surface, or straight up and down.
+    polygons: areas to report volumes for. min_thickness: the cut-off, as true thickness.
+    """
+
+    reference: str | None = None
+    order: tuple[str, ...] | None = None
+    topography: str | None = None
+    unconformities: tuple[str, ...] = ()
+    thickness_interpolator: PluginChoice | None = None
+    pinch_out: float = Field(0.5, ge=0.1, le=1)
+    carry: Literal["dip", "vertical"] = "dip"
+    polygons: Source | None = None
+    min_thickness: float = Field(0.0, ge=0)

@@ -1,0 +1,1 @@
+"""Reading what a voxel model is made from."""

@@ -1,0 +1,1 @@
+"""From observations to fitted horizons, successions and voxel realizations."""

@@ -1,0 +1,94 @@
+"""A finished horizon: its mesh, its fault faces and what they were made from."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from graben.core.area import Area
+from graben.core.execution import Executor, LocalExecutor
+from graben.core.geometry import verticals
+from graben.core.plugins.registry import Registry
+from graben.core.storage import UNSTORED
+from graben.modelling.horizons.fitting import FittedHorizon, HorizonData
+from graben.modelling.horizons.seeds import SeedReport, explain_seeds
+from graben.modelling.horizons.tiles import predict_in_tiles, variance_in_tiles
+from graben.structure.meshing import Layout, fill_faces, horizon_meshes, lay_out, triangulate_plan
+from graben_interfaces import FaultNetwork, Floats, InputError, Mesh, Monitor, SeedFilter, Triangulator
+
+
+@dataclass(frozen=True, eq=False)
+class Horizon:
+    """mesh: the horizon's triangles. fault_faces: one group per fault, meeting the mesh in the same vertices.
+
+    fit: the plugins and options used, and under "found" what the interpolator chose.
+    variance: per mesh vertex, if it was asked for and the interpolator has one.
+    fitted: the live surface of the build; None in a model that was opened from disk.
+    """
+
+    name: str
+    mesh: Mesh
+    fault_faces: Mesh
+    data: HorizonData
+    fit: Mapping[str, Any]
+    variance: Floats | None = None
+    warnings: tuple[str, ...] = ()
+    fitted: FittedHorizon | None = field(default=None, repr=False, metadata=UNSTORED)
+
+    @property
+    def network(self) -> FaultNetwork:
+        return self.data.network
+
+    def elevations(self, xy: ArrayLike) -> list[Floats]:
+        """Per position every elevation of the mesh, lowest first: none in a gap or outside, several in an overlap."""
+        return verticals.elevations(self.mesh, plan_positions(xy))
+
+    def explain_seeds(self, xy: ArrayLike, count: int = 24, registry: Registry | None = None) -> list[SeedReport]:
+        """For each sheet at one position, whether the seed filter admits each of the nearest picks, and why."""
+        if "seed_filter" not in self.fit:
+            raise InputError(
+                f'Horizon {self.name} was fitted without a seed filter. The interpolator "kriging" has one.'
+            )
+        used = self.fit["seed_filter"]
+        seed_filter = (registry or Registry.installed()).create(SeedFilter, used["name"], used["options"])
+        return explain_seeds(self.data, seed_filter, plan_positions(xy)[:1], count)
+
+
+def plan_positions(xy: ArrayLike) -> Floats:
+    """One position or many, as (n, 2)."""
+    positions = np.atleast_2d(np.asarray(xy, float))
+    if positions.ndim != 2 or positions.shape[1] != 2 or not np.isfinite(positions).all():
+        raise InputError(f"Positions must be finite pairs of easting and northing; these have shape {positions.shape}.")
+    return positions
+
+
+def horizon_layout(data: HorizonData, area: Area, triangulator: Triangulator) -> Layout:
+    picks = data.picks.xyz[data.pick_rows]
+    return lay_out(triangulate_plan(area.polygon, area.cell, picks, [data.network], triangulator))
+
+
+def mesh_horizon(
+    name: str,
+    fitted: FittedHorizon,
+    description: Mapping[str, Any],
+    layout: Layout,
+    monitor: Monitor,
+    with_variance: bool = False,
+    executor: Executor | None = None,
+) -> Horizon:
+    monitor.progress("mesh", 1, 3)
+    sites, executor = layout.horizon_sites, executor or LocalExecutor()
+    z = fill_faces(layout, predict_in_tiles(fitted.surface, sites, executor, monitor))
+    monitor.progress("mesh", 2, 3)
+    mesh, faces = horizon_meshes(layout, z)
+    variance = variance_in_tiles(fitted.surface, sites, executor, monitor) if with_variance else None
+    if with_variance and variance is None:
+        monitor.warn("this interpolator has no variance, so none is written.")
+    monitor.progress("mesh", 3, 3)
+    fit = {**description, "found": dict(fitted.surface.describe())}
+    warnings = tuple(warning for warning in monitor.warnings if warning.startswith(monitor.prefix))
+    return Horizon(name, mesh, faces, fitted.data, fit, variance, warnings, fitted)

@@ -1,0 +1,79 @@
+"""One horizon from its observations, whether they come from files or from arrays."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from multiprocessing.pool import ThreadPool
+
+import numpy as np
+
+from graben.core.area import Area
+from graben.core.execution import Executor
+from graben.core.observations import FaultLine, FaultPoints, Picks, vertices_with_elevation
+from graben.core.plugins.registry import Registry
+from graben.core.settings import PluginChoice
+from graben.modelling.horizons.fitting import FittedHorizon, HorizonData, gather_samples
+from graben.modelling.horizons.horizon import Horizon, horizon_layout, mesh_horizon
+from graben.modelling.horizons.method import Method
+from graben.structure.faults import build_network
+from graben.structure.faults.settings import FaultSettings
+from graben_interfaces import Floats, Monitor, Triangulator
+
+
+@dataclass(frozen=True, eq=False)
+class HorizonInputs:
+    name: str
+    picks: Picks
+    fault_lines: Sequence[FaultLine] = ()
+    fault_surfaces: Sequence[FaultPoints] = ()
+    screen: bool = True
+
+    def positions(self) -> Floats:
+        """Where an elevation of the horizon is given."""
+        return np.vstack([self.picks.xyz, vertices_with_elevation(self.fault_lines)])
+
+
+def prepare_horizon(
+    inputs: HorizonInputs, area: Area, method: Method, faults: Mapping[str, FaultSettings], monitor: Monitor
+) -> HorizonData:
+    """Everything up to the fit: cut-offs derived from fault surfaces, the network, and the samples."""
+    lines = list(inputs.fault_lines)
+    drawn = {line.name for line in lines}
+    if surfaces := [surface for surface in inputs.fault_surfaces if surface.name not in drawn]:
+        from graben.structure.fault_surfaces import derive_cutoffs
+
+        lines += derive_cutoffs(surfaces, inputs.picks, area.polygon, area.spacing, method, faults, monitor)
+    for name in sorted(drawn & {surface.name for surface in inputs.fault_surfaces}):
+        monitor.warn(f"fault {name} has both lines and a surface. The lines are used.")
+    network = build_network(lines, faults, area.polygon, area.spacing, inputs.picks, monitor)
+    return gather_samples(inputs.picks, network, method, monitor, area.cell / 20, inputs.screen)
+
+
+def fit_and_mesh(
+    name: str,
+    data: HorizonData,
+    method: Method,
+    area: Area,
+    triangulator: Triangulator,
+    monitor: Monitor,
+    with_variance: bool = False,
+    executor: Executor | None = None,
+) -> Horizon:
+    """The triangles do not depend on the fit, so another core makes them meanwhile."""
+    # Unlike an executor's thread, a pool's does not hold up an error or an interrupt.
+    with ThreadPool(1) as pool:
+        layout = pool.apply_async(horizon_layout, (data, area, triangulator))
+        monitor.progress("fit", 0, 1)
+        fitted = FittedHorizon(data, method.fit(data.samples, data.network, monitor))
+        monitor.progress("fit", 1, 1)
+        monitor.progress("mesh", 0, 3)
+        return mesh_horizon(name, fitted, method.description, layout.get(), monitor, with_variance, executor)
+
+
+def choose_triangulator(choice: PluginChoice | None, registry: Registry) -> Triangulator:
+    """Triangle where it is installed, else CDT, unless the project names one."""
+    from importlib.util import find_spec
+
+    choice = choice or PluginChoice(name="triangle" if find_spec("triangle") else "cdt")
+    return registry.create(Triangulator, choice.name, choice.options)

@@ -1,0 +1,48 @@
+"""Noticing a fault file that is named under the wrong unit, whose floor it would bend to another's height."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from graben.core.observations import FaultLine, vertices_with_elevation
+from graben.modelling.successions.logs import Succession
+from graben_interfaces import Floats, Monitor
+
+_FEWEST_HOLES = 5
+_CLEARLY_CLOSER = 2.0
+
+
+def warn_of_misplaced_faults(
+    successions: Sequence[Succession], lines: Mapping[str, Sequence[FaultLine]], monitor: Monitor
+) -> None:
+    """lines: by the unit on whose floor they are said to lie."""
+    floors = {
+        unit.name: {intercept.hole.name: intercept.contact(roof=False) for intercept in unit.intercepts}
+        for succession in successions
+        for unit in succession.units
+        if not unit.bottomless
+    }
+    for name in (name for name in floors if name in lines):
+        points = vertices_with_elevation(lines[name])
+        closer = []
+        for other in floors if len(points) else ():
+            # The same holes for both, or the better drilled unit would win.
+            holes = [hole for hole in floors[name] if hole in floors[other]]
+            if len(holes) >= _FEWEST_HOLES:
+                own, rival = (_misfit(points, np.array([floors[u][hole] for hole in holes])) for u in (name, other))
+                closer += [(rival / own, own, rival, other)] if own > _CLEARLY_CLOSER * rival else []
+        if closer:
+            _, own, rival, other = min(closer)
+            monitor.warn(
+                f"{lines[name][0].source}: its lines lie about {own:.1f} m above or below the floor of {name} in the "
+                f"nearest holes, but {rival:.1f} m from that of {other}. If they were drawn on {other}, name the file "
+                "under that unit."
+            )
+
+
+def _misfit(points: Floats, floor: Floats) -> float:
+    nearest = KDTree(floor[:, :2]).query(points[:, :2])[1]
+    return float(np.median(np.abs(points[:, 2] - floor[nearest, 2])))

@@ -1,0 +1,88 @@
+"""A finished unit."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import shapely
+
+from graben.core.observations import Picks
+from graben.modelling.successions.reserves import Reserve, reserves
+from graben.modelling.successions.thickness import ThicknessSamples
+from graben.structure.solids import Prisms
+from graben_interfaces import Bools, FaultNetwork, Floats, Mesh
+
+
+@dataclass(frozen=True)
+class HoleRecord:
+    """What one hole shows of a unit. top, base: depths along the hole; None where it has no intercept."""
+
+    hole: str
+    status: str
+    top: float | None = None
+    base: float | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Unit:
+    """solid: closed shells, grouped as floor, roof, fault and boundary. fault_faces: those of its floor, by fault.
+
+    network: the faults on its floor. floor_picks: the logged and given points on it, with their holes.
+    across_faults: per prism, whether its floor and roof lie on different walls of a fault.
+    thickness: what its thickness was fitted to; None for a zone, or a unit whose roof is an erosion surface.
+    net_share: the logged length without partings over that with them. fingerprint: of all that shaped the solid.
+    reserves: the rows of the volume table, the whole unit first. found: what the interpolators chose.
+    """
+
+    name: str
+    solid: Mesh
+    prisms: Prisms
+    fault_faces: Mesh
+    network: FaultNetwork
+    fingerprint: str
+    across_faults: Bools
+    floor_picks: Picks | None = None
+    thickness: ThicknessSamples | None = None
+    holes: tuple[HoleRecord, ...] = ()
+    density: float | None = None
+    net_share: float = 1.0
+    reserves: tuple[Reserve, ...] = ()
+    found: Mapping[str, Any] = field(default_factory=dict)
+
+    @property
+    def volume(self) -> float:
+        return float(self.prisms.volumes.sum())
+
+    @property
+    def floor(self) -> Mesh:
+        """Where the unit is present, facing up."""
+        part = self._part("floor")
+        return Mesh(part.vertices, part.triangles[:, ::-1])
+
+    @property
+    def roof(self) -> Mesh:
+        part = self._part("roof")
+        return Mesh(part.vertices, part.triangles)
+
+    def _part(self, name: str) -> Mesh:
+        return self.solid.select(np.flatnonzero(self.solid.groups == self.solid.group_names.index(name)))
+
+    def isopach(self) -> tuple[Mesh, Floats]:
+        """The floor where its own roof lies over it, and the vertical thickness at each of its vertices."""
+        prisms = self.prisms
+        whole = ~(prisms.floor_on_fault | prisms.roof_on_fault | self.across_faults)
+        vertex, floor, roof = (values[whole].ravel() for values in (prisms.triangles, prisms.floor, prisms.roof))
+        order = np.lexsort((roof, floor, vertex))
+        new = np.diff(np.c_[vertex, floor, roof][order], axis=0, prepend=np.nan).any(1)
+        welded, first = np.empty(len(order), np.int64), order[new]
+        welded[order] = np.cumsum(new) - 1
+        return Mesh(np.c_[prisms.xy[vertex[first]], floor[first]], welded.reshape(-1, 3)), (roof - floor)[first]
+
+    def measure(
+        self, polygons: Mapping[str, shapely.Geometry] | None = None, min_thickness: float = 0.0
+    ) -> list[Reserve]:
+        """The volume table for other polygons, or another cut-off."""
+        return reserves(self.prisms, polygons or {}, min_thickness)

@@ -1,0 +1,95 @@
+"""Choosing the voxel grid, and refusing one that cannot fit."""
+
+from __future__ import annotations
+
+import ctypes
+import os
+import sys
+from contextlib import suppress
+from pathlib import Path
+
+import numpy as np
+
+from graben.io.project.voxels import VoxelSettings
+from graben.modelling.voxels.data import VoxelData
+from graben_interfaces import Floats, InputError, Simulator, VoxelGrid
+
+DEFAULT_CELLS = 4_000_000
+"""The most cells of a grid that is chosen for the user."""
+
+
+def stated_grid(settings: VoxelSettings) -> VoxelGrid | None:
+    if settings.shape is None:
+        return None
+    return VoxelGrid(settings.origin or (0.0, 0.0, 0.0), settings.cell or (1.0, 1.0, 1.0), settings.shape)
+
+
+def choose_grid(settings: VoxelSettings, data: VoxelData) -> VoxelGrid:
+    """The stated grid; or one over the sections and logs; or one as large as the first training image."""
+    if grid := stated_grid(settings):
+        return grid
+    if not (data.sections or data.logs):
+        x, y, z = data.training_images[0].shape
+        return VoxelGrid(settings.origin or (0.0, 0.0, 0.0), settings.cell or (1.0, 1.0, 1.0), (x, y, z))
+    plan = np.concatenate([*(s.trace for s in data.sections), *(log.xyz[:, :2] for log in data.logs)])
+    heights = [z for s in data.sections for z in (s.bottom, s.top) if z is not None]
+    heights += [z for log in data.logs for z in (log.xyz[:, 2].min(), log.xyz[:, 2].max())]
+    if any(None in (s.bottom, s.top) for s in data.sections):
+        raise InputError("[voxels]: the grid's height is unknown. Add shape, or give each section its bottom and top.")
+    low = np.array(settings.origin or [*plan.min(axis=0), min(heights)])
+    size = np.array([*plan.max(axis=0), max(heights)]) - low
+    if (size < 0).any():
+        raise InputError(
+            "voxels.origin lies beyond the data. Give the grid's lower south-west corner, or leave it out."
+        )
+    cell = np.array(settings.cell) if settings.cell else _default_cell(data, size)
+    x, y, z = (int(count) for count in np.maximum(np.ceil(size / cell - 1e-6), 1))
+    return VoxelGrid(_triple(low), _triple(cell), (x, y, z))
+
+
+def _triple(values: Floats) -> tuple[float, float, float]:
+    return float(values[0]), float(values[1]), float(values[2])
+
+
+def _default_cell(data: VoxelData, size: Floats) -> Floats:
+    """The sections' own resolution, made coarser by whole steps until the grid is of a modest size."""
+    pixels = [
+        (
+            np.hypot(*np.diff(s.trace, axis=0).T).sum() / s.codes.shape[0],
+            ((s.top or 0) - (s.bottom or 0)) / s.codes.shape[1],
+        )
+        for s in data.sections
+    ]
+    along, up = np.median(pixels, axis=0) if pixels else (max(*size[:2], 1) / 100, max(size[2], 1) / 100)
+    cell, steps = np.array([float(f"{length:.3g}") for length in (along, along, up)]), np.ones(3)
+    while (counts := np.maximum(size / (cell * steps), 1)).prod() > DEFAULT_CELLS:
+        steps[slice(0, 2) if counts[:2].max() > counts[2] else 2] += 1
+    return cell * steps
+
+
+def check_memory(grid: VoxelGrid, simulator: Simulator, classes: int, realizations: int, kept: int) -> int:
+    """The estimated peak in bytes, with `kept` realizations held in memory."""
+    tallies = 0 if realizations == 1 else classes * np.min_scalar_type(realizations).itemsize + 5
+    needed = simulator.memory_needed(grid, classes) + grid.size * (4 + kept + tallies)
+    if needed > (available := machine_memory()):
+        coarser = (needed / available) ** (1 / 3)
+        raise InputError(
+            f"[voxels]: {' x '.join(map(str, grid.shape))} = {grid.size:,} cells need about {needed / 2**30:,.1f} GB "
+            f"of memory, and this machine has {available / 2**30:,.1f} GB. Make the cells at least "
+            f"{np.ceil(coarser * 10) / 10:g} times as large with a smaller shape, or model a part of the area."
+            + (" Building into an output folder holds only one realization." if kept > 1 else "")
+        )
+    return needed
+
+
+def machine_memory() -> int:
+    """Physical memory, or a container's limit if that is less."""
+    if sys.platform == "win32":
+        status = (ctypes.c_ulonglong * 8)(64)  # MEMORYSTATUSEX: its own length, then the physical total
+        ctypes.windll.kernel32.GlobalMemoryStatusEx(status)
+        return int(status[1])
+    limits = [os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")]
+    for name in ("memory.max", "memory/memory.limit_in_bytes"):
+        with suppress(OSError, ValueError):
+            limits.append(int(Path("/sys/fs/cgroup", name).read_text()))
+    return min(limits)

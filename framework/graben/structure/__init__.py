@@ -1,0 +1,1 @@
+"""Geometry and topology: fault networks, meshes and closed solids."""

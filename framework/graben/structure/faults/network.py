@@ -1,0 +1,142 @@
+"""The steps from fault lines to a fault network."""
+
+from __future__ import annotations
+
+import re
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from functools import partial
+from graphlib import TopologicalSorter
+
+import numpy as np
+import shapely
+
+from graben.core.geometry import TOLERANCE, polylines
+from graben.core.observations import FaultLine, Picks
+from graben.structure.faults import caps, junctions, traces
+from graben.structure.faults.drafts import Draft, draft_faults
+from graben.structure.faults.ends import decide_ends
+from graben.structure.faults.pairing import pair_walls
+from graben.structure.faults.pieces import join_pieces
+from graben.structure.faults.sense import settle_sense
+from graben.structure.faults.settings import FaultSettings
+from graben_interfaces import HANGING, Bools, Fault, FaultEnd, FaultNetwork, Floats, Monitor
+
+_Ends = tuple[FaultEnd, FaultEnd]
+
+
+def build_network(
+    lines: Sequence[FaultLine],
+    settings: Mapping[str, FaultSettings],
+    area: shapely.Geometry,
+    spacing: float,
+    picks: Picks | None,
+    monitor: Monitor,
+) -> FaultNetwork:
+    """Cut-off lines come out paired, at most `spacing` between vertices, and meeting what they stop on exactly."""
+    drafts = join_pieces(draft_faults(lines, settings, monitor))
+    if not drafts:
+        return FaultNetwork()
+    ends = decide_ends(drafts, area, monitor)
+    walls = _connected(drafts, ends, area, spacing, monitor)
+    names = _distinct_names(drafts)
+    faults = [_fault(names[index], draft, ends[index], *walls[index]) for index, draft in enumerate(drafts)]
+    return settle_sense(FaultNetwork(tuple(faults)), np.empty((0, 3)) if picks is None else picks.xyz, monitor)
+
+
+def reconnect(network: FaultNetwork, area: shapely.Geometry, spacing: float) -> FaultNetwork:
+    """After cut-off lines have been moved: the same faults and ends, again meeting their hosts and the area's edge."""
+    drafts = [
+        Draft(
+            fault.name,
+            fault.kind,
+            polylines.without_repeats(fault.hanging),
+            polylines.without_repeats(fault.foot),
+            fault.sense_known,
+            "walls",
+            FaultSettings(stops_on=tuple(network[end.host].name for end in fault.ends if end.kind == "truncated")),
+            "faults",
+        )
+        for fault in network
+    ]
+    walls = _connected(drafts, [fault.ends for fault in network], area, 1.5 * spacing, Monitor())
+    moved = zip(network, walls, strict=True)
+    return FaultNetwork(tuple(replace(f, hanging=up, foot=down, stated_throw=None) for f, (up, down) in moved))
+
+
+def _connected(
+    drafts: Sequence[Draft], ends: Sequence[_Ends], area: shapely.Geometry, spacing: float, monitor: Monitor
+) -> list[tuple[Floats, Floats]]:
+    """The paired hanging-wall and footwall lines of each fault. Hosts are finished before what stops on them."""
+    drafts = list(drafts)
+    hosts = {index: {end.host for end in pair if end.kind == "truncated"} for index, pair in enumerate(ends)}
+    for index in TopologicalSorter(hosts).static_order():
+        drafts[index] = _finished(drafts[index], ends[index], drafts, area, spacing, monitor)
+    tree = shapely.STRtree([shapely.LineString(draft.ring[:, :2]) for draft in drafts])
+    return [pair_walls(draft.hanging, draft.foot, spacing, partial(_met, tree, i)) for i, draft in enumerate(drafts)]
+
+
+def given_name(fault: Fault) -> str:
+    """The fault's name in the user's files, without the number that tells its pieces apart."""
+    return re.sub(r" \(piece \d+\)$", "", fault.name)
+
+
+def _distinct_names(drafts: Sequence[Draft]) -> list[str]:
+    seen: Counter[str] = Counter()
+    names = []
+    for draft in drafts:
+        seen[draft.name] += 1
+        names.append(draft.name if seen[draft.name] == 1 else f"{draft.name} (piece {seen[draft.name]})")
+    return names
+
+
+def _finished(
+    draft: Draft, ends: _Ends, drafts: Sequence[Draft], area: shapely.Geometry, spacing: float, monitor: Monitor
+) -> Draft:
+    if draft.style == "trace":
+        draft = replace(traces.widened(draft, ends, spacing, monitor), style="walls")
+    for end in ends:
+        draft = draft.reversed()  # each end is the last in turn
+        if end.kind == "truncated":
+            host = drafts[end.host]
+            target = host.hanging if end.wall == HANGING else host.foot
+            draft = junctions.stopped_on(caps.without_cap(draft), target, host.width)
+        elif end.kind == "infinite":
+            draft = junctions.leaving(caps.without_cap(draft), area)
+        else:
+            if caps.end_throw(draft) > 50 * TOLERANCE and area.contains(shapely.Point(caps.end_point(draft))):
+                monitor.warn(
+                    f"{draft.source}, fault {draft.name}: it ends in the open with {caps.end_throw(draft):.2f} m of "
+                    'throw, which dies out abruptly there. Extend its lines, or state "stops_on" or "infinite".'
+                )
+            draft = caps.closed(draft, spacing)
+    return replace(draft, hanging=polylines.without_repeats(draft.hanging), foot=polylines.without_repeats(draft.foot))
+
+
+def _met(tree: shapely.STRtree, own: int, wall: Floats) -> Bools:
+    """Per segment of a wall, whether another fault meets it."""
+    segments = shapely.linestrings(np.stack([wall[:-1, :2], wall[1:, :2]], axis=1))
+    near = tree.query(shapely.LineString(wall[:, :2]), "dwithin", 2 * TOLERANCE)
+    met = shapely.STRtree(segments).query(tree.geometries[near[near != own]], "dwithin", 2 * TOLERANCE)[1]
+    return np.isin(np.arange(len(segments)), met)
+
+
+def _fault(name: str, draft: Draft, ends: _Ends, hanging: Floats, foot: Floats) -> Fault:
+    stated = draft.settings
+    run = foot[-1, :2] - foot[0, :2]
+    from_west_or_south = run[np.argmax(np.abs(run))] > 0
+    return Fault(
+        name,
+        draft.kind,
+        hanging,
+        foot,
+        ends,
+        age=stated.age or 0.0,
+        sense_known=draft.sense_known,
+        dip=stated.dip,
+        stated_throw=None if stated.throw is None else stated.throw * traces.throw_profile((hanging + foot) / 2, ends),
+        epsilon=stated.epsilon,
+        centre=stated.centre if stated.centre is None or from_west_or_south else 1 - stated.centre,
+        trend=stated.trend.name if stated.trend else None,
+    )

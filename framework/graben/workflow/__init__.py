@@ -1,0 +1,1 @@
+"""The stages of a build, a check and a validation, in order."""

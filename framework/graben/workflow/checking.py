@@ -1,0 +1,184 @@
+"""Every problem of a project at once, without building it."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, TypeVar
+
+import numpy as np
+import pydantic
+import shapely
+
+from graben.core.area import Area
+from graben.core.messages import explain
+from graben.core.plugins.registry import Registry
+from graben.io import inputs
+from graben.io.boreholes import Boreholes, read_boreholes
+from graben.io.boreholes.intervals import read_intervals
+from graben.io.boreholes.surveys import read_surveys
+from graben.io.inputs.consistency import Footprint, check_consistency, footprints
+from graben.io.job import Job
+from graben.io.outputs import chosen_writers
+from graben.io.project.load import read_settings
+from graben.io.project.schema import HorizonSettings, Project
+from graben.io.project.sources import Source
+from graben.modelling.horizons.method import resolve_method
+from graben.modelling.horizons.recipe import HorizonInputs, choose_triangulator, prepare_horizon
+from graben.structure.faults import build_network
+from graben.structure.faults.settings import check_fault_names
+from graben.workflow.horizons import horizon_method, project_area
+from graben.workflow.stack import read_units
+from graben_interfaces import GrabenError, Monitor
+
+T = TypeVar("T")
+
+_CONTENTS: dict[object, str] = {
+    inputs.read_picks: "points",
+    inputs.read_fault_lines: "fault lines",
+    inputs.read_fault_points: "fault surfaces",
+    inputs.read_polygons: "polygons",
+}
+
+
+@dataclass(frozen=True)
+class Findings:
+    """problems: what would stop a build. warnings: what it would report. contents: what each input holds."""
+
+    problems: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+    contents: list[str] = field(default_factory=list)
+
+    def attempt(self, step: Callable[..., T], *arguments: Any) -> T | None:
+        """The step's result, or None with its error noted."""
+        try:
+            return step(*arguments)
+        except GrabenError as error:
+            self.problems.extend(line for line in str(error).split("\n") if line not in self.problems)
+            return None
+
+
+def check_project(path: str | Path, registry: Registry | None = None, monitor: Monitor | None = None) -> Findings:
+    """Read every input, compare them, and connect the faults. No surface is meshed and nothing is written."""
+    path, monitor = Path(path), monitor or Monitor()
+    findings = Findings(warnings=monitor.warnings)
+    settings = findings.attempt(read_settings, path, monitor)
+    if settings is not None and (project := _usable_part(settings, path.name, findings)):
+        _check_job(Job(project, path.parent, registry or Registry.installed(), monitor), findings)
+    return findings
+
+
+def _usable_part(settings: dict[str, Any], name: str, findings: Findings) -> Project | None:
+    """The project without its wrong keys, so that the files can be checked in the same run."""
+    for attempt in range(100):
+        try:
+            return Project.model_validate(settings)
+        except pydantic.ValidationError as error:
+            if not attempt:
+                findings.problems.extend(f"{name}, {problem}" for problem in explain(error, Project))
+            if not _remove(settings, error.errors()[-1]["loc"]):
+                break
+    return None
+
+
+def _remove(table: Any, place: tuple[int | str, ...]) -> bool:
+    """Remove the innermost entry on the way to `place`; False if there is none."""
+    in_table = isinstance(table, dict) and place[:1] and place[0] in table
+    in_list = isinstance(table, list) and place[:1] and place[0] in range(len(table))
+    if not (in_table or in_list):
+        return False
+    if not _remove(table[place[0]], place[1:]):
+        del table[place[0]]
+    return True
+
+
+def _check_job(job: Job, findings: Findings) -> None:
+    project = job.project
+    for problem in job.registry.problems:
+        job.monitor.warn(problem)
+    findings.attempt(inputs.model_crs, job)
+    findings.attempt(chosen_writers, job)
+    findings.attempt(choose_triangulator, project.grid.triangulator, job.registry)
+    if project.units:
+        findings.attempt(resolve_method, project.interpolator, project.faults, job.registry)
+    methods = [findings.attempt(horizon_method, job, settings) for settings in project.horizons]
+
+    before = len(findings.problems)
+    places: list[Footprint] = []
+    names: list[str] = []
+    horizons = [_read_horizon(job, settings, findings, places, names) for settings in project.horizons]
+    boreholes = _read_boreholes(job, findings, places)
+    unit_lines = {}
+    for unit in project.units:
+        picks = _read(inputs.read_picks, job, unit.points, findings)
+        lines = unit_lines[unit.name] = _read(inputs.read_fault_lines, job, unit.faults, findings) or []
+        places += footprints(unit.name, picks, lines)
+        names += [line.name for line in lines]
+    if len(findings.problems) == before:
+        for name, settings in project.faults.items():
+            findings.attempt(check_fault_names, {name: settings}, names)
+    for source in filter(None, (project.grid.boundary, project.stack.polygons)):
+        if polygons := _read(inputs.read_polygons, job, source, findings):
+            places.append(Footprint(source.file, shapely.get_coordinates(list(polygons.values()))))
+
+    if project.voxels and (boreholes or not project.boreholes):
+        from graben.modelling.voxels.setup import check_voxels
+
+        findings.attempt(check_voxels, job)
+
+    before = len(findings.problems)
+    findings.attempt(check_consistency, job, places)
+    aligned = len(findings.problems) == before
+    if project.units and (boreholes or not project.boreholes):
+        findings.attempt(read_units, job)
+    positions = [one.positions() for one in horizons if one] + ([boreholes.collars] if boreholes else [])
+    area: Area | None = findings.attempt(project_area, job, positions) if positions else None
+    if area and aligned:
+        for name, lines in unit_lines.items():
+            monitor = job.monitor.about(f"unit {name}")
+            findings.attempt(build_network, lines, project.faults, area.polygon, area.spacing, None, monitor)
+        for observed, method in zip(horizons, methods, strict=True):
+            if observed and method:
+                monitor = job.monitor.about(f"horizon {observed.name}")
+                findings.attempt(prepare_horizon, observed, area, method, project.faults, monitor)
+
+
+def _read(read: Callable[[Job, Source], T], job: Job, source: Source | None, findings: Findings) -> T | None:
+    found: Any = findings.attempt(read, job, source) if source else None
+    if source and found is not None:
+        chosen = "".join(f", {column} {' or '.join(values)}" for column, values in source.where.items())
+        text = f"{source.file}{chosen}: {len(found):,} {_CONTENTS[read]}"
+        findings.contents.append(text + (_ranges(found.xyz) if read is inputs.read_picks else ""))
+    return found
+
+
+def _ranges(xyz: Any) -> str:
+    axes = zip(("easting", "northing", "elevation"), np.min(xyz, axis=0), np.max(xyz, axis=0), strict=True)
+    return "".join(f", {axis} {low:.0f} to {high:.0f}" for axis, low, high in axes)
+
+
+def _read_horizon(
+    job: Job, settings: HorizonSettings, findings: Findings, places: list[Footprint], names: list[str]
+) -> HorizonInputs | None:
+    picks = _read(inputs.read_picks, job, settings.points, findings)
+    lines = _read(inputs.read_fault_lines, job, settings.faults, findings) or []
+    surfaces = _read(inputs.read_fault_points, job, settings.fault_surfaces, findings) or []
+    places += footprints(settings.name, picks, lines, surfaces)
+    names += [line.name for line in lines] + [surface.name for surface in surfaces]
+    return HorizonInputs(settings.name, picks, lines, surfaces, settings.screen) if picks else None
+
+
+def _read_boreholes(job: Job, findings: Findings, places: list[Footprint]) -> Boreholes | None:
+    if (settings := job.project.boreholes) is None:
+        return None
+    boreholes = findings.attempt(read_boreholes, job)
+    if boreholes is None:
+        # Reading stops at the first table that is wrong, so the later ones are tried alone.
+        findings.attempt(read_intervals, job, settings.intervals, job.project.units)
+        if settings.surveys:
+            findings.attempt(read_surveys, job, settings.surveys, settings.survey_angle)
+        return None
+    findings.contents.append(f"{settings.collars.file}: {len(boreholes):,} holes{_ranges(boreholes.collars)}")
+    places.insert(0, Footprint(settings.collars.file, boreholes.collars))
+    return boreholes

@@ -1,0 +1,47 @@
+"""The `[[horizons]]` of a project."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+import shapely
+
+from graben.core.area import Area, choose_area
+from graben.io import inputs
+from graben.io.job import Job
+from graben.io.project.schema import HorizonSettings
+from graben.modelling.horizons.horizon import Horizon
+from graben.modelling.horizons.method import Method, resolve_method
+from graben.modelling.horizons.recipe import HorizonInputs, choose_triangulator, fit_and_mesh, prepare_horizon
+from graben_interfaces import Floats
+
+
+def read_horizon(job: Job, settings: HorizonSettings) -> HorizonInputs:
+    return HorizonInputs(
+        settings.name,
+        inputs.read_picks(job, settings.points),
+        inputs.read_fault_lines(job, settings.faults) if settings.faults else (),
+        inputs.read_fault_points(job, settings.fault_surfaces) if settings.fault_surfaces else (),
+        settings.screen,
+    )
+
+
+def project_area(job: Job, data: Sequence[Floats]) -> Area:
+    """The project's area, given the positions of its data."""
+    grid = job.project.grid
+    boundary = shapely.union_all(list(inputs.read_polygons(job, grid.boundary).values())) if grid.boundary else None
+    xy = np.vstack([positions[:, :2] for positions in data])
+    return choose_area(xy, extent=grid.extent, boundary=boundary, cell=grid.cell, spacing=grid.cutoff_spacing)
+
+
+def horizon_method(job: Job, settings: HorizonSettings) -> Method:
+    return resolve_method(settings.interpolator or job.project.interpolator, job.project.faults, job.registry)
+
+
+def build_horizon(job: Job, settings: HorizonSettings, observed: HorizonInputs, area: Area) -> Horizon:
+    monitor = job.monitor.about(f"horizon {settings.name}")
+    method = horizon_method(job, settings)
+    triangulator = choose_triangulator(job.project.grid.triangulator, job.registry)
+    data = prepare_horizon(observed, area, method, job.project.faults, monitor)
+    return fit_and_mesh(settings.name, data, method, area, triangulator, monitor, settings.variance, job.executor)

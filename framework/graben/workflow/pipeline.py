@@ -1,0 +1,96 @@
+"""A whole build: read, check, fault network, fit, mesh, solids, write."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Iterator
+from dataclasses import replace
+from pathlib import Path
+
+from graben.io import inputs
+from graben.io.job import Job
+from graben.io.outputs import chosen_writers, export
+from graben.io.publishing import checkpoint_folder, publishing
+from graben.io.saved_model import save_model
+from graben.io.stored_results import current_results, fingerprint
+from graben.modelling.horizons.horizon import Horizon
+from graben.modelling.horizons.results import horizon_products
+from graben.report import write_report
+from graben.structure.faults.settings import check_fault_names
+from graben.workflow.derived import derive
+from graben.workflow.horizons import build_horizon, horizon_method, project_area, read_horizon
+from graben.workflow.model import Model
+from graben_interfaces import Product
+
+
+def run(job: Job, out: Path | None) -> Model:
+    """Build the project, into `out` if given. Whatever goes wrong, the last build's output stays whole."""
+    for problem in job.registry.problems:
+        job.monitor.warn(problem)
+    if out is None:
+        return _with_messages(_model(job, None), job)
+    chosen_writers(job)
+    with publishing(out) as folder:
+        job = replace(job, previous=out, checkpoints=checkpoint_folder(out))
+        mark = fingerprint(job)
+        model = _model(job, folder)
+        export(job, folder, _products(job, model, folder))
+        model = _with_messages(model, job)
+        save_model(model, folder)
+        write_report(model, folder, mark, current_results(out, mark))
+        text = json.dumps(model.summary(), ensure_ascii=False, indent=2)
+        (folder / "summary.json").write_text(text + "\n", encoding="utf-8")
+    return model
+
+
+def _model(job: Job, folder: Path | None) -> Model:
+    project = job.project
+    model = Model(_horizons(job), settings=project.model_dump(mode="json"), crs=inputs.model_crs(job))
+    if project.units:
+        from graben.workflow.seams import build_seams
+
+        model = replace(model, seams=build_seams(job, model.horizons))
+    if project.uncertainty:
+        from graben.workflow.uncertainty import assess
+
+        model = replace(model, uncertainty=assess(job, model.horizons, model.seams))
+    if project.voxels:
+        from graben.workflow.voxels.build import build_voxels
+
+        model = replace(model, voxels=build_voxels(job, folder))
+    return model
+
+
+def _horizons(job: Job) -> dict[str, Horizon]:
+    entries = job.project.horizons
+    if not entries:
+        return {}
+    for settings in entries:
+        horizon_method(job, settings)  # a misspelt option should show before any long work
+    observed = [read_horizon(job, settings) for settings in entries]
+    if not job.project.units:
+        names = [line.name for one in observed for line in one.fault_lines]
+        check_fault_names(job.project.faults, names + [f.name for one in observed for f in one.fault_surfaces])
+    places = (inputs.footprints(one.name, one.picks, one.fault_lines, one.fault_surfaces) for one in observed)
+    inputs.check_consistency(job, [footprint for group in places for footprint in group])
+    area = project_area(job, [one.positions() for one in observed])
+    built = {one.name: build_horizon(job, settings, one, area) for settings, one in zip(entries, observed, strict=True)}
+    if any(unit.top for unit in job.project.units):
+        from graben.workflow.horizon_faults import with_carried_faults
+
+        return with_carried_faults(job, built, area)
+    return built
+
+
+def _products(job: Job, model: Model, folder: Path) -> Iterator[Product]:
+    for horizon in model.horizons.values():
+        yield from horizon_products(horizon)
+    for part in (model.seams, model.voxels):
+        yield from part.products() if part else ()
+    if model.uncertainty:
+        yield from model.uncertainty.products(job.project.output.grid_cell)
+    yield from derive(job, model.horizons, model.seams, folder)
+
+
+def _with_messages(model: Model, job: Job) -> Model:
+    return replace(model, warnings=tuple(job.monitor.warnings), counts=dict(job.monitor.counts))

@@ -1,0 +1,1 @@
+"""The stages of `graben validate` and `graben compare`."""

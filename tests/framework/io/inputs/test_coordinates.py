@@ -1,0 +1,112 @@
+import json
+
+import numpy as np
+import pytest
+
+from graben.io.inputs import Footprint, check_consistency, model_crs, read_picks
+from graben_interfaces import InputError
+from support.files import PICKS, Desk, picks_text
+
+DEGREES = "117.001,39.002,50\n117.02,39.01,80\n117.01,39.03,65\n"
+
+
+@pytest.mark.parametrize(
+    ("headings", "project", "source", "expected"),
+    [
+        ("x,y,z", {}, {}, [10, 20, 30]),
+        ("x,y,z", {"xy": "north-east", "z": "depth"}, {}, [20, 10, -30]),
+        ("x,y,z", {"xy": "north-east", "z": "depth"}, {"xy": "east-north", "z": "elevation"}, [10, 20, 30]),
+        ("easting,northing,elevation", {"xy": "north-east", "z": "depth"}, {}, [10, 20, 30]),
+        ("northing,easting,TVDSS", {"z": "depth"}, {}, [20, 10, -30]),
+        ("X (north),Y (east),Depth (positive down)", {}, {}, [20, 10, -30]),
+    ],
+)
+def test_the_source_then_the_heading_then_the_project(tmp_path, headings, project, source, expected):
+    picks = Desk(tmp_path, **project).read(read_picks, "p.csv", f"{headings}\n10,20,30", **source)
+    assert picks.xyz.tolist() == [expected]
+
+
+@pytest.mark.parametrize(
+    ("text", "project", "message"),
+    [
+        ("x,y,depth\n1,2,300", {}, '"depth" names a depth'),
+        ("x,y,tvdss\n1,2,-300", {"z": "depth"}, "is mostly negative"),
+        ("x,y,z\n" + DEGREES, {}, 'seems to be in degrees.*"EPSG:32650"'),
+        ("lon,lat,z\n" + DEGREES, {}, 'is in degrees.*"EPSG:32650"'),
+        ("lon,lat,z\n" + DEGREES, {"crs": "EPSG:4326"}, "is not in metres"),
+        ("lon,lat,z\n" + DEGREES, {"crs": "EPSG:45"}, 'unknown crs "EPSG:45"'),
+        (picks_text() + "A,4329000,38459000,-1600", {}, "row 6.*x and y swapped"),
+        (picks_text() + "A,459000,4329000,-1600", {}, "row 6.*no zone prefix, and the others have 38"),
+        (picks_text() + "A,0,0,-1600", {}, "row 6.*If zero means no value"),
+        (picks_text() + "A,999,999,999", {}, "row 6.*If 999 ends each line"),
+        ("x,y,z\n38458400125,2,3", {}, "is no coordinate"),
+    ],
+)
+def test_classic_mistakes_in_one_file(tmp_path, text, project, message):
+    with pytest.raises(InputError, match=message):
+        Desk(tmp_path, **project).read(read_picks, "p.csv", text)
+
+
+def test_small_local_models_are_not_taken_for_degrees(tmp_path):
+    assert len(Desk(tmp_path).read(read_picks, "p.csv", "x,y,z\n0,0,0\n1,0,30\n0,1,60")) == 3
+    assert len(Desk(tmp_path, crs="local").read(read_picks, "p.csv", "x,y,z\n" + DEGREES)) == 3
+
+
+def test_a_northing_under_x_is_questioned_unless_the_project_says_so(tmp_path):
+    text = picks_text(heading=("hole", "y", "x", "z"))
+    desk = Desk(tmp_path)
+    desk.read(read_picks, "p.csv", text)
+    assert 'the model is mirrored: write xy = "north-east"' in desk.warnings
+    desk = Desk(tmp_path, xy="north-east")
+    np.testing.assert_array_equal(desk.read(read_picks, "p.csv").xyz, PICKS)
+    assert not desk.warnings
+
+
+def test_reprojection_against_the_definition_of_the_zone(tmp_path):
+    """The central meridian has the false easting, and the equator no northing."""
+    picks = Desk(tmp_path, crs="EPSG:32650").read(read_picks, "p.csv", "lat,lon,z\n0,117,5\n0.01,117,6")
+    np.testing.assert_allclose(picks.xyz, [[500000, 0, 5], [500000, 0.9996 * 1105.743, 6]], atol=0.01)
+    prefixed = Desk(tmp_path, crs="EPSG:4526").read(read_picks, "p.csv", "x,y,z\n458400,4328900,5", crs="EPSG:4547")
+    np.testing.assert_allclose(prefixed.xyz, [[38458400, 4328900, 5]], rtol=0, atol=1e-6)
+
+
+def test_a_declared_system_becomes_the_models(tmp_path):
+    desk = Desk(tmp_path, horizons=[{"name": "top", "points": "p.csv", "faults": "f.geojson"}])
+    crs = {"type": "name", "properties": {"name": "urn:ogc:def:crs:EPSG::32650"}}
+    desk.write("f.geojson", json.dumps({"type": "FeatureCollection", "crs": crs, "features": []}))
+    assert model_crs(desk.job) == "urn:ogc:def:crs:EPSG::32650"
+    assert desk.read(read_picks, "p.csv", "lon,lat,z\n117,0,5").xyz[0, 0] == pytest.approx(500000)
+
+
+@pytest.mark.parametrize(
+    ("other", "message"),
+    [
+        (PICKS[:, [1, 0, 2]], "faults has x and y swapped"),
+        (PICKS - (38e6, 0, 0), "faults has no zone prefix, and the others have 38"),
+        ((PICKS - (38e6, 0, 0))[:, [1, 0, 2]], "faults has x and y swapped, and no zone prefix"),
+        (PICKS / (1000, 1000, 1), "faults has kilometres"),
+        (PICKS / (0.3048, 0.3048, 1), "faults has feet"),
+        (np.array([[113.5, 39.1], [113.52, 39.12]]), "faults has degrees"),
+        (PICKS * (1, 1, -1), "one seems to hold depths"),
+    ],
+)
+def test_classic_mistakes_between_files(tmp_path, other, message):
+    with pytest.raises(InputError, match=message):
+        check_consistency(Desk(tmp_path).job, [Footprint("picks", PICKS, "top"), Footprint("faults", other, "top")])
+
+
+def test_files_that_agree_pass_and_distant_ones_are_questioned(tmp_path):
+    desk = Desk(tmp_path)
+    flat = np.c_[PICKS[:, :2], np.full(4, np.nan)]
+    near = [Footprint("picks", PICKS, "top"), Footprint("a", PICKS + 300, "top"), Footprint("b", flat, "top")]
+    check_consistency(desk.job, [*near, Footprint("collars", PICKS * (1, 1, -1))])
+    assert not desk.warnings
+    check_consistency(desk.job, [*near, Footprint("far", np.add(PICKS, (90_000, 0, 0)))])
+    assert "km away" in desk.warnings
+
+
+def test_coordinates_outside_the_projects_system_are_questioned(tmp_path):
+    for crs, expected in (("EPSG:4526", False), ("EPSG:4547", True)):
+        desk = Desk(tmp_path, crs=crs)
+        check_consistency(desk.job, [Footprint("picks", PICKS)])
+        assert ("far outside the area" in desk.warnings) == expected
