@@ -6,11 +6,11 @@ What the source states counts first, then a heading such as "northing" or "eleva
 from __future__ import annotations
 
 import re
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from graben.io.inputs import crs, slips
+from graben.io.inputs.cells import CellTable
 from graben.io.inputs.fields import (
     DEPTHS,
     EASTINGS,
@@ -26,13 +26,10 @@ from graben.io.inputs.fields import (
 )  # fmt: skip
 from graben_interfaces import Floats, InputError, Ints
 
-if TYPE_CHECKING:
-    from graben.io.inputs.table import InputTable
-
 _FURTHEST = 1e9
 
 
-def east_north(table: InputTable) -> Floats:
+def east_north(table: CellTable) -> Floats:
     headings = [table.require(X), table.require(Y)]
     if north_first(table):
         headings.reverse()
@@ -63,14 +60,14 @@ def east_north(table: InputTable) -> Floats:
     return xy
 
 
-def in_degrees(table: InputTable, xy: Floats) -> bool:
+def in_degrees(table: CellTable, xy: Floats) -> bool:
     """Whether these coordinates of the table are longitudes and latitudes."""
     if declared := table.origins[0].crs:
         return crs.is_geographic(declared, table.label)
     return (says(table.require(X), LONGITUDES) and _fit_degrees(xy)) or _look_like_degrees(table, xy)
 
 
-def _check_digits(table: InputTable, heading: str) -> None:
+def _check_digits(table: CellTable, heading: str) -> None:
     """A spreadsheet saves a narrow column as it shows it, such as 3.84584E+07."""
     found = [re.fullmatch(r"\d[.,](\d+)[eE]\+?(\d+)", str(cell)) for cell in table.columns[heading][:20].tolist()]
     if all(found) and (lost := min(int(match[2]) - len(match[1]) for match in found if match)) > 0:
@@ -80,7 +77,7 @@ def _check_digits(table: InputTable, heading: str) -> None:
         )
 
 
-def _check_strays(table: InputTable, xy: Floats, rows: Ints) -> None:
+def _check_strays(table: CellTable, xy: Floats, rows: Ints) -> None:
     """One mistyped row would stretch the model over a continent."""
     far, rest = slips.strays(xy)
     if not len(far) or len(xy) < 3:
@@ -98,7 +95,7 @@ def _check_strays(table: InputTable, xy: Floats, rows: Ints) -> None:
     table.job.monitor.warn(f"{where}. Check its digits.")
 
 
-def _check_order(table: InputTable, xy: Floats, headings: list[str]) -> None:
+def _check_order(table: CellTable, xy: Floats, headings: list[str]) -> None:
     """Swapped in every file, the coordinates would give a mirrored model and no other sign."""
     project = table.job.project
     stated = table.source.xy or "xy" in project.model_fields_set or project.crs or table.origins[0].crs
@@ -110,7 +107,7 @@ def _check_order(table: InputTable, xy: Floats, headings: list[str]) -> None:
         )
 
 
-def elevations(table: InputTable, field: Field | None = None) -> Floats:
+def elevations(table: CellTable, field: Field | None = None) -> Floats:
     heading = table.require(field or Z)
     z = table.values(heading) * table.metres_per_unit(heading)
     _refuse_absurd(table, z[:, None])
@@ -124,7 +121,7 @@ def says(heading: str, *fields: Field) -> bool:
     return any(field.rank(text) is not None for field in fields for text in (heading, parse_heading(heading)[1]))
 
 
-def north_first(table: InputTable) -> bool:
+def north_first(table: CellTable) -> bool:
     first, second = table.require(X), table.require(Y)
     if table.source.xy:
         return table.source.xy == "north-east"
@@ -135,7 +132,7 @@ def north_first(table: InputTable) -> bool:
     return table.job.project.xy == "north-east"
 
 
-def _is_depth(table: InputTable, heading: str, z: Floats) -> bool:
+def _is_depth(table: CellTable, heading: str, z: Floats) -> bool:
     if table.source.z:
         return table.source.z == "depth"
     if "positive down" in heading.casefold():
@@ -164,7 +161,7 @@ def _is_depth(table: InputTable, heading: str, z: Floats) -> bool:
     return depth
 
 
-def _refuse_absurd(table: InputTable, values: Floats) -> None:
+def _refuse_absurd(table: CellTable, values: Floats) -> None:
     if (far := (abs(values) > _FURTHEST).any(axis=1)).any():
         row = int(far.argmax())
         value = values[row, np.nanargmax(abs(values[row]))]
@@ -178,7 +175,7 @@ def _fit_degrees(xy: Floats) -> bool:
     return not (abs(xy) > 360).any()
 
 
-def _look_like_degrees(table: InputTable, xy: Floats) -> bool:
+def _look_like_degrees(table: CellTable, xy: Floats) -> bool:
     """A patch of a few units, far from the origin, over which z varies by much more."""
     if not _fit_degrees(xy) or len(xy := xy[np.isfinite(xy).all(axis=1)]) < 3 or not table.has(Z):
         return False

@@ -1,190 +1,19 @@
-"""A source's table: its columns by meaning, as text or numbers, with errors that name the row."""
+"""A source's table, with its coordinates in the model's frame."""
 
 from __future__ import annotations
 
-import re
-import unicodedata
-from collections.abc import Mapping
-from dataclasses import dataclass, replace
-from functools import cached_property
-from typing import Any
-
 import numpy as np
-from numpy.typing import NDArray
 
+from graben.io.inputs.cells import CellTable, Origin
 from graben.io.inputs.coordinates import east_north, elevations
-from graben.io.inputs.fields import HOLE, METRES_PER, Field, parse_heading, plain
-from graben.io.inputs.numbers import NotANumber, decimal_mark, null_markers, parse_numbers
-from graben.io.job import Job
-from graben.io.project.sources import Source
-from graben_interfaces import Bools, Floats, InputError, Ints, suggest
-from graben_interfaces.table import TEXT
+from graben.io.inputs.fields import Field
+from graben_interfaces import Floats, InputError
 
-_DATE = re.compile(
-    r"(19|20)\d\d[-/][01]?\d[-/][0-3]?\d(T00:00:00)?|"
-    r"\d\d?月\d\d?日|\d\d?-(Jan|Feb|Mar|Apr|May|Jun|Jul|Aug|Sep|Oct|Nov|Dec)"
-)
+__all__ = ["InputTable", "Origin"]
 
 
-@dataclass(frozen=True)
-class Origin:
-    """One file, sheet or layer. name: what its rows are called if no column says."""
-
-    label: str
-    name: str
-    crs: str | None = None
-    sheet: str = ""
-    surface: bool = False
-
-
-@dataclass(frozen=True, eq=False)
-class InputTable:
-    """rows: each row's number in its file. origin: its index into `origins`. parts: its line, if the format says.
-
-    guessed: the columns of a file without headings, by field key.
-    """
-
-    job: Job
-    source: Source
-    columns: Mapping[str, NDArray[Any]]
-    rows: Ints
-    origins: tuple[Origin, ...]
-    origin: Ints
-    parts: Ints | None = None
-    guessed: tuple[tuple[str, str], ...] = ()
-
-    def __len__(self) -> int:
-        return len(self.rows)
-
-    @property
-    def label(self) -> str:
-        """How messages name the table."""
-        return self.origins[0].label if len(self.origins) == 1 else self.source.file
-
-    def place(self, index: int) -> str:
-        """How messages name one row, such as "collars.csv, row 12"."""
-        return f"{self.origins[self.origin[index]].label}, row {self.rows[index]}"
-
-    def select(self, rows: Bools | Ints) -> InputTable:
-        columns = {heading: cells[rows] for heading, cells in self.columns.items()}
-        parts = None if self.parts is None else self.parts[rows]
-        return replace(self, columns=columns, rows=self.rows[rows], origin=self.origin[rows], parts=parts)
-
-    def heading(self, field: Field) -> str | None:
-        """The column that the project maps to a field, else the one whose heading fits best, else None."""
-        if field.key in self.source.columns:
-            return self.named(self.source.columns[field.key])
-        taken = {self.find(column) for column in self.source.columns.values()}
-        ranks = {h: rank for h in self.columns if h not in taken and (rank := field.rank(h)) is not None}
-        best = [heading for heading, rank in ranks.items() if rank == min(ranks.values())]
-        if len(best) > 1:
-            raise InputError(
-                f'{self.label}: the columns "{best[0]}" and "{best[1]}" can both be {field.key}. '
-                f'Choose one with columns = {{ {field.key} = "{best[0]}" }} beside the file\'s name.'
-            )
-        return best[0] if best else dict(self.guessed).get(field.key)
-
-    def has(self, field: Field) -> bool:
-        return self.heading(field) is not None
-
-    def require(self, field: Field) -> str:
-        """The field's heading, or an error that shows how to map it."""
-        if (heading := self.heading(field)) is not None:
-            return heading
-        headless = all(name.startswith("column ") for name in self.columns)
-        found = "it has no headings" if headless else f"the headings are {', '.join(list(self.columns)[:20])}"
-        example = "1" if headless else '"its heading"'
-        raise InputError(
-            f'{self.label}: no column holds {field.key}; {found}. Head that column "{field.key}", or name it: '
-            f'{{ file = "{self.source.file}", columns = {{ {field.key} = {example} }} }}.'
-        )
-
-    def find(self, column: str | int) -> str | None:
-        """The heading that a user means by a text or a number."""
-        headings = list(self.columns)
-        if isinstance(column, int):
-            numbered = f"column {column}"
-            return numbered if numbered in headings else headings[column - 1] if column <= len(headings) else None
-        for form in (str, plain, lambda text: parse_heading(text)[0]):
-            if matches := [heading for heading in headings if form(heading) == form(column)]:
-                return matches[0]
-        return None
-
-    def named(self, column: str | int) -> str:
-        if (heading := self.find(column)) is None:
-            raise InputError(f'{self.label}: there is no column "{column}". {suggest(str(column), self.columns)}')
-        return heading
-
-    def text(self, field: Field, fill_down: bool = False) -> NDArray[Any]:
-        """A column as trimmed text, "" where blank. With `fill_down` a blank repeats the cell above.
-
-        Without a column of holes, a row's hole is the name of its file or sheet.
-        """
-        vague = HOLE.key not in self.source.columns and plain(self.heading(field) or "name") in ("name", "名称")
-        if field.key == HOLE.key and len(self.origins) > 1 and vague:
-            return self.origin_names()
-        cells = self.cells(self.require(field))
-        if fill_down and len(cells):
-            starts = (cells != "") | (np.diff(self.origin, prepend=-1) != 0)
-            cells = cells[np.maximum.accumulate(np.where(starts, np.arange(len(cells)), 0))]
-        return cells
-
-    def cells(self, heading: str) -> NDArray[Any]:
-        """The column under a heading as text, with full-width letters and digits made plain."""
-        values = self.columns[heading].tolist()
-        tidy = {value: _tidy_text(value) for value in set(values)}
-        if dated := next((value for value in values[:10_000] if _DATE.fullmatch(tidy.get(value, ""))), None):
-            self.job.monitor.warn(
-                f'{self.place(values.index(dated))}: "{dated}" under "{heading}" is a date. A spreadsheet turns names '
-                "such as 3-1 into dates; format the column as text and type them again."
-            )
-        return np.array([tidy.get(value, "") for value in values], TEXT)
-
-    def origin_names(self) -> NDArray[Any]:
-        return np.array([origin.name for origin in self.origins], TEXT)[self.origin]
-
-    def numbers(self, field: Field, required: bool = False) -> Floats:
-        """A column as numbers, in metres if it is a length; NaN where it has no value, unless `required`."""
-        heading = self.require(field)
-        values = self.values(heading)
-        if required and np.isnan(values).any():
-            first = int(np.isnan(values).argmax())
-            raise InputError(f'{self.place(first)}: "{heading}" has no value. Fill it in, or remove the row.')
-        return values * self.metres_per_unit(heading) if field.length else values
-
-    def metres_per_unit(self, heading: str) -> float:
-        return METRES_PER.get(re.split(r"\W", parse_heading(heading)[1])[0], 1.0)
-
-    def values(self, heading: str) -> Floats:
-        """The column under a heading as numbers, NaN for null markers."""
-        cells = self.columns[heading]
-        try:
-            is_text = cells.dtype.kind == "T"
-            stated = self.source.decimal
-            values = parse_numbers(cells, stated or self._decimal, bool(stated)) if is_text else cells.astype(float)
-        except NotANumber as error:
-            first, *others = error.cells
-            rows = ", ".join(map(str, self.rows[others[:10]])) + (f" ({len(others)} in all)" if others[10:] else "")
-            raise InputError(
-                f'{self.place(first)}: "{cells[first][:40]}" under "{heading}" {error.problem}'
-                + (f" Further rows like it: {rows}." if others else "")
-            ) from None
-        if self.source.nulls is not None:
-            return np.where(np.isin(values, self.source.nulls) | np.isinf(values), np.nan, values)
-        null, doubtful = null_markers(values)
-        if null.any():
-            first = int(null.argmax())
-            self.job.monitor.warn(
-                f'{self.place(first)}: {values[first]:.15g} under "{heading}" is taken for no value, in '
-                f"{null.sum()} of {len(null)} rows. If it is a value, add nulls = [] beside the file's name."
-            )
-        if doubtful.any():
-            first = int(doubtful.argmax())
-            self.job.monitor.warn(
-                f'{self.place(first)}: {values[first]:.15g} under "{heading}" often means no value, but lies among the '
-                f"others and is kept. Add nulls = [{values[first]:.15g}] or nulls = [] beside the file's name."
-            )
-        return np.where(null, np.nan, values)
+class InputTable(CellTable):
+    """A table of cells that also gives its rows as easting, northing and elevation."""
 
     def xy(self) -> Floats:
         """Easting and northing in the model's coordinate system, (n, 2); NaN where a row has none."""
@@ -195,6 +24,7 @@ class InputTable:
         return elevations(self, field)
 
     def xyz(self) -> Floats:
+        """Easting, northing and elevation, (n, 3). One error tells the problems of all three."""
         columns, problems = [], []
         for read in (self.xy, self.elevation):
             try:
@@ -204,21 +34,3 @@ class InputTable:
         if problems:
             raise InputError("\n".join(dict.fromkeys(problems)))
         return np.column_stack(columns)
-
-    @cached_property
-    def _decimal(self) -> str | None:
-        step = max(len(self) // 200, 1)
-        texts = [cells[::step].tolist() for cells in self.columns.values() if cells.dtype.kind == "T"]
-        marks = {decimal_mark(column) for column in texts} - {None}
-        return marks.pop() if len(marks) == 1 else None
-
-
-def _tidy_text(value: object) -> str:
-    if not isinstance(value, str):
-        return "" if value != value else f"{value:.15g}"
-    if value.isascii() and value.isalnum():
-        return value
-    # Only width and accents are evened out: NFKC would also turn the seam Ⅱ into II and 3² into 32.
-    narrow = re.sub(r"[\uff01-\uff5e]", lambda match: chr(ord(match[0]) - 0xFEE0), value)
-    text = " ".join(unicodedata.normalize("NFC", narrow).replace("\u200b", "").split())
-    return re.sub(r'^\'(?=[=+\-@])|^="(.*)"$', r"\1", text)
