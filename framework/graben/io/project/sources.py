@@ -20,6 +20,9 @@ def _as_texts(value: Any) -> Any:
 Texts = Annotated[tuple[str, ...], BeforeValidator(_as_texts)]
 """One text or number, or a list of them."""
 
+LengthUnit = Literal["m", "ft", "usft", "yd", "km", "cm", "mm"]
+"""A unit in which files give lengths; "usft" is the US survey foot."""
+
 
 class Source(Section):
     """An input file, relative to the project file. A bare string is the file alone.
