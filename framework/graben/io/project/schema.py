@@ -9,9 +9,10 @@ import pydantic
 from pydantic import Field
 
 from graben.core.settings import InterpolatorChoice, PluginChoice, Section
+from graben.io.project.boreholes import BoreholeSettings
 from graben.io.project.derived import BlockModelSettings, ContourSettings, CrossSectionSettings, PredictedLogSettings
-from graben.io.project.seams import BoreholeSettings, StackSettings, UnitSettings
-from graben.io.project.sources import OutputSettings, Source
+from graben.io.project.seams import StackSettings, UnitSettings
+from graben.io.project.sources import LengthUnit, OutputSettings, Source
 from graben.io.project.uncertainty import UncertaintySettings
 from graben.io.project.voxels import VoxelSettings
 from graben.structure.faults.settings import FaultSettings
@@ -49,6 +50,7 @@ class Project(Section):
     z: Literal["elevation", "depth"] = "elevation"
     xy: Literal["east-north", "north-east"] = "east-north"
     crs: str | None = None
+    length_unit: LengthUnit = "m"
     grid: GridSettings = GridSettings()
     interpolator: InterpolatorChoice = InterpolatorChoice()
     faults: dict[str, FaultSettings] = Field(default_factory=dict)
