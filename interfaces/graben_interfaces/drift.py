@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from graben_interfaces.arrays import Floats, Ints
-from graben_interfaces.faults import FaultNetwork
+from graben_interfaces.faults import Fault, FaultNetwork
 from graben_interfaces.monitor import Monitor
 from graben_interfaces.plugin import Plugin
 from graben_interfaces.sites import Sites
@@ -109,3 +109,11 @@ class DriftField(Plugin):
     @abstractmethod
     def basis(self, network: FaultNetwork, trends: Sequence[TrendFunction], monitor: Monitor) -> DriftBasis:
         """`trends` holds one trend function per fault. The network has at least one fault."""
+
+    def describe(self, fault: Fault, trend: TrendFunction) -> Mapping[str, str | float] | None:
+        """What shapes one fault's columns, for `summary.json`; None if the drift field does not say.
+
+        Of the keys "trend", "epsilon", "centre" and "shape", give those that have an effect on this fault, with the
+        value used (True for the trend). Graben warns of a setting whose key is missing.
+        """
+        return None

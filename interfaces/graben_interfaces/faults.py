@@ -18,6 +18,12 @@ FaultKind: TypeAlias = Literal["normal", "reverse", "vertical"]
 HANGING = 1
 FOOT = -1
 
+USUAL_DIP: dict[FaultKind, float] = {"normal": 60.0, "reverse": 30.0, "vertical": 90.0}
+"""Degrees, where nothing tells a fault's dip: those of Anderson's theory of faulting."""
+
+USUAL_THROW_PER_LENGTH = 0.02
+"""The largest throw over the fault's length, where nothing tells it. Most measured faults lie from 0.001 to 0.1."""
+
 
 @dataclass(frozen=True)
 class FaultEnd:
@@ -61,6 +67,8 @@ class Fault:
     epsilon: float | None = None
     centre: float | None = None
     trend: str | None = None
+    type: str | None = None
+    shape: Literal["dislocation", "ellipse"] | None = None
 
     @property
     def trace(self) -> Floats:

@@ -1,4 +1,4 @@
-"""Entry point of the drift fields and trend functions."""
+"""Entry point of the drift fields, trend functions and fault types."""
 
 from graben_interfaces import Registration, hookimpl
 
@@ -10,4 +10,7 @@ def graben_plugins() -> list[Registration]:
         Registration("drift", "fault-potential", "graben_builtins.faultfields.drifts:FaultPotential"),
         Registration("trend", "step", "graben_builtins.faultfields.trends:Step"),
         Registration("trend", "hermite", "graben_builtins.faultfields.trends:Hermite"),
+        Registration("fault-type", "normal", "graben_builtins.faultfields.fault_types:Normal"),
+        Registration("fault-type", "reverse", "graben_builtins.faultfields.fault_types:Reverse"),
+        Registration("fault-type", "vertical", "graben_builtins.faultfields.fault_types:Vertical"),
     ]

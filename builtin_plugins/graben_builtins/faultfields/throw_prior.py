@@ -7,9 +7,8 @@ from pydantic import Field
 
 from graben_builtins.faultfields.polyline import arc_lengths
 from graben_interfaces import Fault, Floats, Options
+from graben_interfaces.faults import USUAL_DIP, USUAL_THROW_PER_LENGTH
 
-_USUAL_DIP = {"normal": 60.0, "reverse": 30.0, "vertical": 90.0}
-_THROW_PER_LENGTH = 0.02
 _EVENING = 0.1  # of the length
 _TIP = 0.2  # the share of the length over which a throw dies out, at least
 _STEEP = 0.3  # metres of throw per metre along strike
@@ -70,11 +69,11 @@ def _expectation(fault: Fault, arcs: Floats, profile: Floats) -> tuple[Floats, F
         known[[0, -1]] |= [end.kind == "tip" for end in fault.ends]
         offset = np.interp(arcs, arcs[known], offset[known])
         return np.abs(offset), offset, 0.0
-    dip = fault.dip or _USUAL_DIP[fault.kind]
+    dip = fault.dip or USUAL_DIP[fault.kind]
     if fault.stated_throw is not None:
         size, doubt = fault.stated_throw, 0.0
     elif dip < 89 and fault.heave.max() > 0:
         size, doubt = _evened(fault, arcs) * np.tan(np.radians(dip)), 0.2 if fault.dip else 0.5
     else:
-        return _THROW_PER_LENGTH * arcs[-1] * profile, np.zeros(len(arcs)), 1.0
+        return USUAL_THROW_PER_LENGTH * arcs[-1] * profile, np.zeros(len(arcs)), 1.0
     return (size, sense * size, doubt) if fault.sense_known else (size, np.zeros(len(arcs)), 1.0)

@@ -8,7 +8,7 @@ from typing import Literal
 
 import numpy as np
 
-from graben_interfaces import FaultKind, Floats, Ints
+from graben_interfaces import Floats, Ints
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,13 +44,14 @@ class FaultLine:
 
     name: str
     points: Floats
-    kind: FaultKind | None = None
+    kind: str | None = None
     wall: Literal["hanging", "foot"] | None = None
     throw: float | None = None
     dip: float | None = None
     dip_direction: float | None = None
     age: float | None = None
     source: str = "faults"
+    trend: str | None = None
 
 
 def vertices_with_elevation(lines: Sequence[FaultLine]) -> Floats:
@@ -66,5 +67,6 @@ class FaultPoints:
 
     name: str
     points: Floats
-    kind: FaultKind | None = None
+    kind: str | None = None
     source: str = "fault_surfaces"
+    trend: str | None = None

@@ -9,7 +9,7 @@ from typing import Any, TypeVar
 from graben.core.plugins.registry import Registry
 from graben.core.settings import InterpolatorChoice, PluginChoice
 from graben.structure.faults.network import given_name
-from graben.structure.faults.settings import FaultSettings
+from graben.structure.faults.settings import ALL_FAULTS, OF_KIND, FaultSettings
 from graben_interfaces import (
     DriftField,
     Fault,
@@ -48,9 +48,14 @@ class Method:
         rules = self.seed_filter.rules(network) if self.seed_filter else None
         return self.interpolator.fit(samples, FitContext(network, drift, rules, monitor))
 
+    def describe(self, network: FaultNetwork) -> dict[str, Any]:
+        """The description, and under "faults" what is really used for each fault."""
+        return {**self.description, "faults": {fault.name: {"type": fault.type or fault.kind} for fault in network}}
+
     def _trend(self, fault: Fault) -> TrendFunction:
         default = _INFINITE if all(end.kind == "infinite" for end in fault.ends) else _FINITE
-        return self.trends.get(given_name(fault)) or self.trends.get("*") or self.trends[default]
+        keys = (given_name(fault), OF_KIND + (fault.type or fault.kind), ALL_FAULTS, default)
+        return next(self.trends[key] for key in keys if key in self.trends)
 
 
 def resolve_method(choice: InterpolatorChoice, faults: Mapping[str, FaultSettings], registry: Registry) -> Method:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import asdict
 from typing import Any
 
@@ -27,14 +28,21 @@ def horizon_summary(horizon: Horizon) -> dict[str, Any]:
         "vertices": len(z),
         "triangles": len(horizon.mesh.triangles),
         "elevation_range": [float(z.min()), float(z.max())],
-        "faults": {fault.name: _fault_summary(fault, data.network) for fault in data.network},
+        "faults": fault_summaries(data.network, horizon.fit),
     }
+
+
+def fault_summaries(network: FaultNetwork, fit: Mapping[str, Any]) -> dict[str, dict[str, Any]]:
+    """Per fault its kind, ends and size, and what `fit`, from `Method.describe`, says was used for it."""
+    used = fit.get("faults", {})
+    return {fault.name: _fault_summary(fault, network) | used.get(fault.name, {}) for fault in network}
 
 
 def _fault_summary(fault: Fault, network: FaultNetwork) -> dict[str, Any]:
     throws = np.abs(fault.offset[np.isfinite(fault.offset)])
     return {
         "kind": fault.kind,
+        "type": fault.type or fault.kind,
         "ends": [end.kind for end in fault.ends],
         "stops_on": [network[end.host].name for end in fault.ends if end.kind == "truncated"],
         "max_heave_m": float(fault.heave.max()),

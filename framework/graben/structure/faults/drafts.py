@@ -14,10 +14,10 @@ from graben.core.geometry import TOLERANCE, polylines
 from graben.core.messages import explain
 from graben.core.observations import FaultLine
 from graben.structure.faults.rings import split_ring
-from graben.structure.faults.settings import FaultSettings
+from graben.structure.faults.settings import OF_KIND, FaultSettings, ResolvedSettings, settings_of
 from graben_interfaces import FaultKind, Floats, InputError, Monitor
 
-_ATTRIBUTES = ("kind", "throw", "dip", "dip_direction", "age")
+_ATTRIBUTES = ("throw", "dip", "dip_direction", "age")
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,7 +33,7 @@ class Draft:
     foot: Floats
     sense_known: bool
     style: str
-    settings: FaultSettings
+    settings: ResolvedSettings
     source: str
 
     @property
@@ -70,12 +70,19 @@ def draft_faults(lines: Sequence[FaultLine], settings: Mapping[str, FaultSetting
         for line in flat:
             line.points[:, 2] = np.nan
     drafts = []
-    for name, group in by_name.items():
+    for group in by_name.values():
         pieces = [*_wall_pairs(group), *([line] for line in group if line.wall is None)]
         for piece in pieces:
-            stated = _settings(piece, settings.get("*"), settings.get(name))
-            drafts.append(_from_walls(piece, stated, monitor) if piece[0].wall else _from_one_line(piece[0], stated))
+            stated = _settings(piece, settings)
+            draft = _draft(piece, stated, monitor)
+            if stated.kind is None and OF_KIND + draft.kind in settings:  # only now is its kind known
+                draft = _draft(piece, _settings(piece, settings, draft.kind), monitor)
+            drafts.append(draft)
     return drafts
+
+
+def _draft(piece: list[FaultLine], stated: ResolvedSettings, monitor: Monitor) -> Draft:
+    return _from_walls(piece, stated, monitor) if piece[0].wall else _from_one_line(piece[0], stated)
 
 
 def _checked_points(line: FaultLine) -> Floats:
@@ -97,14 +104,15 @@ def _checked_points(line: FaultLine) -> Floats:
     return polylines.without_repeats(points)
 
 
-def _settings(piece: list[FaultLine], common: FaultSettings | None, own: FaultSettings | None) -> FaultSettings:
-    """The fault's own entry overrides its file, and the file overrides the entry for all faults."""
+def _settings(
+    piece: list[FaultLine], settings: Mapping[str, FaultSettings], kind: str | None = None
+) -> ResolvedSettings:
+    kind = kind or piece[-1].kind or piece[0].kind
     from_file = {key: getattr(line, key) for line in piece for key in _ATTRIBUTES if getattr(line, key) is not None}
-    general, special = (entry.model_dump(exclude_none=True) if entry else {} for entry in (common, own))
     try:
-        return FaultSettings.model_validate(general | from_file | special)
+        return settings_of(piece[0].name, settings, kind, from_file)
     except pydantic.ValidationError as error:
-        raise InputError(f"{piece[0].source}, fault {piece[0].name}, {explain(error, FaultSettings)[0]}") from None
+        raise InputError(f"{piece[0].source}, fault {piece[0].name}, {explain(error, ResolvedSettings)[0]}") from None
 
 
 def _wall_pairs(group: list[FaultLine]) -> list[list[FaultLine]]:
@@ -122,7 +130,7 @@ def _wall_pairs(group: list[FaultLine]) -> list[list[FaultLine]]:
     return pairs
 
 
-def _from_walls(pair: list[FaultLine], stated: FaultSettings, monitor: Monitor) -> Draft:
+def _from_walls(pair: list[FaultLine], stated: ResolvedSettings, monitor: Monitor) -> Draft:
     line, hanging, foot = pair[0], pair[0].points, pair[1].points
     ends = hanging[[0, -1]]
     if polylines.norm(ends - foot[[-1, 0]]).sum() < polylines.norm(ends - foot[[0, -1]]).sum():
@@ -142,7 +150,7 @@ def _from_walls(pair: list[FaultLine], stated: FaultSettings, monitor: Monitor) 
     return draft if _dips_left(draft) else draft.reversed()
 
 
-def _from_one_line(line: FaultLine, stated: FaultSettings) -> Draft:
+def _from_one_line(line: FaultLine, stated: ResolvedSettings) -> Draft:
     points = line.points
     miss = polylines.norm(points[0] - points[-1])
     # A ring left open by less than its own vertex spacing is still a ring.

@@ -20,7 +20,7 @@ from graben.structure.faults.ends import decide_ends
 from graben.structure.faults.pairing import pair_walls
 from graben.structure.faults.pieces import join_pieces
 from graben.structure.faults.sense import settle_sense
-from graben.structure.faults.settings import FaultSettings
+from graben.structure.faults.settings import FaultSettings, ResolvedSettings
 from graben_interfaces import HANGING, Bools, Fault, FaultEnd, FaultNetwork, Floats, Monitor
 
 _Ends = tuple[FaultEnd, FaultEnd]
@@ -55,7 +55,7 @@ def reconnect(network: FaultNetwork, area: shapely.Geometry, spacing: float) -> 
             polylines.without_repeats(fault.foot),
             fault.sense_known,
             "walls",
-            FaultSettings(stops_on=tuple(network[end.host].name for end in fault.ends if end.kind == "truncated")),
+            ResolvedSettings(stops_on=tuple(network[end.host].name for end in fault.ends if end.kind == "truncated")),
             "faults",
         )
         for fault in network
@@ -139,4 +139,6 @@ def _fault(name: str, draft: Draft, ends: _Ends, hanging: Floats, foot: Floats) 
         epsilon=stated.epsilon,
         centre=stated.centre if stated.centre is None or from_west_or_south else 1 - stated.centre,
         trend=stated.trend.name if stated.trend else None,
+        type=stated.type,
+        shape=stated.shape,
     )
