@@ -11,12 +11,9 @@ from pydantic import AfterValidator, BeforeValidator, Field, PositiveFloat, Posi
 
 from graben.core.settings import PluginChoice, Section
 from graben.io.project.sources import Source, Texts
-
-MAX_CODE = 65534
+from graben.modelling.voxels.design import MAX_CODE, ClassName, DeclaredClass
 
 Point = tuple[float, float]
-ClassName = int | str
-"""A class by its code or its name."""
 
 
 def _colour(text: str) -> str:
@@ -46,6 +43,9 @@ class ClassSettings(Section):
     colour: Colour | None = None
     labels: Texts = ()
     proportion: float | None = Field(None, ge=0, le=1)
+
+    def declared(self) -> DeclaredClass:
+        return DeclaredClass(self.code, self.name, self.colour, self.labels, self.proportion)
 
 
 class ImageSettings(Source):

@@ -13,18 +13,20 @@ from graben.io.boreholes import read_boreholes
 from graben.io.inputs import read_picks, read_polygons, read_raster
 from graben.io.job import Job
 from graben.io.project.sources import Source
-from graben.io.project.voxels import MAX_CODE, ClassSettings, ImageSettings, SectionSettings, VoxelSettings
+from graben.io.project.voxels import ClassSettings, ImageSettings, SectionSettings, VoxelSettings
+from graben.io.voxels.design import design_of
 from graben.io.voxels.legend import codes_from_colours
 from graben.modelling.voxels.classes import code_of, codes_by_label
 from graben.modelling.voxels.data import NO_DATA, CrossSection, Log, VoxelData, as_volume, checked_trace, class_codes
+from graben.modelling.voxels.design import MAX_CODE, VoxelDesign
 from graben_interfaces import NO_CLASS, Floats, InputError, Ints
 from graben_interfaces.reader import Raster
 
 STEPS_PER_CELL = 5
 
 
-def read_voxel_data(job: Job, settings: VoxelSettings) -> tuple[VoxelSettings, VoxelData]:
-    """Also returns the settings, with a class per label if logs are all there is and no class is declared."""
+def read_voxel_data(job: Job, settings: VoxelSettings) -> tuple[VoxelDesign, VoxelData]:
+    """The design and the data. Each label becomes a class if logs are all there is and no class is declared."""
     sections: list[CrossSection] = []
     for entry in settings.sections:
         sections.append(_section(job, settings, entry, [section.name for section in sections]))
@@ -35,13 +37,13 @@ def read_voxel_data(job: Job, settings: VoxelSettings) -> tuple[VoxelSettings, V
         names = [label for label in holes.labels if label in labels.values()]
         classes = tuple(ClassSettings(code=code, name=name) for code, name in enumerate(names))
         settings = settings.model_copy(update={"classes": classes})
-    return settings, VoxelData(
+    outlines = {region.name: _area(job, region.outline) for region in settings.regions if region.outline}
+    return design_of(settings, outlines), VoxelData(
         sections=sections,
         training_images=images,
         logs=_logs(job, settings, holes),
         ground=read_picks(job, settings.topography).xyz if settings.topography else None,
         boundary=_area(job, settings.boundary) if settings.boundary else None,
-        outlines={region.name: _area(job, region.outline) for region in settings.regions if region.outline},
     )
 
 
@@ -56,7 +58,8 @@ def _image(job: Job, settings: VoxelSettings, entry: ImageSettings) -> Raster:
     if values.ndim == 2 and entry.legend:  # a picture in shades of grey
         values = np.repeat(values[..., None], 3, axis=2)
     if values.ndim == 3 and values.shape[2] in (3, 4) and len(raster.spacing or ()) != 3:
-        legend = {c: code_of(name, settings.classes, f"{entry.file}, legend") for c, name in entry.legend.items()}
+        classes = [one.declared() for one in settings.classes]
+        legend = {c: code_of(name, classes, f"{entry.file}, legend") for c, name in entry.legend.items()}
         legend = legend or _class_colours(settings, entry.file)
         legend |= {colour: NO_DATA for colour in entry.nodata if isinstance(colour, str)}
         values = codes_from_colours(values, legend, entry.file, job.monitor)
@@ -116,7 +119,7 @@ def _position(raster: Raster) -> tuple[Floats | None, float | None, float | None
 
 
 def _logs(job: Job, settings: VoxelSettings, holes: Boreholes) -> list[Log]:
-    known = codes_by_label(settings.classes)
+    known = codes_by_label([entry.declared() for entry in settings.classes])
     numbered = {label: int(label) for label in holes.labels if label.isdecimal() and int(label) <= MAX_CODE}
     codes = {label: known.get(plain_name(label), numbered.get(label, NO_DATA)) for label in holes.labels}
     if strays := [label for label, code in codes.items() if code == NO_DATA]:

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from graben.core.boreholes.holes import plain_name
-from graben.io.project.voxels import MAX_CODE, ClassName, ClassSettings, VoxelSettings
+from graben.modelling.voxels.design import MAX_CODE, ClassName, DeclaredClass, VoxelDesign
 from graben_interfaces import NO_CLASS, ClassGroup, Codes, Floats, InputError, Ints, Monitor, suggest
 
 
@@ -30,7 +30,7 @@ class ClassTable:
     classes: tuple[VoxelClass, ...]
 
     @classmethod
-    def of(cls, declared: Sequence[ClassSettings], images: Iterable[Ints], monitor: Monitor) -> ClassTable:
+    def of(cls, declared: Sequence[DeclaredClass], images: Iterable[Ints], monitor: Monitor) -> ClassTable:
         """The declared classes and all others that the data hold."""
         by_code = {entry.code: entry for entry in declared}
         seen = {int(code) for image in images for code in np.unique(image) if code >= 0}
@@ -47,7 +47,7 @@ class ClassTable:
             )
         if unseen := [code for code, entry in by_code.items() if entry.proportion and code not in seen]:
             monitor.warn(f"[voxels]: the classes {unseen} have a proportion, but no data show them, so they get none.")
-        entries = [by_code.get(code) or ClassSettings(code=code) for code in codes]
+        entries = [by_code.get(code) or DeclaredClass(code=code) for code in codes]
         return cls(
             tuple(
                 VoxelClass(e.code, e.name or f"class {e.code}", e.colour or _colour(n)) for n, e in enumerate(entries)
@@ -72,22 +72,22 @@ class ClassTable:
         codes[: len(self)] = [entry.code for entry in self.classes]
         return codes[numbers]
 
-    def sequence(self, settings: VoxelSettings, monitor: Monitor) -> tuple[int, ...]:
-        if named := [name for name in settings.sequence if name in settings.groups]:
+    def sequence(self, design: VoxelDesign, monitor: Monitor) -> tuple[int, ...]:
+        if named := [name for name in design.sequence if name in design.groups]:
             raise InputError(f'voxels.sequence: "{named[0]}" is a group. List its classes, top to bottom.')
-        numbers = self._numbers(settings.sequence, settings, "voxels.sequence", monitor)
+        numbers = self._numbers(design.sequence, design, "voxels.sequence", monitor)
         if len(set(numbers)) < len(numbers):
             raise InputError("voxels.sequence: a class is listed twice. Leave out a class that recurs.")
         return tuple(numbers)
 
-    def groups(self, settings: VoxelSettings, monitor: Monitor) -> tuple[ClassGroup, ...]:
+    def groups(self, design: VoxelDesign, monitor: Monitor) -> tuple[ClassGroup, ...]:
         """The outermost groups, with the others inside them."""
         parent: dict[ClassName, str] = {}
         members: dict[str, list[ClassName]] = {}
-        for name, listed in settings.groups.items():
-            inner = [member for member in listed if member in settings.groups]
+        for name, listed in design.groups.items():
+            inner = [member for member in listed if member in design.groups]
             classes = [member for member in listed if member not in inner]
-            members[name] = [*self._numbers(classes, settings, f"voxels.groups.{name}", monitor), *inner]
+            members[name] = [*self._numbers(classes, design, f"voxels.groups.{name}", monitor), *inner]
             for member in members[name]:
                 if member in parent:
                     shown = member if isinstance(member, str) else self.classes[member].name
@@ -108,24 +108,24 @@ class ClassTable:
             raise InputError(f"voxels.groups: {' and '.join(ring)} lie within each other. Remove one from the other.")
         return tuple(group for group in outermost if group.classes)
 
-    def proportions(self, settings: VoxelSettings) -> Floats | None:
-        stated = {entry.code: entry.proportion for entry in settings.classes if entry.proportion is not None}
+    def proportions(self, design: VoxelDesign) -> Floats | None:
+        stated = {entry.code: entry.proportion for entry in design.classes if entry.proportion is not None}
         return np.array([stated.get(entry.code, np.nan) for entry in self.classes]) if stated else None
 
-    def _numbers(self, names: Sequence[ClassName], settings: VoxelSettings, key: str, monitor: Monitor) -> list[int]:
+    def _numbers(self, names: Sequence[ClassName], design: VoxelDesign, key: str, monitor: Monitor) -> list[int]:
         numbers = {entry.code: number for number, entry in enumerate(self.classes)}
-        codes = [code_of(name, settings.classes, key) for name in names]
+        codes = [code_of(name, design.classes, key) for name in names]
         if absent := [code for code in codes if code not in numbers]:
             monitor.warn(f"{key}: no data have the codes {absent}. Check them.")
         return [numbers[code] for code in codes if code in numbers]
 
 
-def codes_by_label(declared: Sequence[ClassSettings]) -> Mapping[str, int]:
+def codes_by_label(declared: Sequence[DeclaredClass]) -> Mapping[str, int]:
     """Keyed by `plain_name`."""
     return {plain_name(text): e.code for e in declared for text in (str(e.code), *e.labels, e.name) if text}
 
 
-def code_of(name: ClassName, declared: Sequence[ClassSettings], key: str) -> int:
+def code_of(name: ClassName, declared: Sequence[DeclaredClass], key: str) -> int:
     if isinstance(name, int):
         return name
     if (code := codes_by_label(declared).get(plain_name(name))) is not None:

@@ -2,15 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Sequence
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import shapely
 from numpy.typing import ArrayLike
 
-from graben.io.project.voxels import MAX_CODE
+from graben.modelling.voxels.design import MAX_CODE
 from graben_interfaces import Floats, InputError, Ints, Monitor
 
 NO_DATA = -1
@@ -44,7 +44,7 @@ class Log:
 class VoxelData:
     """Checked data: codes are integers with `NO_DATA`, traces are arrays and sections have names.
 
-    ground: points on the topography, (n, 3). outlines: per region read from a file, its area.
+    ground: points on the topography, (n, 3).
     """
 
     sections: Sequence[CrossSection] = ()
@@ -52,7 +52,6 @@ class VoxelData:
     logs: Sequence[Log] = ()
     ground: Floats | None = None
     boundary: shapely.Geometry | None = None
-    outlines: Mapping[str, shapely.Geometry] = field(default_factory=dict)
 
 
 def class_codes(values: ArrayLike, label: str, monitor: Monitor, nodata: Sequence[float] = ()) -> Ints:

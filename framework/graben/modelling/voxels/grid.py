@@ -10,39 +10,33 @@ from pathlib import Path
 
 import numpy as np
 
-from graben.io.project.voxels import VoxelSettings
 from graben.modelling.voxels.data import VoxelData
+from graben.modelling.voxels.design import GridChoice
 from graben_interfaces import Floats, InputError, Simulator, VoxelGrid
 
 DEFAULT_CELLS = 4_000_000
 """The most cells of a grid that is chosen for the user."""
 
 
-def stated_grid(settings: VoxelSettings) -> VoxelGrid | None:
-    if settings.shape is None:
-        return None
-    return VoxelGrid(settings.origin or (0.0, 0.0, 0.0), settings.cell or (1.0, 1.0, 1.0), settings.shape)
-
-
-def choose_grid(settings: VoxelSettings, data: VoxelData) -> VoxelGrid:
+def choose_grid(stated: GridChoice, data: VoxelData) -> VoxelGrid:
     """The stated grid; or one over the sections and logs; or one as large as the first training image."""
-    if grid := stated_grid(settings):
-        return grid
+    if stated.shape:
+        return stated.with_shape(stated.shape)
     if not (data.sections or data.logs):
         x, y, z = data.training_images[0].shape
-        return VoxelGrid(settings.origin or (0.0, 0.0, 0.0), settings.cell or (1.0, 1.0, 1.0), (x, y, z))
+        return stated.with_shape((x, y, z))
     plan = np.concatenate([*(s.trace for s in data.sections), *(log.xyz[:, :2] for log in data.logs)])
     heights = [z for s in data.sections for z in (s.bottom, s.top) if z is not None]
     heights += [z for log in data.logs for z in (log.xyz[:, 2].min(), log.xyz[:, 2].max())]
     if any(None in (s.bottom, s.top) for s in data.sections):
         raise InputError("[voxels]: the grid's height is unknown. Add shape, or give each section its bottom and top.")
-    low = np.array(settings.origin or [*plan.min(axis=0), min(heights)])
+    low = np.array(stated.origin or [*plan.min(axis=0), min(heights)])
     size = np.array([*plan.max(axis=0), max(heights)]) - low
     if (size < 0).any():
         raise InputError(
             "voxels.origin lies beyond the data. Give the grid's lower south-west corner, or leave it out."
         )
-    cell = np.array(settings.cell) if settings.cell else _default_cell(data, size)
+    cell = np.array(stated.cell) if stated.cell else _default_cell(data, size)
     x, y, z = (int(count) for count in np.maximum(np.ceil(size / cell - 1e-6), 1))
     return VoxelGrid(_triple(low), _triple(cell), (x, y, z))
 

@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 import shapely
 
-from graben.io.project.voxels import RegionSettings
+from graben.modelling.voxels.design import RegionShape
 from graben.modelling.voxels.result import WHOLE
 from graben_interfaces import Codes, Floats, InputError, Monitor, VoxelGrid
 
@@ -32,15 +32,11 @@ class Region:
         return total[:classes]
 
 
-def make_regions(
-    entries: Sequence[RegionSettings], outlines: Mapping[str, shapely.Geometry], grid: VoxelGrid, monitor: Monitor
-) -> list[Region]:
+def make_regions(entries: Sequence[RegionShape], grid: VoxelGrid, monitor: Monitor) -> list[Region]:
     floor = grid.origin[2] + np.arange(grid.shape[2]) * grid.cell[2]
     regions: list[Region] = []
     for entry in entries:
-        area = shapely.box(*entry.box) if entry.box else outlines.get(entry.name)
-        if entry.polygon and not (area := shapely.Polygon(entry.polygon)).is_valid:
-            raise InputError(f"region {entry.name}: its polygon crosses itself. List the corners in order around it.")
+        area = entry.area
         plan = np.ones(grid.shape[:2]) if area is None else _covered(area, grid)
         bottom = floor[0] if entry.bottom is None else entry.bottom
         spans = {entry.name: (bottom, floor[-1] + grid.cell[2] if entry.top is None else entry.top)}

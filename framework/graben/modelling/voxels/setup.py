@@ -8,13 +8,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from graben.core.boreholes.holes import listed
-from graben.core.plugins.registry import Registry
-from graben.io.job import Job
-from graben.io.project.voxels import VoxelSettings
-from graben.io.voxels.reading import read_voxel_data
 from graben.modelling.voxels.classes import ClassTable
 from graben.modelling.voxels.data import CrossSection, VoxelData
-from graben.modelling.voxels.grid import check_memory, choose_grid, stated_grid
+from graben.modelling.voxels.design import VoxelDesign
+from graben.modelling.voxels.grid import check_memory, choose_grid
 from graben.modelling.voxels.masks import active_cells, ground_on_sections
 from graben.modelling.voxels.placing import Conflict, Placed, merge, place_log, place_section, trace_columns
 from graben.modelling.voxels.regions import Region, make_regions
@@ -25,7 +22,8 @@ from graben_interfaces import NO_CLASS, Bools, Floats, InputError, Monitor, Simu
 class Setup:
     """sections, logs: what each fixes within the model. traces: of the sections, by name. memory: peak bytes."""
 
-    settings: VoxelSettings
+    design: VoxelDesign
+    simulator_name: str
     simulator: Simulator
     table: ClassTable
     task: SimulationTask
@@ -37,34 +35,21 @@ class Setup:
     memory: int
 
 
-def check_voxels(job: Job, keep_all: bool = False) -> Setup:
-    """Reads and checks all that `[voxels]` needs. What is doubtful is reported to `job.monitor`."""
-    settings = job.project.voxels
-    if settings is None:
-        raise InputError("The project has no [voxels]. Add it, with sections or a training image.")
-    simulator = choose_simulator(settings, job.registry)
-    if grid := stated_grid(settings):  # before any file is read
-        check_memory(grid, simulator, max(len(settings.classes), 1), settings.realizations, 1)
-    return set_up(*read_voxel_data(job, settings), simulator, job.monitor, keep_all)
-
-
-def choose_simulator(settings: VoxelSettings, registry: Registry) -> Simulator:
-    return registry.create(Simulator, settings.simulator.name, settings.simulator.options)
-
-
-def set_up(settings: VoxelSettings, data: VoxelData, simulator: Simulator, monitor: Monitor, keep_all: bool) -> Setup:
+def set_up(
+    design: VoxelDesign, data: VoxelData, simulator_name: str, simulator: Simulator, monitor: Monitor, *, keep_all: bool
+) -> Setup:
     if not (data.sections or data.training_images or data.logs):
         raise InputError("[voxels] has no data. Add [[voxels.sections]], [[voxels.training_images]] or [boreholes].")
-    grid = choose_grid(settings, data)
+    grid = choose_grid(design.grid, data)
     images = [*(s.codes for s in data.sections), *data.training_images, *(log.codes for log in data.logs)]
-    table = ClassTable.of(settings.classes, images, monitor)
-    memory = check_memory(grid, simulator, len(table), settings.realizations, settings.realizations if keep_all else 1)
+    table = ClassTable.of(design.classes, images, monitor)
+    memory = check_memory(grid, simulator, len(table), design.realizations, design.realizations if keep_all else 1)
     sections = _within([place_section(section, grid, table) for section in data.sections], "sections", monitor)
     logs = _within([place_log(log, grid, table) for log in data.logs], "logs", monitor)
     if (data.sections and not sections) or not (sections or logs or data.training_images):
         raise _all_outside(data.sections, grid)
     pieces = tuple(piece for section in sections for piece in section.pieces)
-    ground = ground_on_sections(pieces, grid) if settings.ground_from_sections else data.ground
+    ground = ground_on_sections(pieces, grid) if design.ground_from_sections else data.ground
     active = active_cells(grid, ground, data.boundary, monitor)
     if active is not None:
         sections, logs = _masked(sections, active, "sections", monitor), _masked(logs, active, "logs", monitor)
@@ -77,15 +62,15 @@ def set_up(settings: VoxelSettings, data: VoxelData, simulator: Simulator, monit
         sections=pieces,
         training_images=tuple(table.to_numbers(image) for image in data.training_images),
         active=active,
-        sequence=table.sequence(settings, monitor),
-        groups=table.groups(settings, monitor),
-        proportions=table.proportions(settings),
+        sequence=table.sequence(design, monitor),
+        groups=table.groups(design, monitor),
+        proportions=table.proportions(design),
     )
     _report_overturned([*logs, *sections], task, table, monitor)
     names = {section.name for section in sections}
     traces = {str(section.name): section.trace for section in data.sections if section.name in names}
-    regions = make_regions(settings.regions, data.outlines, grid, monitor)
-    return Setup(settings, simulator, table, task, sections, logs, traces, conflicts, regions, memory)
+    regions = make_regions(design.regions, grid, monitor)
+    return Setup(design, simulator_name, simulator, table, task, sections, logs, traces, conflicts, regions, memory)
 
 
 def _within(placed: list[Placed], kind: str, monitor: Monitor) -> list[Placed]:

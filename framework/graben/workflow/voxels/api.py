@@ -15,12 +15,13 @@ from graben.core.execution import Executor, LocalExecutor
 from graben.core.messages import explain
 from graben.core.plugins.registry import Registry
 from graben.io.project.voxels import VoxelSettings
+from graben.io.voxels.design import design_of
 from graben.modelling.voxels.data import CrossSection, Log, VoxelData, as_volume, checked_trace, class_codes
 from graben.modelling.voxels.ensemble import Draw, draw_ensemble
 from graben.modelling.voxels.result import VoxelResult
-from graben.modelling.voxels.setup import choose_simulator, set_up
+from graben.modelling.voxels.setup import set_up
 from graben.workflow.voxels.build import gather
-from graben_interfaces import Floats, InputError, Monitor
+from graben_interfaces import Floats, InputError, Monitor, Simulator
 
 
 def simulate_voxels(
@@ -71,7 +72,9 @@ def simulate_voxels(
     )
     if len({section.name for section in data.sections}) < len(data.sections):
         raise InputError("sections: two have the same name. Give each its own.")
-    setup = set_up(settings, data, choose_simulator(settings, registry or Registry.installed()), monitor, keep_all=True)
+    choice = settings.simulator
+    plugin = (registry or Registry.installed()).create(Simulator, choice.name, choice.options)
+    setup = set_up(design_of(settings, {}), data, choice.name, plugin, monitor, keep_all=True)
     draw = Draw(setup.simulator, setup.task, settings.seed)
     return gather(setup, draw_ensemble(draw, settings.realizations, executor or LocalExecutor(), monitor))
 

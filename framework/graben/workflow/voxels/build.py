@@ -14,20 +14,21 @@ from graben.io.job import Job
 from graben.io.outputs import export
 from graben.modelling.voxels.ensemble import Draw, draw_ensemble
 from graben.modelling.voxels.result import FOLDER, WHOLE, VoxelResult, realization_name, voxel_model
-from graben.modelling.voxels.setup import Setup, check_voxels
+from graben.modelling.voxels.setup import Setup
 from graben.modelling.voxels.tally import Probability, Tally, cells_per_class
+from graben.workflow.voxels.checking import check_voxels
 from graben_interfaces import InputError, Ints, Realization
 
 
 def build_voxels(job: Job, folder: Path | None) -> VoxelResult:
     """Writes under `folder`/voxels. Without a folder, all realizations stay in the result."""
     setup = check_voxels(job, keep_all=folder is None)
-    settings = setup.settings
-    draw = Draw(setup.simulator, setup.task, settings.seed)
+    design = setup.design
+    draw = Draw(setup.simulator, setup.task, design.seed)
     checkpoints = None
-    if job.checkpoints and settings.realizations > 1:
-        checkpoints = job.checkpoints / FOLDER / draw.digest(job.registry.origin("simulator", settings.simulator.name))
-    ensemble = draw_ensemble(draw, settings.realizations, job.executor, job.monitor, checkpoints)
+    if job.checkpoints and design.realizations > 1:
+        checkpoints = job.checkpoints / FOLDER / draw.digest(job.registry.origin("simulator", setup.simulator_name))
+    ensemble = draw_ensemble(draw, design.realizations, job.executor, job.monitor, checkpoints)
     if folder is None:
         return gather(setup, ensemble)
     _check_space(setup, folder)
@@ -54,7 +55,7 @@ def gather(
     setup: Setup, ensemble: Iterable[Realization], write: Callable[[int, Ints], None] | None = None
 ) -> VoxelResult:
     """With `write`, each realization is handed to it and only the first is kept."""
-    grid, table, count = setup.task.grid, setup.table, setup.settings.realizations
+    grid, table, count = setup.task.grid, setup.table, setup.design.realizations
     tally = Tally(grid.shape, len(table), count) if count > 1 else None
     kept, iterations = [], []
     cells: dict[str, list[Any]] = {name: [] for name in (WHOLE, *(region.name for region in setup.regions))}
@@ -76,7 +77,7 @@ def gather(
         classes=table.classes,
         no_class=table.no_class,
         count=count,
-        simulator={"name": setup.settings.simulator.name, **setup.simulator.options.model_dump(mode="json")},
+        simulator={"name": setup.simulator_name, **setup.simulator.options.model_dump(mode="json")},
         iterations=tuple(iterations),
         section_shares={name: counts / counts.sum() for name, counts in on_sections.items() if counts.any()},
         traces=setup.traces,
@@ -106,7 +107,7 @@ def _save(path: Path, array: Any) -> None:
 
 
 def _check_space(setup: Setup, folder: Path) -> None:
-    count = setup.settings.realizations
+    count = setup.design.realizations
     needed = setup.task.grid.size * (count + (4 * len(setup.table) + 5) * (count > 1))
     if needed > (free := shutil.disk_usage(folder).free):
         raise InputError(

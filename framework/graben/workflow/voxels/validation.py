@@ -11,8 +11,9 @@ from scipy.spatial import KDTree
 from graben.io.job import Job
 from graben.modelling.voxels.ensemble import Draw
 from graben.modelling.voxels.placing import Placed, merge
-from graben.modelling.voxels.setup import Setup, check_voxels
+from graben.modelling.voxels.setup import Setup
 from graben.modelling.voxels.tally import Tally
+from graben.workflow.voxels.checking import check_voxels
 from graben_interfaces import NO_CLASS, Codes, InputError, Ints, VoxelGrid, suggest
 
 
@@ -69,7 +70,7 @@ class _Fold:
         if not len(cells) or not any(len(one.cells) for one in others):
             return None, [f"section {name} is not scored: other data fix all its cells, or there are no others."]
         task = replace(task, hard=hard, sections=tuple(piece for piece in task.sections if piece.name != name))
-        draw, count = Draw(setup.simulator, task, setup.settings.seed), setup.settings.realizations
+        draw, count = Draw(setup.simulator, task, setup.design.seed), setup.design.realizations
         tally, warnings = Tally((1, len(cells)), task.class_count, count), []
         for number in range(count):
             drawn = draw(number)

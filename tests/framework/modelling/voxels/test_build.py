@@ -7,7 +7,7 @@ from PIL import Image
 import graben
 from graben.cli.demos import station
 from graben.io.job import open_job
-from graben.modelling.voxels.setup import check_voxels
+from graben.workflow.voxels.checking import check_voxels
 from graben_interfaces import InputError
 from support.voxels import folded_beds, herten_project, mexico_project, scatter_registry, write_fence_project
 
