@@ -18,7 +18,7 @@ from graben_interfaces import Bools, Floats, InputError
 def read_picks(job: Job, source: Source) -> Picks:
     """Rows that lack a coordinate are left out, with a warning."""
     table = read_table(job, source, (X, Y, Z), (HOLE, HORIZON), "points")
-    _refuse_mixed_horizons(table)
+    refuse_mixed_horizons(table)
     xyz = table.xyz()
     _question_other_heights(table)
     keep = complete_rows(table, xyz, "x, y or z")
@@ -39,7 +39,7 @@ def complete_rows(table: InputTable, values: Floats, what: str) -> Bools:
     return keep
 
 
-def _refuse_mixed_horizons(table: InputTable) -> None:
+def refuse_mixed_horizons(table: InputTable) -> None:
     heading = table.heading(HORIZON)
     chosen = {parse_heading(key)[0] for key in table.source.where}
     if heading is None or chosen & {HORIZON.key, parse_heading(heading)[0]}:

@@ -13,8 +13,9 @@ from graben.modelling.horizons.cutoffs import cutoff_samples
 from graben.modelling.horizons.method import Method
 from graben.modelling.horizons.screening import LeftOut, duplicates, on_wrong_wall
 from graben.modelling.horizons.throws import awaits_throw, with_sense, with_stated_throws
+from graben.modelling.horizons.wrapping import checked_values
 from graben.structure.faults.stacking import Stacking
-from graben_interfaces import FaultNetwork, Floats, InputError, Ints, Monitor, PluginError, Samples, Sites, Surface
+from graben_interfaces import FaultNetwork, Floats, InputError, Ints, Monitor, Samples, Sites, Surface
 
 _GUIDE_PICKS = 3000
 _NAMED_IN_WARNING = 5
@@ -38,16 +39,6 @@ class FittedHorizon:
 
     def predict(self, sites: Sites) -> Floats:
         return checked_values(self.surface.predict(sites), sites, self.surface)
-
-
-def checked_values(values: Floats, sites: Sites, surface: Surface) -> Floats:
-    values = np.asarray(values, float)
-    if values.shape != (len(sites),) or not np.isfinite(values).all():
-        raise PluginError(
-            f"The interpolator's {type(surface).__name__} did not give one finite value per site. "
-            "Choose another interpolator, or tell its authors."
-        )
-    return values
 
 
 def fit_horizon(
