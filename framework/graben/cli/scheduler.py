@@ -9,7 +9,6 @@ from typing import Annotated
 
 import typer
 
-from graben.core.cluster import open_executor
 from graben.core.execution import Executor
 
 Scheduler = Annotated[
@@ -21,6 +20,8 @@ Scheduler = Annotated[
 @contextmanager
 def executing(scheduler: str | None) -> Iterator[Executor]:
     """The option's executor. Dask's own log is muted: what goes wrong there reaches the user as an error."""
+    from graben.core.cluster import open_executor
+
     logging.getLogger("distributed.client").disabled = logging.getLogger("distributed.batched").disabled = True
     with open_executor(scheduler) as executor:
         yield executor
