@@ -3,6 +3,7 @@
 from graben_interfaces.arrays import Bools, Floats, Ints
 from graben_interfaces.drift import DriftBasis, DriftField, DriftOperator, DriftPrior
 from graben_interfaces.errors import FitError, GrabenError, InputError, PluginError, require, suggest
+from graben_interfaces.fault_type import FaultType
 from graben_interfaces.faults import FOOT, HANGING, Fault, FaultEnd, FaultKind, FaultNetwork
 from graben_interfaces.hooks import CONTRACT_VERSION, Registration, hookimpl
 from graben_interfaces.interpolator import FitContext, Interpolator, Surface
@@ -31,10 +32,10 @@ from graben_interfaces.writer import Destination, Writer
 
 __all__ = [
     "CONTRACT_VERSION", "FOOT", "HANGING", "NO_CLASS", "Bools", "ClassGroup", "Codes", "Destination", "DriftBasis",
-    "DriftField", "DriftOperator", "DriftPrior", "Fault", "FaultEnd", "FaultKind", "FaultNetwork", "FitContext",
-    "FitError", "Floats", "GrabenError", "Grid", "GridSection", "InputError", "InputFile", "Interpolator", "Ints",
-    "Iteration", "LineSet", "Mesh", "Monitor", "NamedMesh", "Options", "Plugin", "PluginError", "Product", "Raster",
-    "RasterReader", "Reader", "Realization", "Registration", "Samples", "SeedFilter", "SeedRules", "SeedVerdict",
-    "SimulationTask", "Simulator", "Sites", "Surface", "Table", "TableReader", "TrendFunction", "Triangulator",
-    "VoxelGrid", "VoxelModel", "Writer", "hookimpl", "require", "suggest",
+    "DriftField", "DriftOperator", "DriftPrior", "Fault", "FaultEnd", "FaultKind", "FaultNetwork", "FaultType",
+    "FitContext", "FitError", "Floats", "GrabenError", "Grid", "GridSection", "InputError", "InputFile", "Interpolator",
+    "Ints", "Iteration", "LineSet", "Mesh", "Monitor", "NamedMesh", "Options", "Plugin", "PluginError", "Product",
+    "Raster", "RasterReader", "Reader", "Realization", "Registration", "Samples", "SeedFilter", "SeedRules",
+    "SeedVerdict", "SimulationTask", "Simulator", "Sites", "Surface", "Table", "TableReader", "TrendFunction",
+    "Triangulator", "VoxelGrid", "VoxelModel", "Writer", "hookimpl", "require", "suggest",
 ]  # fmt: skip

@@ -22,6 +22,7 @@ from graben.io.project.schema import GridSettings
 from graben.modelling.horizons.horizon import Horizon
 from graben.modelling.horizons.method import resolve_method
 from graben.modelling.horizons.recipe import HorizonInputs, choose_triangulator, fit_and_mesh, prepare_horizon
+from graben.structure.faults import resolve_fault_types
 from graben.structure.faults.settings import FaultSettings, check_fault_names
 from graben.workflow import pipeline
 from graben.workflow.model import Model
@@ -73,6 +74,7 @@ def model_horizon(
     if not all(isinstance(fault, FaultLine | FaultPoints) for fault in faults):
         raise InputError('faults: give each as graben.FaultLine("name", points), or as graben.FaultPoints.')
     check_fault_names(settings, (fault.name for fault in faults))
+    faults, settings = resolve_fault_types(faults, settings, registry, monitor)
     method = resolve_method(_checked(InterpolatorChoice, interpolator, "interpolator."), settings, registry)
     lines = [fault for fault in faults if isinstance(fault, FaultLine)]
     inputs = HorizonInputs(name, _picks(points), lines, [f for f in faults if isinstance(f, FaultPoints)], screen)

@@ -68,7 +68,7 @@ def fit_and_mesh(
         fitted = FittedHorizon(data, method.fit(data.samples, data.network, monitor))
         monitor.progress("fit", 1, 1)
         monitor.progress("mesh", 0, 3)
-        return mesh_horizon(name, fitted, method.description, layout.get(), monitor, with_variance, executor)
+        return mesh_horizon(name, fitted, method.describe(data.network), layout.get(), monitor, with_variance, executor)
 
 
 def choose_triangulator(choice: PluginChoice | None, registry: Registry) -> Triangulator:
