@@ -123,7 +123,7 @@ def _check_job(job: Job, findings: Findings) -> None:
             places.append(Footprint(source.file, shapely.get_coordinates(list(polygons.values()))))
 
     if project.voxels and (boreholes or not project.boreholes):
-        from graben.modelling.voxels.setup import check_voxels
+        from graben.workflow.voxels.checking import check_voxels
 
         findings.attempt(check_voxels, job)
 
