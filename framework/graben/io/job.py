@@ -7,6 +7,7 @@ from pathlib import Path
 
 from graben.core.execution import Executor, LocalExecutor
 from graben.core.plugins.registry import Registry
+from graben.io.column_use import ColumnUse
 from graben.io.project.load import load_project
 from graben.io.project.schema import Project
 from graben_interfaces import Monitor
@@ -26,6 +27,7 @@ class Job:
     executor: Executor = field(default_factory=LocalExecutor)
     previous: Path | None = None
     checkpoints: Path | None = None
+    tables_read: list[ColumnUse] = field(default_factory=list)
 
 
 def open_job(project: str | Path, registry: Registry | None, monitor: Monitor | None, executor: Executor | None) -> Job:
