@@ -1,113 +1,181 @@
-"""DXF drawings: points, lines and faces, a table per layer."""
+"""DXF drawings: points, lines, filled areas and faces, a table per layer."""
 
 from __future__ import annotations
 
+import re
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
+from fnmatch import fnmatchcase
 from typing import Any
 
 import numpy as np
+import pydantic
 
+from graben_builtins.formats import dxf_shapes
+from graben_builtins.formats.declarations import PrjBesideReader, with_units
 from graben_builtins.formats.geometry import vertex_table
-from graben_interfaces import Floats, require
-from graben_interfaces.reader import InputFile, TableReader
+from graben_interfaces import Floats, Options, require
+from graben_interfaces.reader import InputFile
 from graben_interfaces.table import Table
 
-_CURVES = ("LWPOLYLINE", "POLYLINE", "SPLINE", "ARC", "CIRCLE", "ELLIPSE")
-_UNREAD_GEOMETRY = ("HATCH", "MPOLYGON", "REGION", "3DSOLID", "BODY", "SURFACE", "MLINE", "ACAD_PROXY_ENTITY")
-_CURVE_TOLERANCE = 0.05
+_STROKES = ("LINE", "ARC")
+_CURVES = ("LWPOLYLINE", "POLYLINE", "SPLINE", "HELIX", "CIRCLE", "ELLIPSE")
+_FILLS = ("HATCH", "MPOLYGON", "SOLID", "TRACE")
+_UNREAD = re.compile(r"REGION|3DSOLID|BODY|\w*SURFACE|ACAD_PROXY_ENTITY|AECC_\w+")
 _MAX_ENTITIES = 5_000_000
-_FEET = (2, 21)
+_DEEPEST_NESTING = 8  # of blocks; it also ends a block that holds itself
+# By $INSUNITS. Inches and millimetres are what CAD templates say whatever is drawn, so they are not believed.
+_UNITS = {2: "ft", 7: "km", 10: "yd", 21: "usft"}
 
 
-class DxfReader(TableReader):
-    """DXF points, lines, polylines, curves and faces by layer."""
+class DxfOptions(Options):
+    hatches: bool | None = pydantic.Field(
+        None, description="Whether hatches are rings. By default they are, except on a layer with points or open lines."
+    )
+
+
+class DxfReader(PrjBesideReader):
+    """DXF points, lines, polylines, curves, hatches and faces by layer."""
 
     extensions = (".dxf", ".dwg")
 
+    Options = DxfOptions
+
     @classmethod
     def recognises(cls, file: InputFile) -> bool | None:
-        return file.head.startswith(b"AutoCAD Binary DXF") or file.opening.split()[:2] == ["0", "SECTION"] or None
+        opens_a_section = re.match(r"(\s*999 *\n.*\n)*\s*0\s+SECTION\s", file.opening) is not None
+        return file.head.startswith(b"AutoCAD Binary DXF") or opens_a_section or None
 
     def read(self, file: InputFile) -> list[Table]:
-        if file.head.startswith(b"AC10"):
-            raise file.error("DWG is a closed format. Save the drawing as DXF.")
-        ezdxf = require("ezdxf", "cad", f"Reading {file.label}")
-        try:
-            drawing = ezdxf.readfile(file.path, encoding=file.encoding)
-        except (ezdxf.DXFError, OSError, StopIteration) as error:
-            raise file.error(f"this is not a complete DXF drawing ({error}). Save it again.") from None
-        if drawing.header.get("$INSUNITS") in _FEET:
-            file.monitor.warn(f"{file.label} says that it is drawn in feet. Unless it has a crs, it is read as metres.")
-        space = drawing.modelspace()
-        uses = Counter(entity.dxf.name for entity in space.query("INSERT"))
-        layers: dict[str, list[Any]] = defaultdict(list)
-        for count, (layer, entity) in enumerate(_exploded(space, uses, "0", 0)):
+        drawing = _open(file)
+        layers: dict[str, _Layer] = defaultdict(_Layer)
+        entities = _exploded(drawing.modelspace(), _placings(drawing), outer_layer="0", depth=0)
+        for count, (name, entity) in enumerate(entities):
             if count > _MAX_ENTITIES:
                 raise file.error(f"it has over {_MAX_ENTITIES:,} entities. Save the layers that are needed alone.")
-            layers[ezdxf.decode_dxf_unicode(layer)].append(entity)
-        return [_table(name, entities, file) for name, entities in layers.items()]
+            layers[name].add(entity)
+        unit = _UNITS.get(drawing.header.get("$INSUNITS"))
+        if unit:
+            file.monitor.warn(
+                f'{file.label} says that it is drawn in {unit}. If it is not, write length_unit = "m" beside its name.'
+            )
+        crs = self.declared_crs(file)
+        tables = (self._table(_decoded(name), layer, file) for name, layer in layers.items())
+        return [with_units(replace(table, crs=crs), plan=unit, height=unit) for table in tables]
+
+    def _table(self, name: str, layer: _Layer, file: InputFile) -> Table:
+        def warn(problem: str) -> None:
+            if any(fnmatchcase(name.casefold(), wanted.casefold()) for wanted in file.layers or ("*",)):
+                file.monitor.warn(f"{file.label}, layer {name}: {problem}")
+
+        if layer.unread:
+            warn(f"{', '.join(sorted(layer.unread))} is not read. Explode it to lines or faces.")
+        parts = [*layer.parts, *dxf_shapes.joined(layer.strokes)]
+        # Among points and open lines, a hatch is shading or part of a symbol.
+        only_rings = not layer.corners and all(map(dxf_shapes.is_ring, parts))
+        if layer.fills and (self.options.hatches or (self.options.hatches is None and only_rings)):
+            parts = [*_not_outlines(parts, layer.fills), *layer.fills]
+        elif layer.fills and self.options.hatches is None:
+            warn('its hatches are left out. To read them as rings, write reader = { name = "dxf", hatches = true }.')
+        if layer.corners:
+            points = np.concatenate([np.array(list(dict.fromkeys(layer.corners)), float), *parts])
+            return replace(vertex_table([points], [0], {}, name), rows=None, parts=None, surface=True)
+        return vertex_table(parts, range(len(parts)), {}, name)
 
 
-def _exploded(entities: Iterable[Any], uses: Counter[str], layer: str, depth: int) -> Iterator[tuple[str, Any]]:
-    """A block that is placed once stands for its content. One that repeats or has attributes is a point's symbol."""
-    for entity in entities:
-        own = entity.dxf.layer if entity.dxf.is_supported("layer") else "0"
-        own = layer if own == "0" else own
-        if entity.dxftype() == "INSERT" and uses[entity.dxf.name] <= 1 and not entity.attribs and depth < 8:
-            yield from _exploded(entity.virtual_entities(), uses, own, depth + 1)
-        else:
-            yield own, entity
+@dataclass
+class _Layer:
+    """A layer's geometry, sorted by what becomes of it."""
 
+    parts: list[Floats] = field(default_factory=list)
+    strokes: list[Floats] = field(default_factory=list)
+    fills: list[Floats] = field(default_factory=list)
+    corners: list[tuple[float, ...]] = field(default_factory=list)
+    unread: set[str] = field(default_factory=set)
 
-def _table(layer: str, entities: list[Any], file: InputFile) -> Table:
-    parts: list[Floats] = []
-    corners: list[Any] = []
-    strokes = []
-    for entity in entities:
+    def add(self, entity: Any) -> None:
         kind = entity.dxftype()
-        if kind == "POINT":
-            parts.append(np.array([entity.dxf.location.xyz]))
-        elif kind == "INSERT":
-            parts.append(np.array([entity.ocs().to_wcs(entity.dxf.insert).xyz]))
-        elif kind == "LINE":
-            strokes.append([entity.dxf.start.xyz, entity.dxf.end.xyz])
-        elif faces := _face_corners(entity):
-            corners += faces
-        elif kind in _CURVES and len(curve := _curve(entity)):
-            parts.append(curve)
-    parts += _joined(strokes)
-    if unread := sorted({entity.dxftype() for entity in entities} & set(_UNREAD_GEOMETRY)):
-        file.monitor.warn(
-            f"{file.label}, layer {layer}: {', '.join(unread)} is not read. Explode it to lines or faces."
-        )
-    if corners:
-        points = np.concatenate([np.array(list(dict.fromkeys(corners)), float), *parts])
-        return replace(vertex_table([points], [0], {}, layer), rows=None, parts=None, surface=True)
-    return vertex_table(parts, range(len(parts)), {}, layer)
+        if kind in ("POINT", "INSERT"):
+            self.parts.append(dxf_shapes.point(entity))
+        elif kind in _STROKES:
+            self.strokes.append(dxf_shapes.line(entity))
+        elif kind in _FILLS:
+            self.fills += dxf_shapes.filled_rings(entity)
+        elif corners := dxf_shapes.face_corners(entity):
+            self.corners += corners
+        elif kind in _CURVES and len(curve := dxf_shapes.line(entity)):
+            self.parts.append(curve)
+        elif kind == "MLINE":
+            self.strokes += [dxf_shapes.line(part) for part in entity.virtual_entities() if part.dxftype() in _STROKES]
+        elif _UNREAD.fullmatch(kind):
+            self.unread.add(kind)
 
 
-def _face_corners(entity: Any) -> list[tuple[float, ...]]:
-    kind = entity.dxftype()
-    if kind == "3DFACE":
-        return [corner.xyz for corner in entity.wcs_vertices()]
-    if kind == "MESH":
-        return [tuple(vertex) for vertex in entity.vertices]
-    if kind == "POLYLINE" and (entity.is_poly_face_mesh or entity.is_polygon_mesh):
-        return [vertex.dxf.location.xyz for vertex in entity.vertices if not vertex.is_face_record]
-    return []
+def _open(file: InputFile) -> Any:
+    if file.head.startswith(b"AC10"):
+        raise file.error("DWG is a closed format. Save the drawing as DXF.")
+    ezdxf = require("ezdxf", "cad", f"Reading {file.label}")
+    try:
+        return ezdxf.readfile(file.path, encoding=file.encoding)
+    except (ezdxf.DXFError, OSError, StopIteration) as error:
+        raise file.error(f"this is not a complete DXF drawing ({error}). Save it again.") from None
 
 
-def _curve(entity: Any) -> Floats:
-    import ezdxf.path
+def _decoded(name: str) -> str:
+    r"""A name without the escapes \U+ and \M+, in which older drawings hold letters outside their code page."""
+    from ezdxf.lldxf.encoding import decode_dxf_unicode, decode_mif_to_unicode
 
-    return np.array([point.xyz for point in ezdxf.path.make_path(entity).flattening(_CURVE_TOLERANCE)], float)
+    return str(decode_mif_to_unicode(decode_dxf_unicode(name)))
 
 
-def _joined(strokes: list[Any]) -> list[Floats]:
-    """Single strokes that meet end to end, as an exploded polyline's do, become one line."""
+def _block_name(insert: Any) -> str:
+    """Each copy of a dynamic symbol has a block of its own, *U1, *U2 and so on. They count as one."""
+    return re.sub(r"^\*u\d+$", "*u", insert.dxf.name.casefold())
+
+
+def _placings(drawing: Any) -> Counter[str]:
+    """How often each block is placed, in the model or in the blocks that the model uses."""
+    placings: Counter[str] = Counter()
+    waiting = [drawing.modelspace()]
+    while waiting:
+        for insert in waiting.pop().query("INSERT"):
+            if _block_name(insert) not in placings and insert.block() is not None:
+                waiting.append(insert.block())
+            placings[_block_name(insert)] += insert.mcount
+    return placings
+
+
+def _exploded(
+    entities: Iterable[Any], placings: Counter[str], *, outer_layer: str, depth: int
+) -> Iterator[tuple[str, Any]]:
+    """Each entity with its layer.
+
+    A block that is placed once stands for its content. One that repeats or has attributes is a point's symbol.
+    """
+    for entity in entities:
+        layer = entity.dxf.layer if entity.dxf.is_supported("layer") else "0"
+        layer = outer_layer if layer == "0" else layer
+        if entity.dxftype() != "INSERT":
+            yield layer, entity
+        elif entity.mcount > 1:
+            yield from ((layer, copy) for copy in entity.multi_insert())
+        elif placings[_block_name(entity)] > 1 or entity.attribs or entity.block() is None or depth >= _DEEPEST_NESTING:
+            yield layer, entity
+        else:
+            yield from _exploded(entity.virtual_entities(), placings, outer_layer=layer, depth=depth + 1)
+
+
+def _not_outlines(parts: list[Floats], fills: list[Floats]) -> list[Floats]:
+    """The parts that do not merely outline a hatch, which would make one ring two."""
     import shapely
 
-    merged = shapely.line_merge(shapely.MultiLineString(strokes))
-    return [shapely.get_coordinates(line, include_z=True) for line in shapely.get_parts(merged)]
+    hatched = shapely.STRtree([shapely.LineString(ring) for ring in fills])
+    tolerance = 4 * dxf_shapes.CURVE_TOLERANCE  # the two draw a curve with different vertices
+
+    def is_outline(part: Floats) -> bool:
+        ring = shapely.LineString(part)
+        near = hatched.geometries[hatched.query(ring)]
+        return bool((shapely.hausdorff_distance(ring, near) < min(tolerance, ring.length / 100)).any())
+
+    return [part for part in parts if not (dxf_shapes.is_ring(part) and is_outline(part))]
