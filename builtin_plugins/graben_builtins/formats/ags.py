@@ -1,11 +1,13 @@
-"""AGS4 ground investigation data: LOCA gives collars, GEOL intervals and HORN surveys."""
+"""AGS ground investigation data: LOCA gives collars, GEOL intervals and HORN surveys."""
 
 from __future__ import annotations
 
 import csv
 import re
+from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass, field
-from itertools import compress
+from itertools import zip_longest
 
 import numpy as np
 
@@ -27,6 +29,8 @@ _MEANINGS: dict[str, dict[str, tuple[str, ...]]] = {
     },
     "HORN": {"depth": ("HORN_TOP",), "azimuth": ("HORN_ORNT",), "dip": ("HORN_INCL",)},
 }
+_START = r'\s*"GROUP"\s*,\s*"\w+"\s*\n\s*"HEADING"|\s*"\*\*\w+"\s*\n\s*"\*'
+_KINK = 0.001  # the length of hole, in the file's unit, over which one straight section turns into the next
 _GRIDS = {"OSGB": "EPSG:27700", "OSI": "EPSG:29902", "ITM": "EPSG:2157"}
 
 
@@ -39,56 +43,111 @@ class _Group:
 
 
 class AgsReader(TableReader):
-    """AGS4 boreholes: a table per group."""
+    """AGS3 and AGS4 boreholes: a table per group."""
 
     extensions = (".ags",)
 
     @classmethod
     def recognises(cls, file: InputFile) -> bool | None:
-        return True if re.match(r'\s*"GROUP"\s*,\s*"\w+"\s*\n\s*"HEADING"', file.opening) else None
+        return True if re.match(_START, file.opening) else None
 
     def declared_crs(self, file: InputFile) -> str | None:
         return next((table.crs for table in self.read(file) if table.crs), None)
 
     def read(self, file: InputFile) -> list[Table]:
-        if file.opening.lstrip().startswith('"**'):
-            raise file.error("this is AGS3. Convert it to AGS4.")
         groups = _groups(file)
         if "HORN" in groups:
-            _keep_inclined(groups["HORN"])
+            groups["HORN"] = _stations(groups["HORN"])
+        elif "LOCA" in groups and "LOCA_INCL" in groups["LOCA"].headings:
+            groups["HORN"] = _stations(_whole_holes(groups["LOCA"]))
         return [_table(name, group, file) for name, group in groups.items() if group.records]
 
 
 def _groups(file: InputFile) -> dict[str, _Group]:
     groups: dict[str, _Group] = {}
     name, group = "", _Group()
-    reader = csv.reader(f"{line}\n" for line in file.text().split("\n"))
-    for descriptor, *cells in filter(None, reader):
+    for row, descriptor, cells in _records(file):
         if descriptor == "GROUP":
             name = cells[0]
             group = groups.setdefault(name, _Group())
         elif descriptor == "HEADING":
             if group.records and cells != group.headings:
-                raise file.error(f"{name} comes again with other headings. Merge the two groups.", reader.line_num)
+                raise file.error(f"{name} comes again with other headings. Merge the two groups.", row)
             group.headings = cells
         elif descriptor == "UNIT":
             group.units = cells
         elif descriptor == "DATA" and len(cells) == len(group.headings):
             group.records.append([cell.strip() for cell in cells])
-            group.rows.append(reader.line_num)
+            group.rows.append(row)
         elif descriptor == "DATA" and name in _MEANINGS:
             raise file.error(
                 f"{len(cells)} values stand under the {len(group.headings)} headings of {name}. "
                 "Check the row's quotation marks.",
-                reader.line_num,
+                row,
             )
     return groups
 
 
-def _keep_inclined(group: _Group) -> None:
-    """HORN also gives the bearing of trial pits, which is no survey."""
-    kept = [dict(zip(group.headings, record, strict=True)).get("HORN_INCL") for record in group.records]
-    group.records, group.rows = list(compress(group.records, kept)), list(compress(group.rows, kept))
+def _records(file: InputFile) -> Iterator[tuple[int, str, list[str]]]:
+    """Each record's row, descriptor and cells, in the terms of AGS4."""
+    reader = csv.reader(f"{line}\n" for line in file.text().split("\n"))
+    lines = [(reader.line_num, cells) for cells in reader if any(cells)]
+    if file.opening.lstrip().startswith('"**'):
+        return _from_version_3(lines)
+    return ((row, cells[0], cells[1:]) for row, cells in lines)
+
+
+def _from_version_3(lines: list[tuple[int, list[str]]]) -> Iterator[tuple[int, str, list[str]]]:
+    """AGS3 marks groups and headings with stars, breaks long lines, and calls the group of locations HOLE."""
+
+    def renamed(name: str) -> str:
+        return re.sub(r"^HOLE(?=_|$)", "LOCA", name.strip("*? "))
+
+    records: list[tuple[int, str, list[str]]] = []
+    for row, cells in lines:
+        _, descriptor, earlier = records[-1] if records else (0, "", [])
+        if cells[0].startswith("**"):
+            records.append((row, "GROUP", [renamed(cells[0])]))
+        elif cells[0].startswith("*") and descriptor == "GROUP":
+            records.append((row, "HEADING", [renamed(cell) for cell in cells if cell]))
+        elif cells[0].startswith("*") and descriptor == "HEADING":
+            earlier += [renamed(cell) for cell in cells if cell]
+        elif cells[0] == "<UNITS>":
+            records.append((row, "UNIT", ["", *cells[1:]]))
+        elif cells[0] == "<CONT>":
+            earlier[1:] = [start + rest for start, rest in zip_longest(earlier[1:], cells[1:], fillvalue="")]
+        else:
+            records.append((row, "DATA", cells))
+    return iter(records)
+
+
+def _whole_holes(locations: _Group) -> _Group:
+    """HORN from the one direction that AGS3 gives each hole among its locations."""
+    sections = _Group(["LOCA_ID", "HORN_TOP", "HORN_ORNT", "HORN_INCL"], rows=locations.rows)
+    for record in locations.records:
+        cells = dict(zip(locations.headings, record, strict=True))
+        sections.records.append([cells["LOCA_ID"], "0", cells.get("LOCA_ORNT", ""), cells["LOCA_INCL"]])
+    return sections
+
+
+def _stations(sections: _Group) -> _Group:
+    """HORN as a survey. Each of its records is a straight section, so it gives a station at either end.
+
+    Records without an inclination give the bearing of trial pits, and are no survey.
+    """
+    stations = _Group(sections.headings, sections.units)
+    for record, row in zip(sections.records, sections.rows, strict=True):
+        cells = dict(zip(sections.headings, record, strict=True))
+        if not cells.get("HORN_INCL"):
+            continue
+        stations.records.append(record)
+        stations.rows.append(row)
+        with suppress(KeyError, ValueError):
+            end = float(cells["HORN_BASE"]) - _KINK
+            if end > float(cells["HORN_TOP"]):
+                stations.records.append(list((cells | {"HORN_TOP": f"{end:.15g}"}).values()))
+                stations.rows.append(row)
+    return stations
 
 
 def _table(name: str, group: _Group, file: InputFile) -> Table:

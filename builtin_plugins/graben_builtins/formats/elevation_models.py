@@ -10,13 +10,17 @@ from typing import Any
 
 import numpy as np
 
-from graben_builtins.formats.nodes import check_shape, node_table, node_values
+from graben_builtins.formats.declarations import PrjBesideReader, unit_word, with_units
+from graben_builtins.formats.nodes import check_shape, node_table, node_values, number
 from graben_builtins.formats.printing import one_line
 from graben_interfaces import require
 from graben_interfaces.products import Grid
 from graben_interfaces.reader import InputFile, TableReader
 from graben_interfaces.table import Table
 from graben_interfaces.writer import Destination, Writer
+
+_ESRI_KEYS = r"ncols|nrows|[xy]ll(?:corner|center)|cellsize|d[xy]|nodata_value"
+_ESRI_NO_DATA = -9999  # where the header names no marker
 
 
 class GeoTiffReader(TableReader):
@@ -38,9 +42,12 @@ class GeoTiffReader(TableReader):
                 raise file.error("this is a picture, not a georeferenced grid of heights. Export the elevation model.")
             check_shape(file, raster.width, raster.height)
             z = raster.read(1, masked=True).astype(float).filled(np.nan) * raster.scales[0] + raster.offsets[0]
-            a, b, c, d, e, f = raster.transform[:6]
+            first_centre = raster.xy(0, 0)
+            down_a_column, along_a_row = raster.transform.column_vectors[1::-1]
             heading = "elevation" if (raster.descriptions[0] or "").startswith("elevation") else "z"
-        return [node_table(z, (c + (a + b) / 2, f + (d + e) / 2), ((b, e), (a, d)), heading, self.declared_crs(file))]
+            unit = unit_word(raster.units[0])
+        table = node_table(z, first_centre, (down_a_column, along_a_row), heading, self.declared_crs(file))
+        return [with_units(table, height=unit)]
 
 
 @contextmanager
@@ -50,35 +57,38 @@ def _opened(file: InputFile) -> Iterator[Any]:
         yield raster
 
 
-class EsriGridReader(TableReader):
+class EsriGridReader(PrjBesideReader):
     """Esri ASCII grids."""
 
     @classmethod
     def recognises(cls, file: InputFile) -> bool:
-        return re.match(r"\s*ncols\s+\d+\s+nrows\s", file.opening, re.I) is not None
-
-    def declared_crs(self, file: InputFile) -> str | None:
-        beside = file.path.with_suffix(".prj")
-        text = beside.read_text("utf-8", "replace").strip() if beside.is_file() else ""
-        return text if "[" in text else None
+        return re.match(rf"(\s*({_ESRI_KEYS})[ \t]+\S+){{5}}", file.opening, re.I) is not None
 
     def read(self, file: InputFile) -> list[Table]:
         words = file.text().lower().split()
-        header: dict[str, float] = {}
-        while re.fullmatch(r"ncols|nrows|[xy]ll(corner|center)|cellsize|d[xy]|nodata_value", words[2 * len(header)]):
-            key, value = words[2 * len(header) : 2 * len(header) + 2]
-            if key in header:
-                raise file.error(f"the header gives {key} twice. Export the grid again.")
-            header[key] = float(value)
-        check_shape(file, columns := int(header["ncols"]), rows := int(header["nrows"]))
+        header = _esri_header(file, words)
+        columns, rows = int(header["ncols"]), int(header["nrows"])
+        check_shape(file, columns, rows)
         z = node_values(file, words[2 * len(header) :], columns, rows).reshape(rows, columns)[::-1]
         dx, dy = (header.get(key) or header["cellsize"] for key in ("dx", "dy"))
         x, y = (
             header[f"{axis}llcenter"] if f"{axis}llcenter" in header else header[f"{axis}llcorner"] + size / 2
             for axis, size in (("x", dx), ("y", dy))
         )
-        z = np.where(z == header.get("nodata_value", -9999), np.nan, z)
-        return [node_table(z, (x, y), ((0.0, dy), (dx, 0.0)), crs=self.declared_crs(file))]
+        # A 32-bit grid's marker is printed with different digits in the header and among the values.
+        z[np.isclose(z, header.get("nodata_value", _ESRI_NO_DATA), rtol=1e-7, atol=0) | (abs(z) > 1e37)] = np.nan
+        return [self.with_prj(node_table(z, (x, y), ((0.0, dy), (dx, 0.0))), file)]
+
+
+def _esri_header(file: InputFile, words: list[str]) -> dict[str, float]:
+    header: dict[str, float] = {}
+    for key, value in zip(words[:20:2], words[1:20:2], strict=False):
+        if not re.fullmatch(_ESRI_KEYS, key):
+            break
+        if key in header:
+            raise file.error(f"the header gives {key} twice. Export the grid again.")
+        header[key] = number(value)
+    return header
 
 
 class GeoTiffWriter(Writer):

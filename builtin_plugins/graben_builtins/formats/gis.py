@@ -5,12 +5,15 @@ from __future__ import annotations
 import re
 import warnings
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
+from graben_builtins.formats.declarations import companion
 from graben_builtins.formats.geometry import bridged, shape_table
 from graben_builtins.formats.printing import distinct_names
+from graben_builtins.formats.wkb_surfaces import distinct_vertices, is_surface
 from graben_interfaces import require
 from graben_interfaces.products import LineSet
 from graben_interfaces.reader import InputFile, TableReader
@@ -19,6 +22,7 @@ from graben_interfaces.text import decode
 from graben_interfaces.writer import Destination, Writer
 
 _SHAPEFILE = b"\x00\x00\x27\x0a"
+_MULTIPATCH = 31  # the shape type of meshes, in byte 32 of a .shp file
 _SQLITE = b"SQLite format 3\x00"
 
 
@@ -55,11 +59,10 @@ class GisReader(TableReader):
 
 def _beside(file: InputFile, suffix: str) -> bytes:
     """The start of a shapefile's companion, or nothing."""
-    for path in (file.path.with_suffix(suffix), file.path.with_suffix(suffix.upper())):
-        if path.is_file():
-            with path.open("rb") as stream:
-                return stream.read(64)
-    return b""
+    if (path := companion(file, suffix)) is None:
+        return b""
+    with path.open("rb") as stream:
+        return stream.read(64)
 
 
 def _known(crs: str | None) -> str | None:
@@ -82,10 +85,14 @@ def _layer(pyogrio: Any, file: InputFile, name: str) -> Table:
     attributes = _decoded(attributes, file) if as_bytes else attributes
     if wkb is None:
         return Table(attributes, name)
-    shapes = shapely.from_wkb(wkb, on_invalid="fix")
+    surface = any(map(is_surface, wkb)) or (shapefile and file.head[32] == _MULTIPATCH)
+    if surface:
+        shapes = np.array([shapely.MultiPoint(distinct_vertices(blob)) if blob else None for blob in wkb], object)
+    else:
+        shapes = shapely.from_wkb(wkb, on_invalid="fix")
     if missing := int((shapely.is_missing(shapes) | shapely.is_empty(shapes)).sum()):
         file.monitor.warn(f"{file.label}, layer {name}: {missing} features have no geometry, and are left out.")
-    return shape_table(shapes, attributes, name, _known(meta["crs"]))
+    return replace(shape_table(shapes, attributes, name, _known(meta["crs"])), surface=surface)
 
 
 def _decoded(attributes: dict[str, Any], file: InputFile) -> dict[str, Any]:

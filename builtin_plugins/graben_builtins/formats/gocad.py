@@ -3,11 +3,14 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
-from typing import TextIO
+import shlex
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple, TextIO
 
 import numpy as np
 
+from graben_builtins.formats.chains import chains
+from graben_builtins.formats.declarations import unit_word
 from graben_builtins.formats.printing import one_line, print_rows
 from graben_interfaces import Mesh
 from graben_interfaces.products import NamedMesh
@@ -41,46 +44,60 @@ class GocadReader(TableReader):
         return tables
 
 
+class _Vertex(NamedTuple):
+    x: str
+    y: str
+    z: str
+    row: int
+
+
 def _object(file: InputFile, kind: str, body: str, first_line: int) -> Table:
     def setting(pattern: str) -> str:
         return match[1].strip() if (match := re.search(pattern, body, re.M | re.I)) else ""
 
     if not re.search(r"^\s*END\s*$", body, re.M):
         raise file.error("the object that starts here has no END. Check that the file is complete.", first_line)
-    vertices: dict[str, list[str]] = {}
-    segments = []
-    for number, line in enumerate(body.split("\n"), first_line):
-        words = line.split() or [""]
-        if words[0] in ("VRTX", "PVRTX"):
-            if len(words) < 5:
-                raise file.error("a vertex needs a number, x, y and z. Export the file again.", number)
-            vertices[words[1]] = [*words[2:5], str(number)]
-        elif words[0] in ("ATOM", "PATOM") and kind == "pline":
-            vertices[words[1]] = vertices[words[2]]
-        elif words[0] == "SEG":
-            segments.append(words[1:3])
-    order, parts = _chains(segments) if segments else (list(vertices), None)
-    x, y, z, rows = np.array([vertices[key] for key in order], str).reshape(-1, 4).T
-    units = [*re.findall(r"\w+", setting(r"^AXIS_UNIT(.*)")), "m", "m", "m"]
-    down = setting(r"^ZPOSITIVE(.*)").lower()
-    height = {"depth": "depth (positive down)", "elevation": "elevation"}.get(down, "z")
+    lines = _lines(file, body, first_line, with_atoms=kind == "pline")
+    x, y, z, rows = np.array([vertex for line in lines for vertex in line], str).reshape(-1, 4).T
+    parts = np.repeat(np.arange(len(lines)), [len(line) for line in lines]) if kind == "pline" else None
+    height = {"depth": "depth (positive down)", "elevation": "elevation"}.get(setting(r"^ZPOSITIVE(.*)").lower(), "z")
+    headings = ["easting", "northing", height]
+    for axis, unit in enumerate(shlex.split(setting(r"^AXIS_UNIT(.*)"))[:3]):
+        headings[axis] += f" ({unit_word(unit) or unit})"
+    columns = dict(zip(headings, (x, y, z), strict=True))
     name = setting(r"(?:^|\{|HDR)\s*name\s*:([^}\n]*)").strip('"')
-    columns = {f"easting ({units[0]})": x, f"northing ({units[1]})": y, f"{height} ({units[2]})": z}
-    columns |= {"name": np.full(len(x), name)} if name else {}
-    return Table(columns, name, rows.astype(int), np.array(parts) if parts else None, surface=kind == "tsurf")
+    if name:
+        columns["name"] = np.full(len(x), name)
+    return Table(columns, name, rows.astype(int), parts, surface=kind == "tsurf")
 
 
-def _chains(segments: list[list[str]]) -> tuple[list[str], list[int]]:
-    """The vertices along each run of segments, and the run that each belongs to."""
-    order: list[str] = []
-    parts: list[int] = []
-    for start, end in segments:
-        if not order or order[-1] != start:
-            order.append(start)
-            parts.append(len(order))
-        order.append(end)
-        parts.append(parts[-1])
-    return order, parts
+def _lines(file: InputFile, body: str, first_line: int, *, with_atoms: bool) -> list[list[_Vertex]]:
+    """The vertices along each line. Each ILINE is joined by its SEG records, or else in the order of its vertices."""
+    numbered: dict[str, _Vertex] = {}
+    sections: list[tuple[list[_Vertex], list[tuple[_Vertex, _Vertex]]]] = [([], [])]
+    for row, line in enumerate(body.split("\n"), first_line):
+        keyword, *words = line.split() or [""]
+        vertices, segments = sections[-1]
+        if keyword == "ILINE":
+            sections.append(([], []))
+        elif keyword in ("VRTX", "PVRTX"):
+            if len(words) < 4:
+                raise file.error("a vertex needs a number, x, y and z. Export the file again.", row)
+            numbered[words[0]] = _Vertex(words[1], words[2], words[3], row)
+            vertices.append(numbered[words[0]])
+        elif keyword in ("ATOM", "PATOM") and with_atoms:
+            numbered[words[0]] = numbered[words[1]]
+            vertices.append(numbered[words[0]])
+        elif keyword == "SEG":
+            segments.append((numbered[words[0]], numbered[words[1]]))
+    lines = [line for vertices, segments in sections for line in (_joined(segments) if segments else [vertices])]
+    return [line for line in lines if line]
+
+
+def _joined(segments: list[tuple[_Vertex, _Vertex]]) -> Iterator[list[_Vertex]]:
+    for chain in chains(segments):
+        pairs = [segments[step.stroke] if step.forward else segments[step.stroke][::-1] for step in chain]
+        yield [pairs[0][0], *(end for _, end in pairs)]
 
 
 class GocadWriter(Writer):

@@ -7,11 +7,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from graben_builtins.formats.nodes import check_shape, node_table, node_values
+from graben_builtins.formats.declarations import PrjBesideReader
+from graben_builtins.formats.nodes import check_shape, node_table, node_values, number
 from graben_builtins.formats.printing import print_wrapped, write_prj
 from graben_interfaces import Floats
 from graben_interfaces.products import Grid
-from graben_interfaces.reader import InputFile, TableReader
+from graben_interfaces.reader import InputFile
 from graben_interfaces.table import Table
 from graben_interfaces.writer import Destination, Writer
 
@@ -19,7 +20,7 @@ _UNDEFINED = 9999900.0
 _BINARY = struct.pack(">2i", 32, -996)
 
 
-class IrapGridReader(TableReader):
+class IrapGridReader(PrjBesideReader):
     """IRAP classic grids, text or binary, with rotation."""
 
     extensions = (".gri", ".fgr", ".irap", ".irapasc")
@@ -37,14 +38,17 @@ class IrapGridReader(TableReader):
             values = _records(file.path.read_bytes()[100:])
         else:
             *header, values = file.text().split(maxsplit=19)
-            rows, dx, dy, x, _, y, _, columns, angle, x_pivot, y_pivot = map(float, header[1:12])
+            rows, dx, dy, x, _, y, _, columns, angle, x_pivot, y_pivot = map(number, header[1:12])
         check_shape(file, columns := int(columns), rows := int(rows))
         z = node_values(file, values, columns, rows).reshape(rows, columns)
         z[z >= _UNDEFINED - 1] = np.nan
+        # Positions are complex numbers here, so that a product turns them.
         turn = np.exp(1j * np.radians(angle))
         pivot = complex(x_pivot, y_pivot) if x_pivot or y_pivot else complex(x, y)
-        origin, up, along = pivot + (complex(x, y) - pivot) * turn, 1j * dy * turn, dx * turn
-        return [node_table(z, (origin.real, origin.imag), ((up.real, up.imag), (along.real, along.imag)))]
+        origin = pivot + (complex(x, y) - pivot) * turn
+        up, along = 1j * dy * turn, dx * turn
+        table = node_table(z, (origin.real, origin.imag), ((up.real, up.imag), (along.real, along.imag)))
+        return [self.with_prj(table, file)]
 
 
 def _records(data: bytes) -> Floats:

@@ -8,10 +8,15 @@ from typing import Any
 import numpy as np
 
 from graben_builtins.formats.delimited import DelimitedReader
+from graben_builtins.formats.elevation_models import EsriGridReader
+from graben_builtins.formats.irap_grid import IrapGridReader
+from graben_builtins.formats.surfer import SurferGridReader
+from graben_builtins.formats.zmap import ZmapReader
 from graben_interfaces.reader import InputFile, TableReader
 from graben_interfaces.table import Table
 
 _END_OF_LINE = re.compile(r"^\s*-?999(\.0*)?([\s,;]+-?999(\.0*)?){1,2}\s*$", re.M)
+_GRID_READERS = (EsriGridReader, IrapGridReader, SurferGridReader, ZmapReader)
 _MARKS = [f"{sign}999{'.' * bool(zeros)}{'0' * (zeros - 1)}" for sign in ("", "-") for zeros in range(14)]
 
 
@@ -22,7 +27,10 @@ class IrapPointsReader(TableReader):
 
     @classmethod
     def recognises(cls, file: InputFile) -> bool | None:
-        return True if file.path.suffix.lower() != ".csv" and _END_OF_LINE.search(file.opening) else None
+        if file.path.suffix.lower() == ".csv" or not _END_OF_LINE.search(file.opening):
+            return None
+        # In a grid, a row of 999 or -999 is nodes without a value.
+        return not any(reader.recognises(file) for reader in _GRID_READERS)
 
     def read(self, file: InputFile) -> list[Table]:
         (table,) = DelimitedReader().read(file)

@@ -7,15 +7,23 @@ import struct
 
 import numpy as np
 
-from graben_builtins.formats.nodes import check_shape, node_table, node_values
+from graben_builtins.formats.declarations import PrjBesideReader
+from graben_builtins.formats.nodes import check_shape, node_table, node_values, number
 from graben_interfaces import Floats
 from graben_interfaces.reader import InputFile, TableReader
 from graben_interfaces.table import Table
 
-_BLANK = 1.7014e38
+_BLANK = 1.7014e38  # this or more marks a node without a value
+_LINE_HEADER = re.compile(
+    r"""\s*(?P<count>\d+)
+    (?:[\s,;]+[01])?  # whether the inside or the outside is blanked
+    (?:[\s,;]+(?:"(?P<quoted>[^"]*)".*|(?P<bare>[^\d\s,;].*)))?  # the name
+    [\s,;]*""",
+    re.VERBOSE,
+)
 
 
-class SurferGridReader(TableReader):
+class SurferGridReader(PrjBesideReader):
     """Surfer grids, text or binary."""
 
     extensions = (".grd",)
@@ -26,18 +34,19 @@ class SurferGridReader(TableReader):
 
     def read(self, file: InputFile) -> list[Table]:
         if file.head.startswith(b"DSRB"):
-            return [_version_7(file)]
+            return [self.with_prj(_version_7(file), file)]
         values: str | Floats
         if file.head.startswith(b"DSBB"):
             columns, rows, west, east, south, north = struct.unpack_from("<2h4d", file.head, 4)
             values = np.fromfile(file.path, "<f4", offset=56)
         else:
             *header, values = file.text().split(maxsplit=9)
-            (columns, rows), (west, east, south, north) = map(int, header[1:3]), map(float, header[3:7])
+            columns, rows = map(int, header[1:3])
+            west, east, south, north = map(number, header[3:7])
         check_shape(file, columns, rows)
         z = node_values(file, values, columns, rows).reshape(rows, columns)
         steps = (0.0, (north - south) / (rows - 1)), ((east - west) / (columns - 1), 0.0)
-        return [node_table(np.where(z >= _BLANK, np.nan, z), (west, south), steps)]
+        return [self.with_prj(node_table(np.where(z >= _BLANK, np.nan, z), (west, south), steps), file)]
 
 
 def _version_7(file: InputFile) -> Table:
@@ -62,29 +71,33 @@ class BlankingReader(TableReader):
     extensions = (".bln",)
 
     def read(self, file: InputFile) -> list[Table]:
-        lines = [(number, line) for number, line in enumerate(file.text().split("\n"), 1) if line.strip(" ,;\t")]
+        lines = [(row, line) for row, line in enumerate(file.text().split("\n"), 1) if line.strip(" ,;\t")]
         records, rows, parts = [], [], []
         start = 0
         while start < len(lines):
-            number, line = lines[start]
-            header = re.fullmatch(r'\s*(\d+)(?:[\s,;]+[01])?(?:[\s,;]+(?:"([^"]*)".*|([^\d\s,;].*)))?[\s,;]*', line)
-            if not header or start + int(header[1]) >= len(lines):
+            row, line = lines[start]
+            header = _LINE_HEADER.fullmatch(line)
+            if not header or start + int(header["count"]) >= len(lines):
                 raise file.error(
                     f'"{line.strip()[:40]}" should give the number of points that follow, a flag 0 or 1 and a name. '
                     "Check this count and the one before.",
-                    number,
+                    row,
                 )
-            for number, line in lines[start + 1 : start + 1 + int(header[1])]:
-                cells = re.split(r"[\s;]+" if re.search(r";|\d,\d+\s+-?\d+,", line) else r"[\s,]+", line.strip(" ,;\t"))
-                if len(cells) not in (2, 3):
-                    raise file.error("a point needs x and y, and may have z. Check its separators.", number)
-                records.append([*[*cells, ""][:3], header[2] or header[3] or ""])
-                rows.append(number)
+            end = start + 1 + int(header["count"])
+            for row, line in lines[start + 1 : end]:
+                records.append([*_point(file, line, row), header["quoted"] or header["bare"] or ""])
+                rows.append(row)
                 parts.append(start)
-            start += 1 + int(header[1])
-        columns = {
-            h: cells
-            for h, cells in zip(("x", "y", "z", "name"), zip(*records, strict=True), strict=False)
-            if any(cells)
-        }
-        return [Table(columns, rows=np.array(rows), parts=np.array(parts))]
+            start = end
+        columns = zip(("x", "y", "z", "name"), zip(*records, strict=True), strict=False)
+        filled = {heading: cells for heading, cells in columns if any(cells)}
+        return [Table(filled, rows=np.array(rows), parts=np.array(parts))]
+
+
+def _point(file: InputFile, line: str, row: int) -> list[str]:
+    """The texts of x, y and z; the last may be empty."""
+    has_decimal_commas = re.search(r";|\d,\d+\s+-?\d+,", line)
+    cells = re.split(r"[\s;]+" if has_decimal_commas else r"[\s,]+", line.strip(" ,;\t"))
+    if len(cells) not in (2, 3):
+        raise file.error("a point needs x and y, and may have z. Check its separators.", row)
+    return [*cells, ""][:3]

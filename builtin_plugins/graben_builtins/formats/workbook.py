@@ -82,7 +82,7 @@ def _column(letters: bytes) -> int:
 def _table(sheet: Any, file: InputFile) -> Table:
     top, left = sheet.start
     cells = np.strings.strip(np.array([list(map(_text, row)) for row in sheet.to_python()], TEXT))
-    for (first, column), (last, _) in getattr(sheet, "merged_cell_ranges", None) or ():
+    for (first, column), (last, _) in sheet.merged_cell_ranges or ():
         if top <= first < top + len(cells) and left <= column < left + cells.shape[1]:
             cells[first - top : last - top + 1, column - left] = cells[first - top, column - left]
     return tabulate(cells, top + 1 + np.arange(len(cells)), file, sheet.name)

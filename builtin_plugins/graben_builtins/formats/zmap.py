@@ -7,20 +7,22 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from graben_builtins.formats.declarations import PrjBesideReader, stated_unit, with_units
 from graben_builtins.formats.nodes import check_shape, node_table, node_values
 from graben_builtins.formats.printing import one_line, print_wrapped, write_prj
 from graben_interfaces.products import Grid
-from graben_interfaces.reader import InputFile, TableReader
+from graben_interfaces.reader import InputFile
 from graben_interfaces.table import Table
 from graben_interfaces.writer import Destination, Writer
 
 _START = re.compile(r"^@[^\n]*,\s*(GRID|DATA|FALT|CNTR|VERT|POLY)\s*,", re.M | re.I)
 _ELEVATION_NOTE = "! Values: elevation in metres, positive up"
+_GDAL_NOTE = "! Created by GDAL"
 _FIELD_TYPES = {"1": "easting", "2": "northing", "3": "z", "35": "part"}
 _NULL = -99999.0
 
 
-class ZmapReader(TableReader):
+class ZmapReader(PrjBesideReader):
     """ZMAP+ grids, lines and points."""
 
     extensions = (".zmap", ".zmp", ".zmap+", ".zyc")
@@ -37,7 +39,11 @@ class ZmapReader(TableReader):
         header = [[cell.strip() for cell in line.split(",")] for _, line in lines[marks[0] : marks[1]]]
         body = [(number, line) for number, line in lines[marks[1] :] if line[0] != "@"]
         is_grid = "GRID" in map(str.upper, header[0][1:])
-        return [_grid(file, header, [line for _, line in body]) if is_grid else _lines(file, header[1:], body)]
+        table = _grid(file, header, [line for _, line in body]) if is_grid else _lines(file, header[1:], body)
+        comments = "\n".join(re.findall(r"^!.*", file.opening, re.M))
+        plan = stated_unit(comments, r"(?:x[ /,-]*y|horizontal)[ _]*units?")
+        height = stated_unit(comments, r"(?:z|depth|vertical)[ _]*units?")
+        return [self.with_prj(with_units(table, plan=plan, height=height), file)]
 
 
 def _grid(file: InputFile, header: list[list[str]], lines: list[str]) -> Table:
@@ -55,9 +61,14 @@ def _grid(file: InputFile, header: list[list[str]], lines: list[str]) -> Table:
     # By the format, a value without a point has the header's number of decimals.
     z[[cell.lstrip("+-").isdigit() for cell in cells]] /= 10 ** int(decimals or 0)
     z[blank] = np.nan
-    steps = ((east - west) / (columns - 1), 0.0), (0.0, (south - north) / (rows - 1))
+    if _GDAL_NOTE in file.opening:
+        # GDAL gives the outer edges of the cells, where other programs give the outer nodes.
+        dx, dy = (east - west) / columns, (north - south) / rows
+        west, north = west + dx / 2, north - dy / 2
+    else:
+        dx, dy = (east - west) / (columns - 1), (north - south) / (rows - 1)
     heading = "elevation" if _ELEVATION_NOTE in file.opening else "z"
-    return node_table(z.reshape(columns, rows), (west, north), steps, heading)
+    return node_table(z.reshape(columns, rows), (west, north), ((dx, 0.0), (0.0, -dy)), heading)
 
 
 def _lines(file: InputFile, fields: list[list[str]], body: list[tuple[int, str]]) -> Table:
