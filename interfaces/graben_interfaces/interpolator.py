@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any, ClassVar
 
-from graben_interfaces.arrays import Floats
+from graben_interfaces.arrays import Bools, Floats, Ints
 from graben_interfaces.drift import DriftBasis
 from graben_interfaces.faults import FaultNetwork
 from graben_interfaces.monitor import Monitor
@@ -16,14 +16,43 @@ from graben_interfaces.seed_filter import SeedRules
 from graben_interfaces.sites import Samples, Sites
 
 
+@dataclass(frozen=True, eq=False)
+class Gradients:
+    """Measured slopes of the surface, from dip readings. Their heights are unknown.
+
+    Parameters
+    ----------
+    sites : Sites
+        Where each was measured, on which walls. Several may share a site, with each other or with a sample.
+    slopes : (n, 2) array
+        The rise per metre towards the east and towards the north.
+    errors : (n,) array
+        The standard error of each of a reading's two slopes; positive.
+    """
+
+    sites: Sites
+    slopes: Floats
+    errors: Floats
+
+    def __len__(self) -> int:
+        return len(self.slopes)
+
+    def __getitem__(self, rows: slice | Ints | Bools) -> Gradients:
+        return Gradients(self.sites[rows], self.slopes[rows], self.errors[rows])
+
+
 @dataclass(frozen=True)
 class FitContext:
-    """An interpolator's collaborators, already bound to the faults. One that is not in use is None."""
+    """An interpolator's collaborators, already bound to the faults. One that is not in use is None.
+
+    `gradients` are given only to an interpolator whose `takes_gradients` says so.
+    """
 
     network: FaultNetwork = field(default_factory=FaultNetwork)
     drift: DriftBasis | None = None
     seed_rules: SeedRules | None = None
     monitor: Monitor = field(default_factory=Monitor)
+    gradients: Gradients | None = None
 
 
 class Surface(ABC):
@@ -82,3 +111,18 @@ class Interpolator(Plugin):
     @abstractmethod
     def fit(self, samples: Samples, context: FitContext) -> Surface:
         """There is at least one sample. Raise `FitError` if they do not determine a surface."""
+
+    def takes_gradients(self, samples: int, gradients: int) -> bool:
+        """Whether `fit` honours `context.gradients`, given this many of each.
+
+        If not, Graben draws a trend through the dip readings and has the interpolator fit what that leaves.
+        """
+        return False
+
+    def allowed_misfit(self) -> float | None:
+        """The standard error in metres by which its surfaces may miss a sample, or None if it does not say.
+
+        With 0, Graben refuses a surface that misses a pick by a metre or more. Close picks that differ by no more
+        than this error explains are left for the interpolator to smooth.
+        """
+        return None
