@@ -5,12 +5,30 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
+from typing import Literal, TypeAlias, get_args
+
+Level: TypeAlias = Literal["serious", "ordinary", "minor"]
+"""How much a warning matters, in the order in which warnings are shown."""
 
 
 @dataclass(frozen=True)
 class Monitor:
     """Collects warnings and counts for the summary, and passes progress on.
 
+    Parameters
+    ----------
+    on_progress
+        Called with the name of a task, the steps that are done, and their total.
+
+    Attributes
+    ----------
+    warnings
+        Each warning once, in the order in which they arose.
+    counts
+        How often each notable event occurred.
+
+    Examples
+    --------
     >>> monitor = Monitor()
     >>> monitor.about("horizon top").warn("two picks conflict.")
     >>> monitor.warnings
@@ -21,26 +39,48 @@ class Monitor:
     warnings: list[str] = field(default_factory=list)
     counts: Counter[str] = field(default_factory=Counter)
     prefix: str = ""
+    _levels: dict[str, Level] = field(default_factory=dict, repr=False)
 
     def about(self, subject: str) -> Monitor:
-        """A monitor that files into the same lists and names `subject` in front of each entry."""
+        """Return a monitor that files into the same lists and names `subject` in front of each entry."""
         return replace(self, prefix=f"{self.prefix}{subject}: ")
 
-    def warn(self, message: str) -> None:
-        if self.prefix + message not in self.warnings:
-            self.warnings.append(self.prefix + message)
+    def warn(self, message: str, level: Level = "ordinary") -> None:
+        """File a warning, unless the same one is there already.
+
+        Parameters
+        ----------
+        message
+            The place, what is doubtful there, and the fix.
+        level
+            "serious" if the model is probably wrong, and "minor" for a remark that seldom needs action.
+        """
+        warning = self.prefix + message
+        if warning not in self.warnings:
+            self.warnings.append(warning)
+            self._levels[warning] = level
+
+    def ranked(self) -> list[str]:
+        """Return the warnings with the serious ones first and the minor ones last."""
+        order = get_args(Level)
+        return sorted(self.warnings, key=lambda warning: order.index(self._level_of(warning)))
 
     def count(self, event: str, number: int = 1) -> None:
+        """Add to the number of times that an event occurred."""
         if number:
             self.counts[self.prefix + event] += int(number)
 
     def progress(self, task: str, done: int, total: int) -> None:
+        """Say that `done` of a task's `total` steps are done."""
         if self.on_progress:
             self.on_progress(self.prefix + task, done, total)
 
     def absorb(self, other: Monitor) -> None:
         """Take over what another monitor collected, such as a worker's."""
         for message in other.warnings:
-            self.warn(message)
+            self.warn(message, other._level_of(message))
         for event, number in other.counts.items():
             self.count(event, number)
+
+    def _level_of(self, warning: str) -> Level:
+        return self._levels.get(warning, "ordinary")
