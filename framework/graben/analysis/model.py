@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 from numpy.typing import ArrayLike
 
+from graben.analysis.audit.result import Audit
 from graben.analysis.sections import Role, SectionCuts, cross_section
 from graben.modelling.horizons.horizon import Horizon
 from graben.modelling.horizons.results import horizon_summary
@@ -37,10 +38,12 @@ class ModelParts:
     crs: str | None = None
     warnings: tuple[str, ...] = ()
     counts: Mapping[str, int] = field(default_factory=dict)
+    audit: Audit | None = None
 
     def summary(self) -> dict[str, Any]:
         """The contents of summary.json."""
         return {
+            **({"audit": self.audit.summary()} if self.audit else {}),
             "format_version": SUMMARY_VERSION,
             "graben_version": version("graben"),
             "crs": self.crs,

@@ -19,6 +19,7 @@ _PARTS = {
     "seams": "graben.modelling.successions.model:SeamModel",
     "voxels": "graben.modelling.voxels.result:VoxelResult",
     "uncertainty": "graben.analysis.uncertainty.result:Uncertainty",
+    "audit": "graben.analysis.audit.result:Audit",
 }
 _FORMAT = Format(
     "graben-model", (Horizon, HorizonData, LeftOut, Picks, Samples, Sites, Mesh, FaultNetwork, Fault, FaultEnd)
