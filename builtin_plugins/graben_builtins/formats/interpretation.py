@@ -9,6 +9,7 @@ from itertools import pairwise
 
 import numpy as np
 
+from graben_builtins.formats.declarations import stated_unit, with_units
 from graben_builtins.formats.delimited import split_words
 from graben_interfaces.reader import InputFile, TableReader
 from graben_interfaces.table import Table
@@ -74,6 +75,11 @@ class PetrelReader(_PreambleReader):
         found = re.search(r"^BEGIN HEADER *\n(.*?)^END HEADER", text[:65536], re.M | re.S)
         names = [line.rpartition(",")[2].strip() for line in found[1].strip().split("\n")] if found else []
         return [{"X": "easting", "Y": "northing"}.get(name, name) for name in names], found.end() if found else 0
+
+    def read(self, file: InputFile) -> list[Table]:
+        plan = stated_unit(file.opening, "unit in x and y direction")
+        height = stated_unit(file.opening, "unit in depth")
+        return [with_units(table, plan=plan, height=height) for table in super().read(file)]
 
 
 class FaultStickReader(TableReader):
