@@ -28,6 +28,7 @@ from graben_interfaces.sites import Samples, Sites
 from graben_interfaces.table import Table
 from graben_interfaces.trend import TrendFunction
 from graben_interfaces.triangulator import Triangulator
+from graben_interfaces.wording import format_number
 from graben_interfaces.writer import Destination, Writer
 
 __all__ = [
@@ -37,5 +38,5 @@ __all__ = [
     "Ints", "Iteration", "LineSet", "Mesh", "Monitor", "NamedMesh", "Options", "Plugin", "PluginError", "Product",
     "Raster", "RasterReader", "Reader", "Realization", "Registration", "Samples", "SeedFilter", "SeedRules",
     "SeedVerdict", "SimulationTask", "Simulator", "Sites", "Surface", "Table", "TableReader", "TrendFunction",
-    "Triangulator", "VoxelGrid", "VoxelModel", "Writer", "hookimpl", "require", "suggest",
+    "Triangulator", "VoxelGrid", "VoxelModel", "Writer", "format_number", "hookimpl", "require", "suggest",
 ]  # fmt: skip
