@@ -17,6 +17,7 @@ from graben.modelling.horizons.horizon import Horizon
 from graben.modelling.horizons.results import horizon_products
 from graben.report import write_report
 from graben.structure.faults.settings import check_fault_names
+from graben.workflow.audit import with_audit
 from graben.workflow.derived import derive
 from graben.workflow.horizons import build_horizon, horizon_method, project_area, read_horizon
 from graben.workflow.model import Model
@@ -58,7 +59,7 @@ def _model(job: Job, folder: Path | None) -> Model:
         from graben.workflow.voxels.build import build_voxels
 
         model = replace(model, voxels=build_voxels(job, folder))
-    return model
+    return with_audit(job, model)
 
 
 def _horizons(job: Job) -> dict[str, Horizon]:
@@ -85,7 +86,7 @@ def _horizons(job: Job) -> dict[str, Horizon]:
 def _products(job: Job, model: Model, folder: Path) -> Iterator[Product]:
     for horizon in model.horizons.values():
         yield from horizon_products(horizon)
-    for part in (model.seams, model.voxels):
+    for part in (model.seams, model.voxels, model.audit):
         yield from part.products() if part else ()
     if model.uncertainty:
         yield from model.uncertainty.products(job.project.output.grid_cell)
@@ -93,4 +94,4 @@ def _products(job: Job, model: Model, folder: Path) -> Iterator[Product]:
 
 
 def _with_messages(model: Model, job: Job) -> Model:
-    return replace(model, warnings=tuple(job.monitor.warnings), counts=dict(job.monitor.counts))
+    return replace(model, warnings=tuple(job.monitor.ranked()), counts=dict(job.monitor.counts))

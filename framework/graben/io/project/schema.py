@@ -9,6 +9,7 @@ import pydantic
 from pydantic import Field
 
 from graben.core.settings import InterpolatorChoice, PluginChoice, Section
+from graben.io.project.audit import AuditSettings
 from graben.io.project.boreholes import BoreholeSettings
 from graben.io.project.derived import BlockModelSettings, ContourSettings, CrossSectionSettings, PredictedLogSettings
 from graben.io.project.seams import StackSettings, UnitSettings
@@ -64,6 +65,7 @@ class Project(Section):
     block_model: BlockModelSettings | None = None
     voxels: VoxelSettings | None = None
     uncertainty: UncertaintySettings | None = None
+    audit: AuditSettings = AuditSettings()
     output: OutputSettings = OutputSettings()
 
     @pydantic.model_validator(mode="before")
