@@ -85,6 +85,12 @@ class Fault:
         """Hanging-wall minus footwall elevation, (n,): negative for a normal fault, NaN where unknown."""
         return self.hanging[:, 2] - self.foot[:, 2]
 
+    @property
+    def closed(self) -> bool:
+        """Whether it is a ring fault. Its last row then repeats the first, and its ends are called infinite."""
+        returns = np.array_equal(self.trace[0], self.trace[-1])
+        return returns and all(end.kind == "infinite" for end in self.ends)
+
     def cutoff(self, wall: int) -> Floats:
         return self.hanging if wall == HANGING else self.foot
 

@@ -17,10 +17,22 @@ class Sites:
 
     For any other fault, the side follows from the position. A fault's tip has no wall.
 
-    xy: (n, 2) easting and northing. They can reach 4e7, so subtract an origin before multiplying.
-    faults: (n, k) int32 indices into the network, ascending in each row, padded at the end with -1.
-    walls: (n, k) int8, HANGING or FOOT beside each fault, and 0 beside the padding.
+    Since contract version 2, a site may also name a wall of a fault whose polygon is far away, even on the other
+    wall's side. Its value is then that wall's surface continued smoothly through the fault, with the throw and the
+    wall's dip. Past the end of a truncated fault it names the host's wall too. A label changes nothing where it
+    agrees with the position, or beyond a tip. Samples may be labelled in the same way.
 
+    Attributes
+    ----------
+    xy : (n, 2) array
+        Easting and northing. They can reach 4e7, so subtract an origin before multiplying.
+    faults : (n, k) int32 array
+        Indices into the network, ascending in each row, padded at the end with -1.
+    walls : (n, k) int8 array
+        HANGING or FOOT beside each fault, and 0 beside the padding.
+
+    Examples
+    --------
     >>> sites = Sites.labelled([[0, 0], [5, 5]], site=[1], fault=[3], wall=[-1])
     >>> sites.wall_of(3).tolist()
     [0, -1]

@@ -11,6 +11,7 @@ import numpy as np
 from graben_builtins.faultfields.ellipse import Ellipse
 from graben_builtins.faultfields.hinge import Hinge
 from graben_builtins.faultfields.layer_sum import LayerSum
+from graben_builtins.faultfields.shaped_slip import ShapedSlip
 from graben_builtins.faultfields.slip import Slip
 from graben_interfaces import DriftBasis, DriftOperator, DriftPrior, Floats, Ints, Sites
 
@@ -20,7 +21,7 @@ _SITES_AT_ONCE = 250_000
 
 
 class NetworkBasis(DriftBasis):
-    """rivals: makes the bases for the other values of options that are "auto"."""
+    """The blocks side by side. `rivals` makes the bases for the other values of options that are "auto"."""
 
     def __init__(self, blocks: Sequence[Block], rivals: Callable[[], Mapping[str, DriftBasis]] = dict) -> None:
         self._blocks, self._priors = [block for block, _ in blocks], [prior for _, prior in blocks]
@@ -42,7 +43,8 @@ class NetworkBasis(DriftBasis):
 
     def jump_lines(self, block: int) -> Sequence[Floats]:
         own = self._blocks[block]
-        faults = [own.index, *(own.traces.hosts_of(own.index) if isinstance(own, Ellipse) else ())]
+        clipped = isinstance(own, Ellipse | ShapedSlip)
+        faults = [own.index, *(own.traces.hosts_of(own.index) if clipped else ())]
         lines = [own.traces[fault].line for fault in faults]
         if isinstance(own, Slip):
             faults += [spill.junction.host for spill in own.spills]
@@ -81,14 +83,14 @@ class NetworkBasis(DriftBasis):
         for layers in self._layer_sums if len(sites) else ():
             yield slice(None), slice(None), layers.operator(sites, self._blocks[0].traces.local(sites))
         for index, block in enumerate(self._blocks):
-            if isinstance(block, Ellipse):
+            if isinstance(block, Ellipse | ShapedSlip):
                 rows, part = block.operator(sites)
                 yield rows, slice(*self._starts[index : index + 2]), part
 
     @cached_property
     def _layer_sums(self) -> list[LayerSum]:
         placed = list(zip(self._starts.tolist(), self._blocks, strict=False))
-        slips = {start: block for start, block in placed if isinstance(block, Slip)}
+        slips = {start: block for start, block in placed if type(block) is Slip}
         hinges = {start: block for start, block in placed if isinstance(block, Hinge)}
         return [LayerSum(blocks, int(self._starts[-1])) for blocks in (slips, hinges) if blocks]
 

@@ -5,11 +5,11 @@ from __future__ import annotations
 import numpy as np
 from scipy import sparse
 
-from graben_builtins.faultfields.clipping import short_of
+from graben_builtins.faultfields.clipping import Clipping, short_of
 from graben_builtins.faultfields.layers import Layer
 from graben_builtins.faultfields.polyline import arc_lengths, locate, spread
 from graben_builtins.faultfields.slip import past_midline
-from graben_builtins.faultfields.throw_prior import correlation
+from graben_builtins.faultfields.throw_prior import along_strike_correlation
 from graben_builtins.faultfields.traces import Traces
 from graben_interfaces import DriftPrior, Floats, Ints, Sites
 
@@ -20,7 +20,7 @@ class Hinge:
     """Columns that are continuous across one fault, while their slope is not: a single layer on its midline.
 
     A coefficient is the change of slope at a knot times the fault's length, where the throw is largest.
-    sizes: per station the size of the throw, with which the change of slope grows.
+    The change of slope grows with `sizes`, the size of the throw per station.
     """
 
     def __init__(self, traces: Traces, index: int, sizes: Floats) -> None:
@@ -28,14 +28,19 @@ class Hinge:
         near = np.hypot(*trace.line.T) < 2 * traces.diameter  # without the continuation of an infinite end
         self._line = trace.line[near]
         arcs = arc_lengths(self._line)
-        self.length, self._knots = arcs[-1], np.linspace(0, 1, min(_KNOTS, len(arcs)))
-        hats = np.clip(1 - np.abs(arcs[:, None] / self.length - self._knots) / self._knots[1], 0, None)
+        self.length, self._closed = arcs[-1], trace.closed
+        self._knots = np.linspace(0, 1, min(_KNOTS, len(arcs)), endpoint=not trace.closed)
+        to_knots = np.abs(arcs[:, None] / self.length - self._knots)
+        if trace.closed:
+            to_knots = np.minimum(to_knots, 1 - to_knots)
+        hats = np.clip(1 - to_knots / self._knots[1], 0, None)
         shares = (trace.gains * sizes[trace.stations])[near] / sizes.max()
         self._densities = hats * shares[:, None] / self.length
         self.layers = [Layer(self._line, sparse.csr_array(self._densities), single=True)]
 
     def prior(self, degrees: float, range_share: float) -> DriftPrior:
-        covariance = (np.tan(np.radians(degrees)) * self.length) ** 2 * correlation(self._knots / range_share)
+        alike = along_strike_correlation(self._knots, range_share, closed=self._closed)
+        covariance = (np.tan(np.radians(degrees)) * self.length) ** 2 * alike
         return DriftPrior(self.index, np.zeros(len(self._knots)), covariance)
 
     def columns(self, sites: Sites) -> Floats:
@@ -51,5 +56,7 @@ class Hinge:
         if not len(rows):
             return []
         distance = np.abs(locate(self._line, xy[rows])[0])
-        lever = distance * short_of(self._line[0], xy[rows], distance) * short_of(self._line[-1], xy[rows], distance)
+        lever = distance * Clipping(self.traces, sites[rows]).within_hosts(self.index)
+        for end in () if self._closed else self._line[[0, -1]]:
+            lever *= short_of(end, xy[rows], distance)
         return [(rows, -lever[:, None] * (spread(self._line, xy[rows]) @ self._densities))]

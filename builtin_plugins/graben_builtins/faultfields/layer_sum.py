@@ -14,7 +14,7 @@ from graben_interfaces import DriftOperator, Floats, Ints, Sites
 
 
 class LayerSum:
-    """`blocks`, all of one class, are keyed by the index of their first column, of `count` in all."""
+    """Blocks of one class, summed by one multipole tree. Each is keyed by its first column, of `count` in all."""
 
     def __init__(self, blocks: Mapping[int, Slip | Hinge], count: int) -> None:
         self._blocks, self._count = blocks, count

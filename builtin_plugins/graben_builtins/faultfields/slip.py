@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
+from graben_builtins.faultfields.clipping import Clipping, ramp, short_of
 from graben_builtins.faultfields.layers import Layer
 from graben_builtins.faultfields.polyline import arc_lengths, locate, point_at, spread
 from graben_builtins.faultfields.traces import Junction, Traces
@@ -60,33 +61,44 @@ class Slip:
 
     def continuations(self, sites: Sites, xy: Floats) -> list[tuple[Ints, Floats]]:
         """Rows and what to add to them, for sites whose wall reaches past the midline of this fault or its host."""
-        walls = sites.wall_of(self.index)
-        for junction in self.trace.junctions:
-            walls = np.where(sites.wall_of(junction.host) == -junction.wall, 0, walls)
-        rows = past_midline(self.trace.line, xy, walls)
         parts: list[tuple[Ints, Floats]] = []
+        rows = past_midline(self.trace.line, xy, sites.wall_of(self.index))
         if len(rows):
-            parts.append((rows, walls[rows, None] * self.trace.throw_weights(xy[rows])))
+            clipping = Clipping(self.traces, sites[rows])
+            steps = clipping.wall(self.index) * clipping.within_hosts(self.index)
+            parts.append((rows, steps[:, None] * self.trace.throw_weights(xy[rows])))
         for spill in self.spills:
-            walls = sites.wall_of(spill.junction.host)
-            rows = past_midline(self.traces[spill.junction.host].line, xy, walls)
+            host = spill.junction.host
+            rows = past_midline(self.traces[host].line, xy, sites.wall_of(host))
             if len(rows):
-                parts.append((rows, walls[rows, None] * self.host_throw(spill, xy[rows])))
+                clipping = Clipping(self.traces, sites[rows])
+                steps = clipping.wall(host) * clipping.beside(host)
+                parts.append((rows, steps[:, None] * self.host_throw(spill, xy[rows])))
         return parts
 
     def host_throw(self, spill: Spill, xy: Floats) -> Floats:
         """The spill beside the host's midline. Its step follows this fault, and there equals this fault's throw."""
-        host = self.traces[spill.junction.host].line
-        to_host, to_fault = np.abs(locate(host, xy)[0]), locate(self.trace.line, xy)[0]
         before, after = spill.gains[spill.split - 1 : spill.split + 1]
-        share = np.where((to_fault > 0) == self._left_is_ahead(spill.junction), after, before)
-        distinct = np.arange(len(spill.line)) != spill.split
-        taper = np.r_[spill.gains[: spill.split] / (before or 1), spill.gains[spill.split + 1 :] / (after or 1)]
-        taper[spill.split - 1] = 1.0
-        nearness = np.clip(1 - np.abs(to_fault) / (to_host + 1e-12), 0, 1)
+        is_ahead = (locate(self.trace.line, xy)[0] > 0) == self._left_is_ahead(spill.junction)
+        to_fault, to_host = (
+            np.abs(locate(self.traces.continued(index, ends=(0, 1)), xy)[0])
+            for index in (self.index, spill.junction.host)
+        )
+        nearness = ramp(1 - to_fault / (to_host + 1e-12))
         weights = nearness[:, None] * self.trace.throw_weights(xy)
-        weights[:, spill.station] += (1 - nearness) * (spread(spill.line[distinct], xy) @ taper)
-        return share[:, None] * weights
+        weights[:, spill.station] += (1 - nearness) * self._taper(spill, xy)
+        return np.where(is_ahead, after, before)[:, None] * weights
+
+    def _taper(self, spill: Spill, xy: Floats) -> Floats:
+        """The share of the spill that is left: 1 beside the junction, and 0 beyond the ends of the host."""
+        before, after = spill.gains[spill.split - 1 : spill.split + 1]
+        shares = np.r_[spill.gains[: spill.split] / (before or 1), spill.gains[spill.split + 1 :] / (after or 1)]
+        shares[spill.split - 1] = 1.0
+        taper = spread(np.delete(spill.line, spill.split, axis=0), xy) @ shares
+        host = self.traces[spill.junction.host]
+        for junction in host.junctions:
+            taper *= short_of(host.line[-junction.end], xy, locate(host.line, xy)[0])
+        return taper
 
     @staticmethod
     def _left_is_ahead(junction: Junction) -> bool:
@@ -121,5 +133,6 @@ def _fade(distance: Floats) -> Floats:
 
 
 def past_midline(line: Floats, xy: Floats, walls: Ints) -> Ints:
+    """The rows whose wall is not that of the side on which they lie."""
     rows = np.flatnonzero(walls)
     return rows[locate(line, xy[rows])[0] * walls[rows] < 0] if len(rows) else rows

@@ -11,6 +11,8 @@ from graben_interfaces.faults import USUAL_DIP, USUAL_THROW_PER_LENGTH
 
 _EVENING = 0.1  # of the length
 _TIP = 0.2  # the share of the length over which a throw dies out, at least
+_DOUBT_WITH_DIP, _DOUBT_WITHOUT_DIP = 0.2, 0.5  # of a throw that is inferred from the heave
+_UPRIGHT = 89.0  # degrees of dip from which the heave says nothing of the throw
 _STEEP = 0.3  # metres of throw per metre along strike
 _ROUNDING = 0.003  # metres by which neighbouring rows may disagree for no geological reason
 
@@ -37,16 +39,25 @@ def throw_prior(fault: Fault, rows: Floats, profile: Floats, options: ThrowOptio
     rough = measured * (0.003 * size + 0.5 * np.maximum(np.r_[abrupt, 0.0], np.r_[0.0, abrupt]))
     at, size, mean, rough = (np.interp(rows, np.arange(len(arcs)), v) for v in (arcs, size, mean, rough))
     size = size + 0.02 * size.max() + _ROUNDING
-    alike = correlation(at / (options.throw_range * arcs[-1]))
+    alike = along_strike_correlation(at / arcs[-1], options.throw_range, closed=fault.closed)
     covariance = np.outer(size, size) * (doubt**2 + options.throw_variation**2 * alike)
     # Each row is a little free by itself, so that any pair of cut-off heights can be met exactly.
     covariance[np.diag_indices(len(at))] += (_ROUNDING + rough) ** 2
     return mean, covariance
 
 
-def correlation(positions: Floats) -> Floats:
-    """Matérn 3/2, for positions in units of its range."""
-    lag = np.sqrt(3) * np.abs(positions[:, None] - positions)
+def throw_is_unknown(fault: Fault) -> bool:
+    """Whether neither elevations, a stated throw nor a heave tell the size of the throw."""
+    has_heave = (fault.dip or USUAL_DIP[fault.kind]) < _UPRIGHT and fault.heave.max() > 0
+    return not (np.isfinite(fault.offset[1:-1]).any() or fault.stated_throw is not None or has_heave)
+
+
+def along_strike_correlation(positions: Floats, range_share: float, *, closed: bool) -> Floats:
+    """Matérn 3/2 between places on a fault. Positions and range are shares of its length."""
+    apart = np.abs(positions[:, None] - positions)
+    if closed:  # chords of a circle, since distances round it would not give a valid covariance
+        apart = np.sin(np.pi * apart) / np.pi
+    lag = np.sqrt(3) * apart / range_share
     return (1 + lag) * np.exp(-lag)
 
 
@@ -69,11 +80,11 @@ def _expectation(fault: Fault, arcs: Floats, profile: Floats) -> tuple[Floats, F
         known[[0, -1]] |= [end.kind == "tip" for end in fault.ends]
         offset = np.interp(arcs, arcs[known], offset[known])
         return np.abs(offset), offset, 0.0
-    dip = fault.dip or USUAL_DIP[fault.kind]
+    if throw_is_unknown(fault):
+        return USUAL_THROW_PER_LENGTH * arcs[-1] * profile, np.zeros(len(arcs)), 1.0
     if fault.stated_throw is not None:
         size, doubt = fault.stated_throw, 0.0
-    elif dip < 89 and fault.heave.max() > 0:
-        size, doubt = _evened(fault, arcs) * np.tan(np.radians(dip)), 0.2 if fault.dip else 0.5
     else:
-        return USUAL_THROW_PER_LENGTH * arcs[-1] * profile, np.zeros(len(arcs)), 1.0
+        size = _evened(fault, arcs) * np.tan(np.radians(fault.dip or USUAL_DIP[fault.kind]))
+        doubt = _DOUBT_WITH_DIP if fault.dip else _DOUBT_WITHOUT_DIP
     return (size, sense * size, doubt) if fault.sense_known else (size, np.zeros(len(arcs)), 1.0)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Collection
 from dataclasses import dataclass
 
 import numpy as np
@@ -39,17 +40,26 @@ class Trace:
     gains: Floats
     rows: Floats
     junctions: tuple[Junction, ...] = ()
+    closed: bool = False
+
+    @property
+    def tips(self) -> Floats:
+        """The ends of the line at which no throw is left."""
+        return self.line[[0, -1]][self.gains[[0, -1]] == 0]
 
     def per_station(self, per_vertex: Floats) -> Floats:
         """Fold a (sites, vertices) matrix into a (sites, stations) one."""
-        starts = np.searchsorted(self.stations, np.arange(len(self.rows)))
-        return np.add.reduceat(per_vertex * self.gains, starts, axis=1)
+        weighted = per_vertex * self.gains
+        if self.closed:  # the last vertex is the first again
+            weighted[:, 0] += weighted[:, -1]
+            return weighted[:, :-1]
+        return np.add.reduceat(weighted, np.searchsorted(self.stations, np.arange(len(self.rows))), axis=1)
 
     def throw_weights(self, xy: Floats) -> Floats:
         """(sites, stations) weights of the throw beside the trace. They vanish past a tip, where sides mean nothing."""
         weights = self.per_station(spread(self.line, xy))
         distance = np.abs(locate(self.line, xy)[0]) + 1e-12
-        for tip in self.line[[0, -1]][self.gains[[0, -1]] == 0]:
+        for tip in self.tips:
             weights *= np.clip(20 * (np.hypot(*(xy - tip).T) / distance - 1), 0, 1)[:, None]
         return weights
 
@@ -81,6 +91,13 @@ class Traces:
         hosts = {junction.host for junction in self[index].junctions}
         return hosts.union(*map(self.hosts_of, hosts))
 
+    def continued(self, index: int, ends: Collection[int]) -> Floats:
+        """A fault's midline, carried straight on from its start (0) or its end (1), or both."""
+        line = self[index].line
+        outward = line[[0, -1]] - line[[1, -2]]
+        far = line[[0, -1]] + outward / np.hypot(*outward.T)[:, None] * _FAR_AWAY * self.diameter
+        return np.vstack([far[:1] if 0 in ends else far[:0], line, far[1:] if 1 in ends else far[:0]])
+
     def local(self, sites: Sites) -> Floats:
         return (sites.xy - self.origin) + _NUDGE
 
@@ -89,6 +106,10 @@ class Traces:
             return
         fault = network[index]
         line, rows = _vertices(fault, self.origin)
+        if fault.closed:
+            stations = np.arange(len(line)) % (len(line) - 1)
+            self._traces[index] = Trace(line, stations, np.ones(len(line)), rows[:-1], closed=True)
+            return
         free = np.ones(len(line), bool)
         free[[0, -1]] = [end.kind != "tip" for end in fault.ends]
         stations = np.clip(np.cumsum(free) - 1, 0, None)
