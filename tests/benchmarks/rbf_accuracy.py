@@ -6,6 +6,7 @@ left out if it is missing. Run: python tests/benchmarks/rbf_accuracy.py [CASE ..
 
 import json
 import sys
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -21,7 +22,7 @@ from graben.core.settings import InterpolatorChoice
 from graben.modelling.horizons.method import resolve_method
 from graben.modelling.horizons.recipe import HorizonInputs, prepare_horizon
 from graben.structure.faults import sites_at
-from graben_interfaces import FitError, Mesh, Monitor
+from graben_interfaces import FaultNetwork, FitError, Mesh, Monitor
 from support.benchmarks import SMALL, record
 from support.fault_networks import fit, picks
 from support.kriging import random_field
@@ -31,6 +32,8 @@ SEEDS, PROBES = range(1 if SMALL else 4), 2000
 SETTINGS = {
     "defaults": {},
     "dip_change = 0": {"drift": {"name": "dislocation", "dip_change": 0}},
+    'trend = "hermite"': {"faults": {"trend": "hermite"}},
+    'trend = "hermite", shape = "dislocation"': {"faults": {"trend": "hermite", "shape": "dislocation"}},
     "fault-potential": {"drift": "fault-potential"},
     'fault-potential, epsilon = "auto"': {"drift": {"name": "fault-potential", "epsilon": "auto"}},
     'kernel and throw_prior = "auto"': {"kernel": "auto", "throw_prior": "auto"},
@@ -39,7 +42,8 @@ SETTINGS = {
 
 
 def method_for(settings):
-    return resolve_method(InterpolatorChoice(name="rbf", **settings), {}, Registry.installed())
+    options = {key: value for key, value in settings.items() if key != "faults"}
+    return resolve_method(InterpolatorChoice(name="rbf", **options), {}, Registry.installed())
 
 
 def coalfield(seed):
@@ -111,7 +115,8 @@ def compare(name, draws):
         figures = []
         try:
             for samples, network, probes in draws:
-                surface = method_for(settings).fit(samples, network, Monitor())
+                stated = FaultNetwork(tuple(replace(fault, **settings.get("faults", {})) for fault in network))
+                surface = method_for(settings).fit(samples, stated, Monitor())
                 rmse, errors, sites = score(surface, network, probes)
                 figures.append((rmse, 0 if settings else np.mean(errors < 1.645 * np.sqrt(surface.variance(sites)))))
         except FitError as error:
