@@ -1,70 +1,97 @@
-"""The `graben` command. Each subcommand imports what it needs when it runs."""
+"""The `graben` command. This module imports little, so that Ctrl-C is handled before the slow imports start."""
 
 from __future__ import annotations
 
+import _thread
 import atexit
 import gc
 import os
 import signal
 import sys
 import threading
-from typing import Annotated
+from collections.abc import Callable
+from typing import Any
 
-import typer
-
-from graben.cli.build import build
-from graben.cli.check import check
-from graben.cli.compare import compare
-from graben.cli.demo import demo
-from graben.cli.init import init
-from graben.cli.plugins import plugins
-from graben.cli.query import query
-from graben.cli.validate import validate
-
-app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
-for command in (demo, init, check, build, validate, compare):
-    app.command()(command)
-# A negative coordinate looks like an option.
-app.command(context_settings={"ignore_unknown_options": True})(query)
-app.add_typer(plugins, name="plugins")
-
-
-def _show_version(wanted: bool) -> None:
-    if wanted:
-        from importlib.metadata import version
-
-        typer.echo(f"graben {version('graben')}")
-        raise typer.Exit
-
-
-@app.callback()
-def _options(
-    version: Annotated[bool, typer.Option("--version", callback=_show_version, help="Show the version.")] = False,
-) -> None:
-    """Faulted horizons, seam solids and voxel models from boreholes, picks, fault lines and sections."""
+_INTERRUPTED = 130  # the exit status that shells give for Ctrl-C
+_SECONDS_WITHOUT_COLLECTION = 5  # longer than the imports and a short build take
 
 
 def main() -> None:
-    for stream in (sys.stdout, sys.stderr):
-        if hasattr(stream, "reconfigure"):
-            stream.reconfigure(errors="backslashreplace")  # a name that the console cannot show must not end the run
-    signal.signal(signal.SIGTERM, signal.default_int_handler)
-    _put_off_garbage_collection()
+    """Run the command. Whatever stops it, the user sees a message or nothing, and never a traceback."""
+    interruption = _Interruption()
     try:
+        interruption.listen()
+        for stream in (sys.stdout, sys.stderr):
+            if hasattr(stream, "reconfigure"):
+                stream.reconfigure(errors="backslashreplace")  # a name that cannot be shown must not end the run
+        _put_off_garbage_collection()
+        from graben.cli.application import app
+
         app()
-    except Exception as error:
+    except (KeyboardInterrupt, Exception) as error:
+        # A library that is interrupted while it loads reports an ImportError or the like.
+        if interruption.happened or isinstance(error, KeyboardInterrupt):
+            sys.exit(_INTERRUPTED)
         if os.environ.get("GRABEN_TRACEBACK"):
             raise
-        typer.echo(f"Error: {_message(error)}", err=True)
+        sys.stderr.write(f"Error: {_message(error)}\n")
         sys.exit(1)
+    finally:
+        interruption.stop_listening()
+
+
+def __getattr__(name: str) -> Any:
+    if name != "app":
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    from graben.cli.application import app
+
+    return app
+
+
+class _Interruption:
+    """Turns Ctrl-C and a request to terminate into `KeyboardInterrupt`, and remembers that one came."""
+
+    def __init__(self) -> None:
+        self.happened = False
+        self._signals = [number for number in (signal.SIGINT, signal.SIGTERM) if not _is_ignored(number)]
+
+    def listen(self) -> None:
+        for number in self._signals:
+            signal.signal(number, self._interrupt)
+        sys.unraisablehook = self._repeat_if_lost
+
+    def stop_listening(self) -> None:
+        """From here on there is nothing to tidy, and a signal simply ends the process."""
+        for number in self._signals:
+            signal.signal(number, signal.SIG_DFL)
+
+    def _interrupt(self, number: int, frame: object) -> None:
+        self.happened = True
+        raise KeyboardInterrupt
+
+    def _repeat_if_lost(self, unraisable: sys.UnraisableHookArgs) -> None:
+        """In a callback, as of the import system or the compiler, Python would print the interrupt and carry on."""
+        if issubclass(unraisable.exc_type, KeyboardInterrupt):
+            _later(0.01, _thread.interrupt_main)
+        elif not self.happened:
+            sys.__unraisablehook__(unraisable)
+
+
+def _is_ignored(number: int) -> bool:
+    """A shell makes its background jobs ignore Ctrl-C."""
+    return signal.getsignal(number) == signal.SIG_IGN
+
+
+def _later(seconds: float, action: Callable[[], object]) -> None:
+    timer = threading.Timer(seconds, action)
+    timer.daemon = True
+    timer.start()
 
 
 def _put_off_garbage_collection() -> None:
     """Searching the imports' many lasting objects, again and again and at exit, adds a third to a short build."""
     gc.disable()
-    resume = threading.Timer(5, gc.enable)
-    resume.daemon = True
-    resume.start()
+    _later(_SECONDS_WITHOUT_COLLECTION, gc.enable)
     atexit.register(gc.freeze)
 
 
