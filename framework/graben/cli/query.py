@@ -21,12 +21,23 @@ def query(
     as_json: Annotated[bool, typer.Option("--json", help="Print JSON.")] = False,
 ) -> None:
     """Show every elevation of each horizon, and the predicted log, at one position."""
+    from graben.io.publishing import whole_output
     from graben.workflow.model import open_model
 
+    if whole_output(out) != out:
+        typer.echo(
+            f"Warning: a build stopped while it replaced the files in {out}. This answer is from a whole model, but "
+            "other files are missing until you build again.",
+            err=True,
+        )
     answer = _answer(open_model(out), (easting, northing), seeds)
     if as_json:
         typer.echo(json.dumps(answer, ensure_ascii=False, indent=2))
-        return
+    else:
+        _print(answer)
+
+
+def _print(answer: dict[str, Any]) -> None:
     for name, levels in answer["horizons"].items():
         typer.echo(f"{name}: {', '.join(f'{z:.3f}' for z in levels) or 'none (in a gap, or outside the model)'}")
         for seed in answer["seeds"].get(name, ()):

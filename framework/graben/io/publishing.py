@@ -1,4 +1,16 @@
-"""Replacing a build's output all at once, and nothing else in its folder."""
+"""Replacing a build's output all at once, and nothing else in its folder.
+
+Files move one by one, since the user's own may lie among them. Yet at every moment one folder holds a whole output:
+
+| While | The whole output is in | Told by |
+|---|---|---|
+| the new one is built | `out` | no `old` |
+| the last one moves to `old` | `new` | `old`, and no list of arrivals |
+| the new one moves to `out` | `old` | `old`, and the list of arrivals |
+| `old` is deleted | `out` | no `old` |
+
+Undoing a swap passes through the same states backwards.
+"""
 
 from __future__ import annotations
 
@@ -14,10 +26,22 @@ from graben_interfaces import GrabenError
 _WORK = ".graben"
 _MANIFEST = f"{_WORK}/files.json"
 _MANIFEST_VERSION = 1
+_NEW = f"{_WORK}/new"
+_OLD = f"{_WORK}/old"
+_REPLACED = f"{_WORK}/replaced"
+_ARRIVALS = f"{_WORK}/arriving.json"
 
 
 def checkpoint_folder(out: Path) -> Path:
+    """Where a build keeps the work that should outlive its failure."""
     return out / _WORK / "checkpoints"
+
+
+def whole_output(out: Path) -> Path:
+    """The folder that holds all the files of one build: `out`, unless a build was killed while it replaced them."""
+    if not (out / _OLD).is_dir():
+        return out
+    return out / (_OLD if (out / _ARRIVALS).exists() else _NEW)
 
 
 @contextmanager
@@ -27,13 +51,13 @@ def publishing(out: Path) -> Iterator[Path]:
     The last build's files are set aside, not overwritten, until the new ones are all in place. A failure puts them
     back; if the process is killed in that moment, the next build does.
     """
-    new = out / _WORK / "new"
+    new = out / _NEW
     with amending(out):
         _refuse_to_overwrite(out, ["summary.json", "report.html"])
         new.mkdir()
         try:
             yield new
-            _swap(out, new, out / _WORK / "old")
+            _swap(out)
         finally:
             _restore(out)
         shutil.rmtree(checkpoint_folder(out), ignore_errors=True)
@@ -61,18 +85,19 @@ def amending(out: Path) -> Iterator[None]:
                 out.rmdir()
 
 
-def _swap(out: Path, new: Path, old: Path) -> None:
-    files = sorted(path.relative_to(new).as_posix() for path in new.rglob("*") if path.is_file())
+def _swap(out: Path) -> None:
+    new, old = out / _NEW, out / _OLD
+    files = _files_in(new)
     _refuse_to_overwrite(out, files)
     previous = _listed(out / _MANIFEST)
     _write_list(new / _MANIFEST, files)
     old.mkdir()
     for name in [*previous, _MANIFEST]:
         _move(out / name, old / name)
-    _write_list(out / _WORK / "arriving.json", [*files, _MANIFEST])
+    _write_list(out / _ARRIVALS, [*files, _MANIFEST])
     for name in [*files, _MANIFEST]:
         _move(new / name, out / name)
-    old.rename(out / _WORK / "replaced")  # from here on the new output stands
+    old.rename(out / _REPLACED)  # from here on the new output stands
     for folder in sorted({(out / name).parent for name in previous} - {out}, reverse=True):
         with suppress(OSError):
             folder.rmdir()
@@ -80,16 +105,21 @@ def _swap(out: Path, new: Path, old: Path) -> None:
 
 def _restore(out: Path) -> None:
     """Undo a swap that did not finish, and clear the work folder."""
-    work = out / _WORK
-    if (work / "old").is_dir():
-        for name in _listed(work / "arriving.json"):
-            (out / name).unlink(missing_ok=True)
-        (work / "arriving.json").unlink(missing_ok=True)
-        for path in [path for path in (work / "old").rglob("*") if path.is_file()]:
-            _move(path, out / path.relative_to(work / "old"))
-    (work / "arriving.json").unlink(missing_ok=True)
-    for name in ("old", "new", "replaced"):
-        shutil.rmtree(work / name, ignore_errors=True)
+    new, old = out / _NEW, out / _OLD
+    if old.is_dir():
+        for name in _listed(out / _ARRIVALS):
+            _move(out / name, new / name)
+        (out / _ARRIVALS).unlink(missing_ok=True)
+        for name in _files_in(old):
+            _move(old / name, out / name)
+        shutil.rmtree(old)
+    (out / _ARRIVALS).unlink(missing_ok=True)
+    for name in (_NEW, _REPLACED):
+        shutil.rmtree(out / name, ignore_errors=True)
+
+
+def _files_in(folder: Path) -> list[str]:
+    return sorted(path.relative_to(folder).as_posix() for path in folder.rglob("*") if path.is_file())
 
 
 def _refuse_to_overwrite(out: Path, files: list[str]) -> None:
@@ -114,6 +144,7 @@ def _write_list(path: Path, files: list[str]) -> None:
 
 
 def _listed(path: Path) -> list[str]:
+    """The names in a list of files, without any that lead out of the folder; none if the list is damaged."""
     try:
         names = [str(name) for name in json.loads(path.read_text(encoding="utf-8"))["files"]]
     except (OSError, ValueError, KeyError, TypeError):
