@@ -24,6 +24,7 @@ class Gradients:
     ----------
     sites : Sites
         Where each was measured, on which walls. Several may share a site, with each other or with a sample.
+        None lies within 0.1 m of a cut-off line, so differences over a shorter step stay on one wall.
     slopes : (n, 2) array
         The rise per metre towards the east and towards the north.
     errors : (n,) array

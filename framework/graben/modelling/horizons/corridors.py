@@ -46,9 +46,15 @@ def blind_corridor(samples: Samples) -> Corridor | None:
     if variances[0] >= _NARROW**2 * variances[1]:
         return None
     across, along = (offsets @ axes).T
-    if np.abs(across).max() < TOLERANCE or _tells_a_dip(along, across, samples.values):
+    if np.abs(across).max() < TOLERANCE or _stand_abreast(along, across) or _tells_a_dip(along, across, samples.values):
         return None
     return Corridor(centre, axes[:, 0], float(np.abs(across).max()), float(np.ptp(along)))
+
+
+def _stand_abreast(along: Floats, across: Floats) -> bool:
+    """Whether the strip is wider than its samples are apart, so that they cover an area and not a line."""
+    order = np.argsort(along)
+    return bool(np.median(np.abs(np.diff(across[order]))) > 2 * np.mean(np.diff(along[order])))
 
 
 def _tells_a_dip(along: Floats, across: Floats, values: Floats) -> bool:

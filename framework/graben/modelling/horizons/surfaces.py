@@ -8,6 +8,7 @@ import numpy as np
 
 from graben.core.orientations import Orientations
 from graben.modelling.horizons.corridors import blind_corridor, level_across
+from graben.modelling.horizons.dips import fit_with_dips
 from graben.modelling.horizons.method import Method
 from graben.modelling.horizons.patches import PatchedSurface, without_odd_ones
 from graben.modelling.horizons.twins import find_twins, warn_of_twins
@@ -59,14 +60,10 @@ def fit_surface(
     rows = without_odd_ones(samples, twins)
     fitted = samples[rows] if len(twins) else samples
 
-    surface: Surface = CheckedSurface(method.fit(fitted, network, monitor))
-    if corridor := blind_corridor(fitted):
-        surface = level_across(surface, corridor, fitted, network)
-        if label:
-            monitor.warn(
-                f"the picks lie within {corridor.half_width:,.1f} m of one line {corridor.length:,.0f} m long, and "
-                "tell no dip across it, so the surface is level across it. Add picks off the line, or dip readings."
-            )
+    if orientations:
+        surface = fit_with_dips(method, fitted, network, monitor, orientations)
+    else:
+        surface = _fit_without_dips(method, fitted, network, monitor, warn=label is not None)
     if allowed_misfit == 0:
         _refuse_gross_misfit(surface, samples, rows, label)
 
@@ -75,6 +72,19 @@ def fit_surface(
     if label:
         warn_of_twins(twins, samples, label, monitor)
     return PatchedSurface.over(surface, samples, twins, network)
+
+
+def _fit_without_dips(method: Method, samples: Samples, network: FaultNetwork, monitor: Monitor, warn: bool) -> Surface:
+    surface = CheckedSurface(method.fit(samples, network, monitor))
+    corridor = blind_corridor(samples)
+    if corridor is None:
+        return surface
+    if warn:
+        monitor.warn(
+            f"the picks lie within {corridor.half_width:,.1f} m of one line {corridor.length:,.0f} m long, and tell "
+            "no dip across it, so the surface is level across it. Add picks off the line, or dip readings."
+        )
+    return level_across(surface, corridor, samples, network)
 
 
 def _refuse_gross_misfit(surface: Surface, samples: Samples, rows: Ints, label: Callable[[int], str] | None) -> None:
