@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from graben_interfaces import Bools, Floats, Ints
+from graben_interfaces import Bools, Floats, InputError, Ints, Monitor
 
 STEEPEST_DIP = 85.0
 """Degrees. A horizon is a height over the plan, which cannot follow a bed that is steeper or overturned."""
@@ -64,3 +66,55 @@ class Orientations:
         """
         direction = np.radians(self.dip_direction)
         return -np.tan(np.radians(self.dip))[:, None] * np.c_[np.sin(direction), np.cos(direction)]
+
+
+def orientations_from_array(
+    table: ArrayLike | Mapping[str, ArrayLike], error: ArrayLike | None, monitor: Monitor
+) -> Orientations:
+    """Checked readings from a caller's numbers. Those that are too steep are left out with a warning.
+
+    Parameters
+    ----------
+    table : array or mapping
+        Rows of x, y, dip and dip_direction, with or without z after y. Or columns by those names, as in a data
+        frame, which may include `error`.
+    error : float or (n,) array, optional
+        The standard error in degrees of the readings that state none.
+    monitor : Monitor
+        Takes the warning.
+    """
+    try:
+        columns = np.broadcast_arrays(*_columns(table), np.asarray(error, float).ravel())
+    except (TypeError, ValueError, KeyError):
+        raise InputError(
+            "orientations: give rows of x, y, dip and dip_direction, with or without z after y, or columns of those "
+            "names; and one orientation_error for all rows, or one each."
+        ) from None
+    x, y, z, dip, direction, own_error, common_error = columns
+    error = np.where(np.isnan(own_error), common_error, own_error)
+    valid = np.isfinite(x + y) & ~np.isinf(z) & (dip >= 0) & (dip <= 90) & (direction >= 0) & (direction <= 360)
+    valid &= ~((error < 0) | (error > 90))
+    if not valid.all():
+        raise InputError(
+            f"orientations, row {valid.argmin() + 1}: give a position, a dip and an error from 0 to 90 degrees, and a "
+            "dip direction from 0 to 360."
+        )
+    if (steep := dip > STEEPEST_DIP).any():
+        monitor.warn(too_steep(f"orientations, row {steep.argmax() + 1}", int(steep.sum())))
+    return Orientations(np.c_[x, y, z], dip, direction, error)[~steep]
+
+
+def too_steep(first: str, count: int) -> str:
+    """The warning about `count` readings that no horizon can follow, given the place of the first."""
+    more = f" So are {count - 1} more." if count > 1 else ""
+    return f"{first} is overturned or steeper than {STEEPEST_DIP:g}°, which a horizon cannot follow, and is left out.{more}"
+
+
+def _columns(table: Any) -> list[Floats]:
+    """x, y, z, dip, dip_direction and error, with NaN for the optional ones that are not given."""
+    if not hasattr(table, "keys"):
+        rows = np.asarray(table, float)
+        names = ["x", "y", *(["z"] if rows.shape[1:] == (5,) else []), "dip", "dip_direction"]
+        table = dict(zip(names, rows.T if rows.ndim == 2 else (), strict=True))
+    given = {"z": np.nan, "error": np.nan, **table}
+    return [np.asarray(given[name], float).ravel() for name in ("x", "y", "z", "dip", "dip_direction", "error")]

@@ -6,7 +6,7 @@ import re
 
 import numpy as np
 
-from graben.core.orientations import STEEPEST_DIP, Orientations
+from graben.core.orientations import STEEPEST_DIP, Orientations, too_steep
 from graben.io.inputs.fault_words import COMPASS, word
 from graben.io.inputs.fields import DIP, DIP_DIRECTION, HORIZON, Field, X, Y, Z
 from graben.io.inputs.picks import complete_rows, refuse_mixed_horizons
@@ -104,9 +104,5 @@ def _upright(table: InputTable, dip: Floats) -> Bools:
     if table.has(POLARITY):
         unusable |= table.numbers(POLARITY) < 0
     if unusable.any():
-        more = f" So are {unusable.sum() - 1} more." if unusable.sum() > 1 else ""
-        table.job.monitor.warn(
-            f"{table.place(int(unusable.argmax()))} is overturned or steeper than {STEEPEST_DIP:g}°, which a horizon "
-            f"cannot follow, and is left out.{more}"
-        )
+        table.job.monitor.warn(too_steep(table.place(int(unusable.argmax())), int(unusable.sum())))
     return ~unusable

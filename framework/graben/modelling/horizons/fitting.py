@@ -2,16 +2,19 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 from scipy.spatial import KDTree
 
 from graben.core.observations import Picks
+from graben.core.orientations import Orientations
+from graben.core.storage import UNSTORED
 from graben.modelling.horizons.assignment import Assignment, assign_walls
 from graben.modelling.horizons.cutoffs import cutoff_samples
 from graben.modelling.horizons.method import Method
 from graben.modelling.horizons.screening import LeftOut, duplicates, on_wrong_wall
+from graben.modelling.horizons.surfaces import fit_surface
 from graben.modelling.horizons.throws import awaits_throw, with_sense, with_stated_throws
 from graben.modelling.horizons.wrapping import checked_values
 from graben.structure.faults.stacking import Stacking
@@ -30,12 +33,25 @@ class HorizonData:
     samples: Samples
     pick_rows: Ints
     left_out: tuple[LeftOut, ...]
+    orientations: Orientations | None = field(default=None, metadata=UNSTORED)
+
+    def label(self, sample: int) -> str:
+        """How a message names a sample."""
+        if sample >= len(self.pick_rows):
+            return "a cut-off line"
+        return f"{self.picks.source}, {self.picks.label(self.pick_rows[sample])}"
 
 
 @dataclass(frozen=True, eq=False)
 class FittedHorizon:
     data: HorizonData
     surface: Surface
+
+    @classmethod
+    def of(cls, data: HorizonData, method: Method, monitor: Monitor) -> FittedHorizon:
+        """The surface through the data's samples and dip readings."""
+        dips = data.orientations
+        return cls(data, fit_surface(method, data.samples, data.network, monitor, orientations=dips, label=data.label))
 
     def predict(self, sites: Sites) -> Floats:
         return checked_values(self.surface.predict(sites), sites, self.surface)
@@ -45,7 +61,7 @@ def fit_horizon(
     picks: Picks, network: FaultNetwork, method: Method, monitor: Monitor, cliff_reach: float = 0.0, screen: bool = True
 ) -> FittedHorizon:
     data = gather_samples(picks, network, method, monitor, cliff_reach, screen)
-    return FittedHorizon(data, method.fit(data.samples, data.network, monitor))
+    return FittedHorizon.of(data, method, monitor)
 
 
 def gather_samples(
@@ -102,7 +118,7 @@ def _guide(picks: Picks, stacking: Stacking, assignment: Assignment, method: Met
         rows = rows[np.argsort(distance)[ranks]]
     subset = Assignment(assignment.sites[rows], assignment.in_gap_of[rows], assignment.certain[rows])
     data = _screened(Picks(picks.xyz[rows], picks.source), stacking, subset, Monitor(), 0.0, True)
-    return method.fit(data.samples, stacking.network, Monitor())
+    return fit_surface(method, data.samples, stacking.network, Monitor())
 
 
 def _screened(

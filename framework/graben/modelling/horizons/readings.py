@@ -55,7 +55,9 @@ def place_readings(
 
 
 @lru_cache(maxsize=4)
-def _placed(orientations: Orientations, faults: FaultNetwork | None, extent: float) -> tuple[PlacedReadings | None, Ints]:
+def _placed(
+    orientations: Orientations, faults: FaultNetwork | None, extent: float
+) -> tuple[PlacedReadings | None, Ints]:
     network = faults or FaultNetwork()
     stacking = Stacking(network)
     sites, usable = _on_walls(stacking, orientations.xyz)

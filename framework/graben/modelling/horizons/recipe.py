@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from multiprocessing.pool import ThreadPool
 
 import numpy as np
@@ -11,6 +11,7 @@ import numpy as np
 from graben.core.area import Area
 from graben.core.execution import Executor
 from graben.core.observations import FaultLine, FaultPoints, Picks, vertices_with_elevation
+from graben.core.orientations import Orientations
 from graben.core.plugins.registry import Registry
 from graben.core.settings import PluginChoice
 from graben.modelling.horizons.fitting import FittedHorizon, HorizonData, gather_samples
@@ -28,6 +29,7 @@ class HorizonInputs:
     fault_lines: Sequence[FaultLine] = ()
     fault_surfaces: Sequence[FaultPoints] = ()
     screen: bool = True
+    orientations: Orientations | None = None
 
     def positions(self) -> Floats:
         """Where an elevation of the horizon is given."""
@@ -47,7 +49,8 @@ def prepare_horizon(
     for name in sorted(drawn & {surface.name for surface in inputs.fault_surfaces}):
         monitor.warn(f"fault {name} has both lines and a surface. The lines are used.")
     network = build_network(lines, faults, area.polygon, area.spacing, inputs.picks, monitor)
-    return gather_samples(inputs.picks, network, method, monitor, area.cell / 20, inputs.screen)
+    data = gather_samples(inputs.picks, network, method, monitor, area.cell / 20, inputs.screen)
+    return replace(data, orientations=inputs.orientations)
 
 
 def fit_and_mesh(
@@ -65,7 +68,7 @@ def fit_and_mesh(
     with ThreadPool(1) as pool:
         layout = pool.apply_async(horizon_layout, (data, area, triangulator))
         monitor.progress("fit", 0, 1)
-        fitted = FittedHorizon(data, method.fit(data.samples, data.network, monitor))
+        fitted = FittedHorizon.of(data, method, monitor)
         monitor.progress("fit", 1, 1)
         monitor.progress("mesh", 0, 3)
         return mesh_horizon(name, fitted, method.describe(data.network), layout.get(), monitor, with_variance, executor)
