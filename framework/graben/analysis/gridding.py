@@ -5,7 +5,9 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 import numpy as np
+from scipy.spatial import KDTree
 
+from graben.core.geometry.verticals import pierce
 from graben.core.limits import check_grid
 from graben_interfaces import Floats, InputError, Ints, Mesh, Monitor
 from graben_interfaces.products import Grid
@@ -17,10 +19,20 @@ _PAIRS_AT_ONCE = 1_000_000
 def rasterise(
     name: str, mesh: Mesh, cell: float | None = None, sheet: str | int = "top", monitor: Monitor | None = None
 ) -> Grid:
-    """Elevations on nodes from the mesh's south-west corner, NaN in fault gaps and outside.
+    """Return a mesh's elevations on regular nodes, with NaN in fault gaps and outside.
 
-    cell: by default about the size of the triangles.
-    sheet: where thrusts repeat the horizon, "top", "bottom", or a number that counts from 1 at the top.
+    Parameters
+    ----------
+    name
+        What the grid is called in files and messages.
+    mesh
+        A horizon, or a unit's floor or roof. The nodes start at its south-west corner.
+    cell
+        The spacing of the nodes in metres; by default about the size of the triangles.
+    sheet
+        Where thrusts repeat the horizon: "top", "bottom", or a number that counts from 1 at the top.
+    monitor
+        Counts the nodes at which the horizon is repeated.
     """
     if sheet not in ("top", "bottom") and not (isinstance(sheet, int) and sheet >= 1):
         raise InputError(f'The sheet {sheet!r} is not "top", "bottom" or a number from 1.')
@@ -43,6 +55,16 @@ def rasterise(
     if monitor:
         monitor.count(f"grid of {name}, {label} sheet: nodes where the horizon is repeated", int((rank == 1).sum()))
     return Grid(name, values.reshape(columns, rows), (float(low[0]), float(low[1])), (cell, cell), label)
+
+
+def top_elevations(mesh: Mesh, xy: Floats) -> Floats:
+    """Return the mesh's highest elevation over each position, or that of its nearest vertex where it has none."""
+    position, _, z = pierce(mesh, xy)
+    top = np.full(len(xy), -np.inf)
+    np.maximum.at(top, position, z)
+    if len(missed := np.flatnonzero(np.isinf(top))):
+        top[missed] = mesh.vertices[KDTree(mesh.vertices[:, :2]).query(xy[missed])[1], 2]
+    return top
 
 
 def _usual_cell(mesh: Mesh) -> float:

@@ -48,9 +48,9 @@ class BlockModel:
     def centres(self) -> Floats:
         return self.origin + (self.indices + 0.5) * self.cell
 
-    def dense(self, values: np.ndarray) -> np.ndarray:
-        """One value per listed block as an array of the whole grid, with 0 elsewhere."""
-        grid = np.zeros(self.shape, values.dtype)
+    def dense(self, values: np.ndarray, elsewhere: float = 0) -> np.ndarray:
+        """Return one value per listed block as an array of the whole grid, with `elsewhere` in the other blocks."""
+        grid = np.full(self.shape, elsewhere, values.dtype)
         grid[tuple(self.indices.T)] = values
         return grid
 

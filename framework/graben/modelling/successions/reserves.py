@@ -36,7 +36,7 @@ def reserves(prisms: Prisms, polygons: Mapping[str, shapely.Geometry], min_thick
     corners = np.dstack([prisms.xy[prisms.triangles] - origin, prisms.roof - prisms.floor])
     # A wedge against a fault has a roof or a floor but not both.
     sheets = 1 - (prisms.floor_on_fault.astype(float) + prisms.roof_on_fault) / 2
-    stretch = _stretch(corners, np.where(prisms.floor_on_fault[:, None], prisms.roof, prisms.floor))
+    stretch = slope_factors(prisms)
     blocks = int(prisms.block.max(initial=0)) + 1
     rows = []
     for name, polygon in [(None, None), *polygons.items()]:
@@ -52,9 +52,11 @@ def reserves(prisms: Prisms, polygons: Mapping[str, shapely.Geometry], min_thick
     return rows
 
 
-def _stretch(corners: Floats, z: Floats) -> Floats:
-    """Sloping area over plan area, which is also vertical over true thickness."""
-    edges = np.dstack([corners[:, 1:, :2] - corners[:, :1, :2], z[:, 1:] - z[:, :1]])
+def slope_factors(prisms: Prisms) -> Floats:
+    """Return each prism's sloping area over its plan area, which is also its vertical over its true thickness."""
+    bedding = np.where(prisms.floor_on_fault[:, None], prisms.roof, prisms.floor)
+    corners = np.dstack([prisms.xy[prisms.triangles], bedding])
+    edges = corners[:, 1:] - corners[:, :1]
     normal = np.cross(edges[:, 0], edges[:, 1])
     return np.maximum(np.linalg.norm(normal, axis=1) / np.maximum(np.abs(normal[:, 2]), 1e-12), 1)
 

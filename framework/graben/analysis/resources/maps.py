@@ -1,0 +1,109 @@
+"""Maps of each seam's qualities, depth of cover, interburden and cumulative strip ratio."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from graben.analysis.gridding import top_elevations
+from graben.analysis.resources.lattice import Lattice
+from graben.analysis.resources.properties import COAL_SHARE, COVER, DENSITY, INTERBURDEN, STRIP_RATIO, Property
+from graben.analysis.resources.qualities import Ply
+from graben.core.geometry import TOLERANCE
+from graben.modelling.successions.columns import intervals
+from graben.structure.solids import Prisms
+from graben_interfaces import Floats, Grid, Ints, Mesh
+
+
+@dataclass(frozen=True, eq=False)
+class SeamMap:
+    """One quantity of one seam at the nodes of a lattice, with NaN where the seam is absent."""
+
+    seam: str
+    quantity: Property
+    lattice: Lattice
+    values: Floats
+
+    def grid(self) -> Grid:
+        step = self.lattice.step
+        name = f"{self.seam}-{self.quantity.name.replace(' ', '-')}"
+        return Grid(name, self.values.astype(float), self.lattice.origin, (step, step))
+
+
+@dataclass(frozen=True, eq=False)
+class _Passes:
+    """Where vertical lines through the nodes meet one ply. Coal is in metres, and mass in tonnes per square metre."""
+
+    node: Ints
+    floor: Floats
+    roof: Floats
+    coal: Floats
+    mass: Floats
+    values: Mapping[str, Floats]
+
+
+def seam_maps(
+    seams: Mapping[str, Sequence[tuple[Ply, Prisms]]],
+    qualities: Sequence[Property],
+    ground: Mesh | None,
+    lattice: Lattice,
+) -> Iterator[SeamMap]:
+    """Yield the maps of each seam. Cover and strip ratio need the ground, and interburden a seam above."""
+    nodes = lattice.nodes
+    surface = None if ground is None else top_elevations(ground, nodes)
+    passes = {seam: [_passes(ply, prisms, nodes) for ply, prisms in plies] for seam, plies in seams.items()}
+    everything = [one for own in passes.values() for one in own]
+    for seam, own in passes.items():
+        roof, floor = np.full((2, len(nodes)), np.nan)
+        for one in own:
+            np.fmax.at(roof, one.node, one.roof)
+            np.fmin.at(floor, one.node, one.floor)
+        found = {
+            quality: _mean(own, quality, len(nodes))
+            for quality in (DENSITY, *qualities)
+            if all(quality.name in one.values for one in own)
+        }
+        found[INTERBURDEN] = _interburden([one for one in everything if one not in own], roof)
+        if surface is not None:
+            found[COVER] = (surface - roof).clip(0)
+            found[STRIP_RATIO] = _strip_ratio(everything, floor, surface)
+        for quantity, values in found.items():
+            if np.isfinite(values).any():
+                yield SeamMap(seam, quantity, lattice, values.reshape(lattice.shape).astype(np.float32))
+
+
+def _passes(ply: Ply, prisms: Prisms, nodes: Floats) -> _Passes:
+    node, floor, roof, _ = intervals(prisms, nodes)
+    values = ply.at(np.c_[nodes[node], (floor + roof) / 2])
+    coal = (roof - floor) * values[COAL_SHARE.name]
+    return _Passes(node, floor, roof, coal, coal * values[DENSITY.name], values)
+
+
+def _mean(passes: Sequence[_Passes], quality: Property, count: int) -> Floats:
+    contents, weights = np.zeros((2, count))
+    for one in passes:
+        weight = one.mass if quality.by_mass else one.coal
+        contents += np.bincount(one.node, weight * one.values[quality.name], count)
+        weights += np.bincount(one.node, weight, count)
+    return contents / np.where(weights > 0, weights, np.nan)
+
+
+def _interburden(others: Sequence[_Passes], roof: Floats) -> Floats:
+    """Return the height from a seam's roof to the next floor above it."""
+    least = np.full(len(roof), np.nan)
+    for one in others:
+        above = one.roof > roof[one.node]
+        np.fmin.at(least, one.node[above], (one.floor - roof[one.node])[above].clip(0))
+    return least
+
+
+def _strip_ratio(passes: Sequence[_Passes], floor: Floats, ground: Floats) -> Floats:
+    """Return the rock over the coal that a pit down to a floor would dig, in cubic metres per tonne."""
+    coal, mass = np.zeros((2, len(floor)))
+    for one in passes:
+        dug = one.floor >= floor[one.node] - TOLERANCE
+        coal += np.bincount(one.node[dug], one.coal[dug], len(floor))
+        mass += np.bincount(one.node[dug], one.mass[dug], len(floor))
+    return (ground - floor - coal).clip(0) / np.where(mass > 0, mass, np.nan)

@@ -1,0 +1,153 @@
+"""Triangles in plan that carry linear quantities, and can be cut along any line without losing any of them."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import shapely
+
+from graben.core.geometry.polylines import cross, norm
+from graben.core.geometry.runs import expand
+from graben_interfaces import Bools, Floats, Ints
+
+_ON_LINE = 1e-6  # metres
+
+
+@dataclass(frozen=True, eq=False)
+class Pieces:
+    """Anticlockwise triangles with named quantities that vary linearly over each.
+
+    Attributes
+    ----------
+    corners
+        (n, 3, k): at each corner, the quantities in the order of `names`. The first two are easting and northing.
+    source
+        The number of the triangle that each was cut from.
+    """
+
+    names: tuple[str, ...]
+    corners: Floats
+    source: Ints
+
+    @classmethod
+    def of(cls, xy: Floats, quantities: Mapping[str, Floats]) -> Pieces:
+        """Return pieces from corner positions (n, 3, 2) and quantities (n, 3)."""
+        return cls(("x", "y", *quantities), np.dstack([xy, *quantities.values()]), np.arange(len(xy)))
+
+    @classmethod
+    def join(cls, parts: Sequence[Pieces]) -> Pieces:
+        corners, sources = [part.corners for part in parts], [part.source for part in parts]
+        return cls(parts[0].names, np.concatenate(corners), np.concatenate(sources))
+
+    def __len__(self) -> int:
+        return len(self.source)
+
+    def __getitem__(self, name: str) -> Floats:
+        return self.corners[:, :, self.names.index(name)]
+
+    def select(self, rows: Bools | Ints) -> Pieces:
+        return Pieces(self.names, self.corners[rows], self.source[rows])
+
+    def with_quantity(self, name: str, values: Floats) -> Pieces:
+        return Pieces((*self.names, name), np.dstack([self.corners, values]), self.source)
+
+    def mean(self, name: str) -> Floats:
+        """Return a quantity's mean over each piece, which is its value at the centre."""
+        return self[name] @ np.full(3, 1 / 3)
+
+    @property
+    def xy(self) -> Floats:
+        return self.corners[:, :, :2]
+
+    @property
+    def centres(self) -> Floats:
+        return np.c_[self.mean("x"), self.mean("y")]
+
+    @property
+    def areas(self) -> Floats:
+        return cross(self.xy[:, 1] - self.xy[:, 0], self.xy[:, 2] - self.xy[:, 0]) / 2
+
+    @property
+    def edges(self) -> Floats:
+        """(n, 3): the length of the edge opposite each corner."""
+        return norm(self.xy[:, [1, 2, 0]] - self.xy[:, [2, 0, 1]])
+
+    def cut_at_zero(self, levels: Floats) -> Pieces:
+        """Return the pieces cut so that a linear function, given at their corners, changes sign in none."""
+        crossed = (levels > 0).any(1) & (levels < 0).any(1)
+        if not crossed.any():
+            return self
+        return Pieces.join([self.select(~crossed), self.select(crossed)._in_three(levels[crossed])])
+
+    def cut_along(self, polygon: shapely.Geometry) -> Pieces:
+        """Return the pieces cut so that each lies wholly inside or wholly outside a polygon."""
+        rings = [shapely.get_coordinates(ring) for ring in shapely.get_rings(shapely.get_parts(polygon))]
+        if not rings or not len(self):
+            return self
+        segments = np.concatenate([np.stack([ring[:-1], ring[1:]], axis=1) for ring in rings])
+        segments = segments[norm(segments[:, 1] - segments[:, 0]) > _ON_LINE]
+        piece, segment = self._near(segments)
+        done, current = [], self
+        while True:
+            sides, crossing = _sides(current.xy[piece], segments[segment])
+            piece, segment, sides = piece[crossing], segment[crossing], sides[crossing]
+            cut, first, counts = np.unique(piece, return_index=True, return_counts=True)
+            done.append(current.select(~np.isin(np.arange(len(current)), cut)))
+            if not len(cut):
+                return Pieces.join(done)
+            # Cutting along the middle one of a run of segments leaves half of them to each side.
+            current = current.select(cut)._in_three(sides[first + counts // 2])
+            piece, place = expand(np.tile(counts, 3))
+            segment = segment[np.tile(first, 3)[piece] + place]
+
+    def refined(self, longest_edge: Callable[[Pieces], Floats]) -> Pieces:
+        """Return the pieces halved until none has an edge longer than the function allows for it."""
+        done, current = [], self
+        while len(current) or not done:
+            edges = current.edges
+            large = edges.max(1) > longest_edge(current)
+            done.append(current.select(~large))
+            current = current.select(large)
+            apex, left, right = current._from_corner(edges[large].argmax(1))
+            middle = (left + right) / 2
+            current = current._replaced_by([(apex, left, middle), (apex, middle, right)])
+        return Pieces.join(done)
+
+    def _in_three(self, levels: Floats) -> Pieces:
+        """Return the tip of each piece that a zero line cuts off, then the two triangles of the rest."""
+        positive = levels > 0
+        lone = (positive == (positive.sum(1) == 1)[:, None]).argmax(1)
+        tip, left, right = self._from_corner(lone)
+        at_tip, at_left, at_right = (levels[np.arange(len(self)), (lone + step) % 3, None] for step in range(3))
+        on_left = tip + (left - tip) * (at_tip / (at_tip - at_left))
+        on_right = tip + (right - tip) * (at_tip / (at_tip - at_right))
+        return self._replaced_by([(tip, on_left, on_right), (on_left, left, right), (on_left, right, on_right)])
+
+    def _from_corner(self, first: Ints) -> list[Floats]:
+        return [self.corners[np.arange(len(self)), (first + step) % 3] for step in range(3)]
+
+    def _replaced_by(self, parts: Sequence[tuple[Floats, Floats, Floats]]) -> Pieces:
+        corners = np.concatenate([np.stack(part, axis=1) for part in parts])
+        return Pieces(self.names, corners, np.tile(self.source, len(parts)))
+
+    def _near(self, segments: Floats) -> tuple[Ints, Ints]:
+        """Return the pairs of a piece and a segment whose boxes meet, sorted by piece and then by segment."""
+        first, second, third = self.xy.transpose(1, 0, 2)
+        low, high = np.minimum(np.minimum(first, second), third), np.maximum(np.maximum(first, second), third)
+        within = np.flatnonzero(((high >= segments.min((0, 1))) & (low <= segments.max((0, 1)))).all(1))
+        boxes = shapely.linestrings(np.stack([low[within], high[within]], axis=1))
+        piece, segment = shapely.STRtree(shapely.linestrings(segments)).query(boxes)
+        order = np.lexsort((segment, piece))
+        return within[piece[order]], segment[order]
+
+
+def _sides(triangles: Floats, segments: Floats) -> tuple[Floats, Bools]:
+    """Return, pair by pair, each corner's distance left of a segment's line, and whether the segment enters."""
+    start, end = segments[:, None, 0], segments[:, None, 1]
+    sides = cross(end - start, triangles - start) / norm(end - start)
+    sides[np.abs(sides) < _ON_LINE] = 0
+    edges = triangles[:, [1, 2, 0]] - triangles
+    behind_an_edge = ((cross(edges, start - triangles) <= 0) & (cross(edges, end - triangles) <= 0)).any(1)
+    return sides, (sides > 0).any(1) & (sides < 0).any(1) & ~behind_an_edge
