@@ -8,7 +8,7 @@ from typing import Any, Literal, TypeAlias
 
 from numpy.typing import NDArray
 
-from graben_interfaces.arrays import Floats
+from graben_interfaces.arrays import Floats, Ints
 from graben_interfaces.mesh import Mesh
 from graben_interfaces.table import Table, as_column
 
@@ -93,4 +93,64 @@ class VoxelModel:
         return "voxels"
 
 
-Product: TypeAlias = NamedMesh | LineSet | Grid | Table | VoxelModel
+@dataclass(frozen=True, eq=False)
+class CellMesh:
+    """The units as cells of positive volume that share their nodes.
+
+    Attributes
+    ----------
+    nodes
+        (n, 3) easting, northing and elevation.
+    cells
+        By shape, the nodes of each cell: a "wedge" has 6, a "pyramid" 5 and a "tetrahedron" 4. The first three of
+        them, or a pyramid's first four, run anticlockwise when seen from the rest, as in Gmsh.
+    groups
+        Each cell's index into `group_names`, which are the units and the rock between them. Like `blocks` and
+        `values`, it runs through the cells of one shape after those of the other.
+    blocks
+        Each cell's fault block, from 1 within its group.
+    values
+        Properties such as the density, by name, with NaN where a cell has none.
+    """
+
+    name: str
+    nodes: Floats
+    cells: Mapping[str, Ints]
+    groups: Ints
+    group_names: tuple[str, ...]
+    blocks: Ints
+    values: Mapping[str, Floats] = field(default_factory=dict)
+
+    @property
+    def folder(self) -> str:
+        return "meshes"
+
+
+@dataclass(frozen=True, eq=False)
+class DrillHoles:
+    """Holes as straight stretches, each within one row of its log.
+
+    Attributes
+    ----------
+    ends
+        (n, 2, 3): where each stretch starts and ends.
+    holes
+        The name of each stretch's hole.
+    depths
+        (n, 2): from and to along the hole.
+    labels
+        What the log calls the rock; empty where it says nothing.
+    """
+
+    name: str
+    ends: Floats
+    holes: tuple[str, ...]
+    depths: Floats
+    labels: tuple[str, ...]
+
+    @property
+    def folder(self) -> str:
+        return "holes"
+
+
+Product: TypeAlias = NamedMesh | LineSet | Grid | Table | VoxelModel | CellMesh | DrillHoles

@@ -1,0 +1,1 @@
+"""Writers for the programs that take a model further: mine planning, and stress or flow simulation."""
