@@ -7,9 +7,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from graben.core.boreholes.desurvey import Trajectory
-from graben_interfaces import FOOT, HANGING, Floats, Ints
+from graben_interfaces import FOOT, HANGING, Bools, Floats, Ints
 
 ROCK, COVER = -1, -2
+_LOWER_SPLIT = 0.6  # of the coal
+_THINNEST_PARTING = 0.05  # metres; a thinner one is not logged
 
 
 @dataclass(frozen=True)
@@ -46,12 +48,29 @@ class Slip:
 
 @dataclass(frozen=True)
 class Seam:
-    """level: its floor's height in the pile. washout: x, y and radius of a channel that has removed it."""
+    """A bed of coal.
+
+    Attributes
+    ----------
+    level
+        Its floor's height in the pile.
+    washout
+        x, y and radius of a channel that has removed it.
+    split
+        The x east of which a parting opens in it, and the parting's growth per metre.
+    """
 
     name: str
     level: float
     thickness: float
     washout: tuple[float, float, float] | None = None
+    split: tuple[float, float] | None = None
+
+    def parting(self, xy: Floats) -> Floats:
+        """Return the vertical thickness of the rock between its two splits."""
+        start, growth = self.split or (0.0, 0.0)
+        opening = growth * (xy[:, 0] - start + 200 * np.sin(xy[:, 1] / 700))
+        return np.where(opening > _THINNEST_PARTING, opening, 0.0)
 
 
 @dataclass(frozen=True)
@@ -84,8 +103,8 @@ class Coalfield:
         return bed.thickness * share
 
     def height_above_floors(self, xyz: Floats, walls: dict[str, int] | None = None) -> tuple[Floats, Floats]:
-        """Per point and seam the height above the floor, with the faults undone, and the seam's thickness there."""
-        x, y, z = (xyz - sum(f.displacement(xyz, (walls or {}).get(f.name)) for f in self.faults)).T
+        """Per point and seam the height above the floor, with the faults undone, and the coal's thickness there."""
+        x, y, z = self._unfaulted(xyz, walls).T
         folds = 0.035 * x - 0.012 * y + 9 * np.sin(x / 560 + 0.6) + 6 * np.cos(y / 470 + x / 1500)
         floors = [seam.level + folds + 2 * np.sin(x / 900 + y / 800 + k) for k, seam in enumerate(self.seams)]
         thicknesses = [self.thickness(k, np.c_[x, y]) for k in range(len(self.seams))]
@@ -93,10 +112,29 @@ class Coalfield:
 
     def rock_at(self, xyz: Floats) -> Ints:
         """The index of the seam at each point, or ROCK or COVER."""
-        height, thickness = self.height_above_floors(xyz)
-        inside = (height >= 0) & (height < thickness)
+        over_floor, over_lower, over_parting, over_roof = self._over_contacts(xyz)
+        inside = (over_floor & ~over_lower) | (over_parting & ~over_roof)
         seam = np.where(inside.any(1), inside.argmax(1), ROCK)
         return np.where((xyz[:, 2] > self.bedrock(xyz)) & (self.cover > 0), COVER, seam)
+
+    def name_at(self, xyz: Floats, seam: int) -> str:
+        """Return what a log calls the coal of a seam at one point: its splits end in a and b."""
+        bed = self.seams[seam]
+        if not bed.split or not bed.parting(self._unfaulted(xyz[None]))[0]:
+            return bed.name
+        return bed.name + ("a" if self._over_contacts(xyz[None])[1][0, seam] else "b")
+
+    def _unfaulted(self, xyz: Floats, walls: dict[str, int] | None = None) -> Floats:
+        return xyz - sum(fault.displacement(xyz, (walls or {}).get(fault.name)) for fault in self.faults)
+
+    def _over_contacts(self, xyz: Floats) -> list[Bools]:
+        """Return per point and seam whether it is over the floor, the lower split, the parting and the roof."""
+        height, coal = self.height_above_floors(xyz)
+        if not any(seam.split for seam in self.seams):
+            return [height >= 0, *[height >= coal] * 3]
+        unfaulted = self._unfaulted(xyz)
+        parting = np.column_stack([seam.parting(unfaulted) for seam in self.seams])
+        return [height >= level for level in (0, _LOWER_SPLIT * coal, _LOWER_SPLIT * coal + parting, coal + parting)]
 
     def cutoff(self, fault: Slip, seam: int, wall: int, spacing: float = 50.0) -> Floats:
         """The line where a seam's floor meets one wall of a fault, (n, 3)."""
@@ -112,8 +150,7 @@ class Coalfield:
 
         def sides(depths: Floats) -> Floats:
             xyz = path.at(depths)
-            height, thickness = self.height_above_floors(xyz)
-            return np.c_[height, height - thickness, xyz[:, 2] - self.bedrock(xyz)] > 0
+            return np.column_stack([*self._over_contacts(xyz), xyz[:, 2] > self.bedrock(xyz)])
 
         depths = np.linspace(0, depth, int(depth) + 2)
         side = sides(depths)

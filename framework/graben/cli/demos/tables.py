@@ -24,7 +24,7 @@ def write_table(path: Path, header: str, rows: Iterable[Sequence[object]]) -> No
 
 def write_holes(folder: Path, field: Coalfield, xy: Floats, depths: Floats, deviations: Floats) -> None:
     """collars.csv, intervals.csv and surveys.csv. A deviation is the angle from the vertical at the hole's end."""
-    names = {ROCK: "rock", COVER: "Cover"} | {index: seam.name for index, seam in enumerate(field.seams)}
+    others = {ROCK: "rock", COVER: "Cover"}
     collars, intervals, surveys = [], [], []
     for index, collar in enumerate(np.c_[xy, field.ground(xy)].round(2)):
         name, depth, path = f"ZK{index + 1:03}", round(float(depths[index]), 1), Trajectory.vertical(collar)
@@ -34,7 +34,9 @@ def write_holes(folder: Path, field: Coalfield, xy: Floats, depths: Floats, devi
             path = Trajectory.surveyed(collar, *stations.T)
             surveys += [(name, at, azimuth, -dip) for at, azimuth, dip in stations]
         collars.append((name, *(collar + ORIGIN), depth))
-        intervals += [(name, top, base, names[rock]) for top, base, rock in field.drill(path, depth)]
+        for top, base, rock in field.drill(path, depth):
+            label = others.get(rock) or field.name_at(path.at([(top + base) / 2])[0], rock)
+            intervals.append((name, top, base, label))
     write_table(folder / "collars.csv", "hole x y z depth", collars)
     write_table(folder / "intervals.csv", "hole from to unit", intervals)
     write_table(folder / "surveys.csv", "hole depth azimuth dip", surveys)
