@@ -33,7 +33,11 @@ class SeedRules(ABC):
 
     @abstractmethod
     def admits(self, sites: Sites, seeds: Sites, candidates: Ints) -> Bools:
-        """Whether seed `candidates[i, j]` may inform site i. A candidate of -1 is padding and is refused."""
+        """Whether seed `candidates[i, j]` may inform site i. A candidate of -1 is padding and is refused.
+
+        A site or seed may name a wall although it lies outside that fault's polygon. On the other wall's side, it
+        belongs to the named wall, continued through the fault.
+        """
 
     def explain(self, sites: Sites, seeds: Sites) -> list[SeedVerdict]:
         """The verdict on seed i for site i, for two lists of equal length."""

@@ -2,18 +2,17 @@
 
 from __future__ import annotations
 
+from functools import lru_cache
 from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
-from graben_builtins.jit import kernel
 from graben_interfaces import FOOT, HANGING, FaultNetwork, Floats, Ints
 
 NORMAL, REVERSE, VERTICAL = range(3)
 _KINDS = {"normal": NORMAL, "reverse": REVERSE, "vertical": VERTICAL}
 _RUN_SEGMENTS = 16
-_CLEARANCE = 0.01  # metres; well above the millimetre to which sites are snapped onto cut-off lines
 
 
 class CutoffIndex(NamedTuple):
@@ -24,7 +23,7 @@ class CutoffIndex(NamedTuple):
     runs: first vertex, last vertex and wall; none spans two stretches. first_run: per fault, and one more.
     frames: per run, a box along its chord: centre, direction, half length and half width.
     bounds, boxes: west, south, east and north of each run and each fault.
-    tips: (faults, 2, 2), NaN for other ends.
+    tips: (faults, 2, 2), NaN for other ends. hosts: (faults, 2, 2), the fault and wall that an end stops on, or -1.
     """
 
     origin: Floats
@@ -38,10 +37,12 @@ class CutoffIndex(NamedTuple):
     boxes: Floats
     kinds: Ints
     tips: Floats
+    hosts: Ints
 
 
+@lru_cache(maxsize=4)
 def index_cutoffs(network: FaultNetwork) -> CutoffIndex:
-    """The network has at least one fault."""
+    """The index of a network with at least one fault. Every fit and filter of one network shares it."""
     origin = np.array(network[0].hanging[0, :2], float)
     lines, sides, stretches, runs, first_run, boxes = [], [], [], [], [0], []
     junctions, count = _junctions(network), 0
@@ -78,6 +79,7 @@ def index_cutoffs(network: FaultNetwork) -> CutoffIndex:
         np.array(boxes),
         np.array([_KINDS[fault.kind] for fault in network], np.int64),
         np.array(tips, float),
+        np.array([[(end.host, end.wall) for end in fault.ends] for fault in network], np.int64),
     )
 
 
@@ -132,52 +134,3 @@ def _frame(points: Floats) -> list[float]:
     axes = np.array([[np.cos(angle), np.sin(angle)], [-np.sin(angle), np.cos(angle)]])
     local = points @ axes.T
     return [*((local.min(0) + local.max(0)) / 2 @ axes), *axes[0], *(np.ptp(local, axis=0) / 2 + 1e-6)]
-
-
-@kernel()
-def footholds(index: CutoffIndex, xy: Floats, faults: Ints, walls: Ints) -> Floats:
-    """Local positions, moved just inside their own sheet if they lie on its cut-off line or beyond it.
-
-    A line of sight then never starts on a cut-off line, where rounding would decide what it crosses.
-    """
-    moved = np.empty((len(xy), 2))
-    for site in range(len(xy)):
-        x, y = xy[site, 0] - index.origin[0], xy[site, 1] - index.origin[1]
-        for _ in range(8):  # in a corner between two faults, a step off one line may cross the other
-            before = (x, y)
-            for slot in range(faults.shape[1]):
-                if faults[site, slot] >= 0:
-                    x, y = _step_onto_sheet(index, x, y, faults[site, slot], walls[site, slot])
-            if before == (x, y) or faults.shape[1] == 1 or faults[site, 1] < 0:
-                break
-        moved[site, 0], moved[site, 1] = x, y
-    return moved
-
-
-@kernel()
-def _step_onto_sheet(index: CutoffIndex, x: float, y: float, fault: int, wall: int) -> tuple[float, float]:
-    vertices, bounds = index.vertices, index.bounds
-    best, segment, share = np.inf, -1, 0.0
-    for run in range(index.first_run[fault], index.first_run[fault + 1]):
-        outside = max(bounds[run, 0] - x, x - bounds[run, 2], bounds[run, 1] - y, y - bounds[run, 3])
-        if index.runs[run, 2] != wall or outside > best:
-            continue
-        for v in range(index.runs[run, 0], index.runs[run, 1]):
-            dx, dy = vertices[v + 1, 0] - vertices[v, 0], vertices[v + 1, 1] - vertices[v, 1]
-            px, py = x - vertices[v, 0], y - vertices[v, 1]
-            t = min(max((px * dx + py * dy) / (dx * dx + dy * dy), 0.0), 1.0)
-            squared = (px - t * dx) ** 2 + (py - t * dy) ** 2
-            if squared < best * best:
-                best, segment, share = np.sqrt(squared), v, t
-    if segment < 0:
-        return x, y
-    dx, dy = vertices[segment + 1, 0] - vertices[segment, 0], vertices[segment + 1, 1] - vertices[segment, 1]
-    length = np.sqrt(dx * dx + dy * dy)
-    side_x, side_y = -wall * dy / length, wall * dx / length
-    if min(share, 1 - share) * length < _CLEARANCE / 2:
-        share = 0.0 if share < 0.5 else 1.0
-        side_x, side_y = index.sides[segment + int(share), 0], index.sides[segment + int(share), 1]
-    on_x, on_y = vertices[segment, 0] + share * dx, vertices[segment, 1] + share * dy
-    if (x - on_x) * side_x + (y - on_y) * side_y > _CLEARANCE / 2:
-        return x, y
-    return on_x + _CLEARANCE * side_x, on_y + _CLEARANCE * side_y

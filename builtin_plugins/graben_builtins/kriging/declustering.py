@@ -9,17 +9,34 @@ from graben_builtins.kriging.nearest import Strips, nearest
 from graben_interfaces import Bools, Floats, Ints, Samples, Sites
 
 _PROBES = 40
+_RING_SEEDS = 16
+_THIN_RING = 0.8  # the nearest seed's distance over the farthest's; among scattered picks it seldom passes 0.7
 _WORTH_THINNING = 0.7  # the share of a set that may remain
 
 
-def typical_gap(xy: Floats, strips: Strips) -> float:
-    """The median distance to the nearest sample, over the samples' convex hull; 0 if they lie on one line."""
+def probes_among(xy: Floats) -> Floats:
+    """A lattice over the samples' convex hull; empty if they lie on one line."""
     low, high = xy.min(0), xy.max(0)
     steps = (np.arange(_PROBES) + 0.5) / _PROBES
     probes = low + np.stack(np.meshgrid(steps, steps), -1).reshape(-1, 2) * (high - low)
     hull = shapely.convex_hull(shapely.multipoints(xy[:: 1 + len(xy) // 5000]))
-    probes = probes[shapely.contains_xy(hull, *probes.T)]
-    return float(np.median(nearest(strips, probes, 1)[1])) if len(probes) and hull.area else 0.0
+    return probes[shapely.contains_xy(hull, *probes.T) & (hull.area > 0)]
+
+
+def typical_gap(probes: Floats, strips: Strips) -> float:
+    """The median distance from a probe to the nearest sample; 0 without probes."""
+    return float(np.median(nearest(strips, probes, 1)[1])) if len(probes) else 0.0
+
+
+def has_voids(probes: Floats, strips: Strips) -> bool:
+    """Whether the samples nearest to some place form a thin ring or arc, as inside a closed contour.
+
+    Such seeds tell the height of the void's rim, and nothing of the dip toward it.
+    """
+    if len(strips.x) <= _RING_SEEDS or not len(probes):
+        return False
+    first, last = (nearest(strips, probes, count)[1] for count in (1, _RING_SEEDS))
+    return bool((first > _THIN_RING * last).any())
 
 
 def one_per_cell(sites: Sites, cell: float) -> Ints:

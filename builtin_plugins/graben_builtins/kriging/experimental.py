@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
+from graben_builtins.geostatistics.variogram import Variogram
 from graben_builtins.kriging.neighbourhood import Neighbourhood
-from graben_builtins.kriging.variogram import Variogram
 from graben_interfaces import Samples
 
 _ANCHORS, _NEAREST, _ANYWHERE = 800, 24, 48

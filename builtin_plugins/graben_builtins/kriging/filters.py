@@ -5,8 +5,9 @@ from __future__ import annotations
 import numpy as np
 
 from graben_builtins.kriging import sight
-from graben_builtins.kriging.cutoff_index import footholds, index_cutoffs
-from graben_interfaces import Bools, FaultNetwork, Floats, Ints, SeedFilter, SeedRules, Sites
+from graben_builtins.kriging.cutoff_index import index_cutoffs
+from graben_builtins.kriging.footholds import find_footholds
+from graben_interfaces import Bools, FaultNetwork, Ints, SeedFilter, SeedRules, Sites
 from graben_interfaces.seed_filter import SeedVerdict
 
 _REASONS = {
@@ -22,11 +23,6 @@ _REASONS = {
 }
 
 
-def labels(sites: Sites) -> tuple[Ints, Ints]:
-    """Faults and walls in the one layout that the kernels are compiled for."""
-    return np.require(sites.faults, np.int32, ["C", "W"]), np.require(sites.walls, np.int8, ["C", "W"])
-
-
 class AdmitAll(SeedRules):
     def admits(self, sites: Sites, seeds: Sites, candidates: Ints) -> Bools:
         return np.asarray(candidates) >= 0
@@ -38,7 +34,8 @@ class AdmitAll(SeedRules):
 class LineOfSight(SeedRules):
     def __init__(self, network: FaultNetwork) -> None:
         self._names = [fault.name for fault in network]
-        self._index = index_cutoffs(network)
+        self._network, self._index = network, index_cutoffs(network)
+        self._last_seeds: tuple[Sites, sight.Placed] | None = None
 
     def admits(self, sites: Sites, seeds: Sites, candidates: Ints) -> Bools:
         return self._judge(sites, seeds, candidates, explaining=False)[0] < sight.B
@@ -57,15 +54,20 @@ class LineOfSight(SeedRules):
             raise IndexError("There must be one row of candidates per site, each the index of a seed or -1.")
         rules, culprits = np.empty(candidates.shape, np.int8), np.full(candidates.shape if explaining else (0, 0), -1)
         sight.judge(
-            self._index, self._on_sheets(sites), self._on_sheets(seeds), candidates, rules, culprits, explaining
+            self._index, self._on_sheets(sites), self._seeds_on_sheets(seeds), candidates, rules, culprits, explaining
         )
         return rules, culprits
 
-    def _on_sheets(self, sites: Sites) -> tuple[Floats, Ints, Ints]:
-        faults, walls = labels(sites)
-        if faults.max(initial=-1) >= len(self._names):
-            raise IndexError("A site names a fault that is not in this network.")
-        return footholds(self._index, np.require(sites.xy, float, ["C", "W"]), faults, walls), faults, walls
+    def _on_sheets(self, sites: Sites) -> sight.Placed:
+        footholds = find_footholds(self._network, sites).sites
+        return footholds.xy - self._index.origin, footholds.faults, footholds.walls
+
+    def _seeds_on_sheets(self, seeds: Sites) -> sight.Placed:
+        """A search asks about the same seeds many times over."""
+        last = self._last_seeds
+        if last is None or last[0] is not seeds:
+            last = self._last_seeds = seeds, self._on_sheets(seeds)
+        return last[1]
 
 
 class FaultPolygonFilter(SeedFilter):

@@ -7,9 +7,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.optimize import minimize
 
+from graben_builtins.geostatistics.variogram import MODELS, Variogram
 from graben_builtins.kriging.options import KrigingOptions
 from graben_builtins.kriging.trials import Trials
-from graben_builtins.kriging.variogram import MODELS, Variogram
 from graben_interfaces import Floats
 
 _SHAPES = {"matern": (0.5, 0.75, 1.0, 1.5, 2.0, 2.5, 3.5), "power": (0.25, 0.5, 1.0, 1.25, 1.5, 1.75, 1.9)}

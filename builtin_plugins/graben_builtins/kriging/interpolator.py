@@ -5,8 +5,8 @@ from __future__ import annotations
 from dataclasses import replace
 
 import numpy as np
-from threadpoolctl import threadpool_limits
 
+from graben_builtins.geostatistics.systems import TREND_TERMS
 from graben_builtins.kriging.declustering import on_cutoffs
 from graben_builtins.kriging.fitting import fit_variogram, stated_variogram
 from graben_builtins.kriging.moving import MovingKriging
@@ -14,9 +14,9 @@ from graben_builtins.kriging.neighbourhood import Neighbourhood
 from graben_builtins.kriging.options import KrigingOptions
 from graben_builtins.kriging.regional import MOST_PICKS, Regional, regional_rows
 from graben_builtins.kriging.surface import KrigingSurface
-from graben_builtins.kriging.systems import TREND_TERMS
 from graben_builtins.kriging.trials import draw_trials
-from graben_interfaces import DriftBasis, FitContext, Floats, Interpolator, Ints, Monitor, Samples, Sites, Surface
+from graben_builtins.threads import serial_blas
+from graben_interfaces import DriftBasis, FitContext, Floats, Interpolator, Ints, Samples, Sites, Surface
 
 _CHECKED_PICKS = 500
 _LEAST_WEIGHT = 0.05
@@ -33,52 +33,77 @@ class Kriging(Interpolator):
     def fit(self, samples: Samples, context: FitContext) -> Surface:
         sites = Sites(np.require(samples.sites.xy, float, ["C", "W"]), samples.sites.faults, samples.sites.walls)
         samples = Samples(sites, np.require(samples.values, float, ["C", "W"]), samples.on_cutoff)
-        search = Neighbourhood(samples, context.seed_rules, self.options, np.eye(2))
-        if context.drift is not None and context.drift.priors and self._needs_drift(samples, search):
-            with threadpool_limits(1, "blas"):  # its idle threads would starve the kernels
-                surface = self._with_drift(samples, search, context.drift, context.monitor)
-        else:
-            surface = KrigingSurface(self._moving(samples, search), context.monitor)
+        with serial_blas():
+            surface = _Fit(samples, context, self.options).surface()
+            if self.options.sill is None:
+                surface = _calibrated(surface)
         if surface.moving.variogram.is_pure_nugget and np.ptp(samples.values) > 0:
             context.monitor.warn(
                 "the variogram is a pure nugget: near samples agree no better than distant ones, so the surface is a "
                 "local mean with a spike at each sample. Check the picks for blunders, or state the sill and range."
             )
-        return _calibrated(surface) if self.options.sill is None else surface
+        return surface
 
-    def _moving(self, samples: Samples, search: Neighbourhood, jumps: Floats | float = 0.0) -> MovingKriging:
-        """With the variogram of the values less `jumps`."""
-        variogram = stated_variogram(self.options)
+
+class _Fit:
+    """The steps of one fit: the variogram, the regional surface if one is needed, and its weight."""
+
+    def __init__(self, samples: Samples, context: FitContext, options: KrigingOptions) -> None:
+        self.samples, self.context, self.options = samples, context, options
+        self.search = Neighbourhood(samples, context, options, np.eye(2))
+        self.drift = context.drift if context.drift is not None and context.drift.priors else None
+
+    def surface(self) -> KrigingSurface:
+        monitor, stated_weight = self.context.monitor, self.options.drift_weight
+        if not self._needs_regional():
+            return KrigingSurface(self._moving(), monitor)
+        if self.drift is not None and not self.search.parts_walls:
+            return self._across_faults(self.drift)
+        moving = self._moving()
+        regional = self._regional(moving)
+        # No pick lies in a void, so leaving picks out cannot tell what the regional surface is worth there.
+        weight = stated_weight or (1.0 if self.search.misses_dips else _best_weight(moving, regional))
+        return KrigingSurface(moving, monitor, regional if weight else None, weight)
+
+    def _needs_regional(self) -> bool:
+        if np.ptp(self.samples.values) == 0 or self.options.drift_weight == 0:
+            return False
+        if self.drift is None:  # without one, the regional surface cannot jump where the filter parts the samples
+            return self.search.misses_dips and not self.search.parts_walls
+        if self.options.drift_weight or self.search.misses_dips or not self.search.parts_walls:
+            return True
+        # Where picks are so many that the drift would see only some, each block does better by itself.
+        return int((~on_cutoffs(self.samples)).sum()) <= MOST_PICKS
+
+    def _across_faults(self, drift: DriftBasis) -> KrigingSurface:
+        """Seeds come from across the faults, so the throws must be taken off in full, also for the variogram."""
+        sites = self.samples.sites
+        expected = np.concatenate([prior.mean for prior in drift.priors])
+        moving = self._moving(jumps=drift.evaluate(sites, expected))
+        regional = self._regional(moving)
+        if not on_cutoffs(self.samples).any() or any(prior.covariance is None for prior in drift.priors):
+            moving = self._moving(jumps=regional.jumps(sites))
+            regional = self._regional(moving)
+        return KrigingSurface(moving, self.context.monitor, regional, self.options.drift_weight or 1.0)
+
+    def _moving(self, jumps: Floats | float = 0.0) -> MovingKriging:
+        """Kriging in the moving neighbourhood, with the variogram of the values less `jumps`."""
+        samples, search, variogram = self.samples, self.search, stated_variogram(self.options)
         if variogram is None:
             evidence = replace(samples, values=samples.values - jumps)
             variogram = fit_variogram(draw_trials(evidence, search, self.options), self.options)
         if variogram.anisotropy != 1:
-            search = Neighbourhood(samples, search.rules, self.options, variogram.stretch)
+            search = Neighbourhood(samples, self.context, self.options, variogram.stretch)
         return MovingKriging(samples, search, variogram, self.options)
 
-    def _needs_drift(self, samples: Samples, search: Neighbourhood) -> bool:
-        """Where picks are so many that the drift would see only some, each block does better by itself."""
-        if np.ptp(samples.values) == 0 or self.options.drift_weight is not None:
-            return bool(np.ptp(samples.values) > 0 and self.options.drift_weight)
-        return not search.parts_walls or int((~on_cutoffs(samples)).sum()) <= MOST_PICKS
-
-    def _with_drift(
-        self, samples: Samples, search: Neighbourhood, drift: DriftBasis, monitor: Monitor
-    ) -> KrigingSurface:
-        rows, terms = regional_rows(samples, search.gap), TREND_TERMS[self.options.trend]
-        if search.parts_walls:
-            moving = self._moving(samples, search)
-            regional = Regional(samples, rows, drift, moving.variogram, terms, search.gap)
-            weight = self.options.drift_weight or _best_weight(moving, regional)
-            return KrigingSurface(moving, monitor, regional if weight else None, weight)
-        # Seeds come from across the faults, so the throws must be taken off in full, also for the variogram.
-        expected = np.concatenate([prior.mean for prior in drift.priors])
-        moving = self._moving(samples, search, drift.evaluate(samples.sites, expected))
-        regional = Regional(samples, rows, drift, moving.variogram, terms, search.gap)
-        if not on_cutoffs(samples).any() or any(prior.covariance is None for prior in drift.priors):
-            moving = self._moving(samples, search, regional.jumps(samples.sites))
-            regional = Regional(samples, rows, drift, moving.variogram, terms, search.gap)
-        return KrigingSurface(moving, monitor, regional, self.options.drift_weight or 1.0)
+    def _regional(self, moving: MovingKriging) -> Regional:
+        search, on_lines = self.search, on_cutoffs(self.samples)
+        if search.misses_dips and (search.on_contours or search.crowded_picks):
+            # Like cut-off lines, other lines hold wiggles that would ring across the gaps between them.
+            on_lines = np.ones(len(self.samples), bool)
+        rows = regional_rows(replace(search.samples, on_cutoff=on_lines), search.gap)
+        samples, terms = replace(self.samples, on_cutoff=on_lines), TREND_TERMS[self.options.trend]
+        return Regional(samples, rows, self.drift, moving.variogram, terms, search.gap)
 
 
 def _checked_picks(samples: Samples, among: Ints) -> list[Ints]:

@@ -7,10 +7,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from graben_builtins.geostatistics.systems import TREND_TERMS, krige
+from graben_builtins.geostatistics.variogram import Variogram
 from graben_builtins.kriging.neighbourhood import Neighbourhood, Seeds
 from graben_builtins.kriging.options import KrigingOptions
-from graben_builtins.kriging.systems import TREND_TERMS, krige
-from graben_builtins.kriging.variogram import Variogram
 from graben_interfaces import Bools, Floats, Ints, Monitor, Samples, Sites
 
 _TILE_SEEDS = 500_000

@@ -9,12 +9,12 @@ from __future__ import annotations
 from typing import NamedTuple
 
 import numpy as np
-from numba import prange
 
 from graben_builtins.jit import kernel
+from graben_builtins.threads import in_ranges
 from graben_interfaces import Floats, Ints
 
-_BLOCK = 256
+_SITES_PER_CALL = 1024
 
 
 class Strips(NamedTuple):
@@ -43,18 +43,13 @@ def nearest(strips: Strips, xy: Floats, count: int, radius: float = np.inf) -> t
     """Per site up to `count` points within `radius`, nearest first and padded with -1; and how far it has looked."""
     count = min(count, len(strips.x))
     found, reach = np.empty((len(xy), count), np.int64), np.empty(len(xy))
-    _nearest(strips, np.require(xy, float, ["C", "W"]), float(radius), found, reach)
+    xy = np.require(xy, float, ["C", "W"])
+    in_ranges(_nearest, len(xy), strips, xy, float(radius), found, reach, at_least=_SITES_PER_CALL)
     return found, reach
 
 
-@kernel(parallel=True)
-def _nearest(strips: Strips, xy: Floats, radius: float, found: Ints, reach: Floats) -> None:
-    for block in prange((len(xy) + _BLOCK - 1) // _BLOCK):
-        _nearest_block(strips, xy, radius, found, reach, block * _BLOCK)
-
-
 @kernel()
-def _nearest_block(strips: Strips, xy: Floats, radius: float, found: Ints, reach: Floats, first: int) -> None:
+def _nearest(first: int, stop: int, strips: Strips, xy: Floats, radius: float, found: Ints, reach: Floats) -> None:
     wanted, total = found.shape[1], len(strips.x)
     room = 6 * wanted + 64
     squares, points, order, buckets = (
@@ -64,7 +59,7 @@ def _nearest_block(strips: Strips, xy: Floats, radius: float, found: Ints, reach
         np.empty(room + 2, np.int64),
     )
     last = (strips.north[-1] - strips.south[0] + 1) * np.sqrt(wanted / total) / 2
-    for site in range(first, min(first + _BLOCK, len(xy))):
+    for site in range(first, stop):
         x, y = xy[site, 0], xy[site, 1]
         moved = np.hypot(x - xy[site - 1, 0], y - xy[site - 1, 1]) if site > first else np.inf
         trial = radius if wanted == total else min(radius, last + min(moved, 0.15 * last) + 1e-6)

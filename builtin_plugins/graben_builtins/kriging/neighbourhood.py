@@ -3,21 +3,25 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
+from graben_builtins.geostatistics.variogram import transformed
 from graben_builtins.kriging import sectors
-from graben_builtins.kriging.declustering import on_cutoffs, spread_samples, typical_gap
+from graben_builtins.kriging.declustering import has_voids, on_cutoffs, probes_among, spread_samples, typical_gap
+from graben_builtins.kriging.footholds import Footholds, find_footholds
 from graben_builtins.kriging.nearest import Strips, nearest, sort_into_strips
 from graben_builtins.kriging.options import KrigingOptions
-from graben_builtins.kriging.variogram import transformed
-from graben_interfaces import FOOT, HANGING, Bools, Floats, Ints, PluginError, Samples, SeedRules, Sites
+from graben_interfaces import FOOT, HANGING, Bools, FitContext, Floats, Ints, PluginError, Samples, Sites
 
 SAME_PLACE = 0.002  # metres: a site and a sample may each have been snapped by a millimetre
 _WIDEST = 1000  # candidates; a batch of this many is the last
 _DETAIL_REACH = 1.5  # gaps
+_MANY_PICKS = 2000
+_FEWEST_ON_CONTOUR = 8
 _BATCH_ENTRIES = 1_000_000
 
 RowTest = Callable[[Ints, Ints], Bools]
@@ -52,12 +56,17 @@ class Neighbourhood:
     Distances are measured after `stretch`, the variogram's anisotropy.
     """
 
-    def __init__(self, samples: Samples, rules: SeedRules | None, options: KrigingOptions, stretch: Floats) -> None:
-        self._sites, self.rules, self._options, self._stretch = samples.sites, rules, options, stretch
+    def __init__(self, samples: Samples, context: FitContext, options: KrigingOptions, stretch: Floats) -> None:
+        self._sites, self._options, self._stretch = samples.sites, options, stretch
+        self._network, self._rules = context.network, context.seed_rules
+        self._footholds = find_footholds(context.network, samples.sites)
+        # Walls that a position already tells must not change how samples are thinned.
+        self.samples = samples = replace(samples, sites=replace(self._footholds.sites, xy=samples.sites.xy))
         self._origin = samples.sites.xy[0]
         self._xy = self._place(samples.sites)
         self._all = sort_into_strips(self._xy, np.arange(len(samples)))
-        self.gap = typical_gap(self._xy, self._all)
+        self._probes = probes_among(self._xy)
+        self.gap = typical_gap(self._probes, self._all)
         self.spread = np.ones(len(samples), bool)
         if options.sectors > 1 and len(samples) > options.neighbours >= 6:
             self.spread = spread_samples(samples, self.gap)
@@ -71,11 +80,30 @@ class Neighbourhood:
     @cached_property
     def parts_walls(self) -> bool:
         """Whether the seed filter heeds faults: it keeps some sample from a neighbour, or one wall from the other."""
-        some = self._sites[:: 1 + len(self._sites) // 2000]
-        walls = Sites.labelled(self._sites.xy[[0, 0]], [0, 1], [0, 0], [HANGING, FOOT])
-        return not (
-            self.admitted(some, self.nearest(some, 32)).all() and self._ask(walls, walls, np.array([[1], [0]])).all()
-        )
+        some = self._sites[:: 1 + len(self._sites) // _MANY_PICKS]
+        if not self.admitted(some, self.nearest(some, 32)).all():
+            return True
+        if not len(self._network):
+            return False
+        on_fault = self._network[0].trace[:2].mean(axis=0)
+        walls = Sites.labelled([on_fault, on_fault], [0, 1], [0, 0], [HANGING, FOOT])
+        return not self._ask(walls, walls, np.array([[1], [0]])).all()
+
+    @cached_property
+    def on_contours(self) -> bool:
+        """Whether most picks share their value with many others, as the vertices of contours do."""
+        repeats = np.unique(self.samples.values[~on_cutoffs(self.samples)], return_counts=True)[1]
+        if repeats.sum() > _MANY_PICKS and not self.crowded_picks:  # a grid of rounded values repeats them too
+            return False
+        return bool(2 * repeats[repeats >= _FEWEST_ON_CONTOUR].sum() > repeats.sum())
+
+    @cached_property
+    def misses_dips(self) -> bool:
+        """Whether some sites would get all their seeds from one contour, or from the rim of a void.
+
+        The plain search for the nearest seeds is taken as it is.
+        """
+        return self._options.sectors > 1 and (self.on_contours or has_voids(self._probes, self._all))
 
     def nearest(self, sites: Sites, count: int) -> Ints:
         """The nearest of the spread samples, admitted or not."""
@@ -88,10 +116,11 @@ class Neighbourhood:
         """Per site, the sample at the same place and on the same walls, or -1."""
         xy, reach = self._place(sites), SAME_PLACE * np.linalg.norm(self._stretch, 2)
         found = nearest(self._all, xy, 1, reach)[0][:, 0]
-        rows = np.flatnonzero((found >= 0) & (sites.faults[:, 0] >= 0))
-        near = nearest(self._all, xy[rows], 8, reach)[0]
-        agreement = self._wall_products(sites[rows], near)
-        score = np.where((near >= 0) & (agreement >= 0).all(2), agreement.sum(2), -1)
+        rows = np.flatnonzero((found >= 0) & ((sites.faults[:, 0] >= 0) | self._footholds.continued[found].any(1)))
+        near, footholds = nearest(self._all, xy[rows], 8, reach)[0], find_footholds(self._network, sites[rows])
+        agreement = self._wall_products(footholds.sites, near)
+        fitting = (near >= 0) & (agreement >= 0).all(2) & self._continued_alike(footholds, near)
+        score = np.where(fitting, agreement.sum(2), -1)
         found[rows] = np.where(score.max(1) >= 0, near[np.arange(len(rows)), score.argmax(1)], -1)
         return found
 
@@ -111,6 +140,13 @@ class Neighbourhood:
         if self._options.radius and len(rows := np.flatnonzero(seeds.fewer_than(self._options.min_neighbours))):
             seeds.indices[rows], seeds.fades[rows] = search(rows, self.admitted, np.inf)[:2]
             seeds.widened[rows] = True
+        if len(rows := np.flatnonzero(seeds.fewer_than(self._options.min_neighbours) & (sites.faults[:, 0] >= 0))):
+            # Far beyond its fault, a site has only the other wall around it. Its own begins at its foothold.
+            footholds = find_footholds(self._network, sites[rows])
+            continued = footholds.continued.any(1)
+            if len(rows := rows[continued]):
+                xy[rows] = self._place(footholds.sites[continued])
+                seeds.indices[rows], seeds.fades[rows] = search(rows, self.admitted, np.inf)[:2]
         seeds.blind[:] = seeds.fewer_than(1)
         for admit in (self._not_on_opposite_walls, lambda _, candidates: candidates >= 0):
             if len(rows := np.flatnonzero(seeds.fewer_than(1))):
@@ -159,23 +195,33 @@ class Neighbourhood:
         return seeds
 
     def _ask(self, sites: Sites, seeds: Sites, candidates: Ints) -> Bools:
-        if self.rules is None or not candidates.size:
+        if self._rules is None or not candidates.size:
             return candidates >= 0
-        answer = np.asarray(self.rules.admits(sites, seeds, candidates), bool)
+        answer = np.asarray(self._rules.admits(sites, seeds, candidates), bool)
         if answer.shape != candidates.shape:
             raise PluginError(
-                f"The seed filter's {type(self.rules).__name__}.admits returned the shape {answer.shape} for "
+                f"The seed filter's {type(self._rules).__name__}.admits returned the shape {answer.shape} for "
                 f"candidates of the shape {candidates.shape}. It must return one answer per candidate."
             )
         return answer & (candidates >= 0)
 
     def _not_on_opposite_walls(self, sites: Sites, candidates: Ints) -> Bools:
-        return (candidates >= 0) & (self._wall_products(sites, candidates) >= 0).all(2)
+        products = self._wall_products(find_footholds(self._network, sites).sites, candidates)
+        return (candidates >= 0) & (products >= 0).all(2)
 
     def _wall_products(self, sites: Sites, samples: Ints) -> Ints:
         """Per site, sample and fault of the site: 1 on the same wall, -1 on the other, 0 off that fault."""
-        shared = sites.faults[:, None, :, None] == self._sites.faults[samples][:, :, None, :]
-        return (shared * self._sites.walls[samples][:, :, None, :]).sum(3) * sites.walls[:, None, :]
+        known = self._footholds.sites
+        shared = sites.faults[:, None, :, None] == known.faults[samples][:, :, None, :]
+        return (shared * known.walls[samples][:, :, None, :]).sum(3) * sites.walls[:, None, :]
+
+    def _continued_alike(self, footholds: Footholds, samples: Ints) -> Bools:
+        """Per site and sample at its position, whether each names the faults that the other is continued through."""
+        known = self._footholds
+        shared = footholds.sites.faults[:, None, :, None] == known.sites.faults[samples][:, :, None, :]
+        site_alone = footholds.continued[:, None, :] & ~shared.any(3)
+        sample_alone = known.continued[samples] & ~shared.any(2)
+        return ~site_alone.any(2) & ~sample_alone.any(2)
 
     def _place(self, sites: Sites) -> Floats:
         return transformed(sites.xy - self._origin, self._stretch)

@@ -3,15 +3,14 @@
 from __future__ import annotations
 
 import numpy as np
-from numba import prange
 
 from graben_builtins.jit import kernel
+from graben_builtins.threads import in_ranges
 from graben_interfaces import Floats, Ints
 
-_BLOCK = 64
+_SITES_PER_CALL = 512
 
 
-@kernel(parallel=True)
 def choose(
     xy: Floats,
     seed_xy: Floats,
@@ -29,13 +28,15 @@ def choose(
     Returns how many competed.
     """
     counts = np.empty(len(xy), np.int64)
-    for block in prange((len(xy) + _BLOCK - 1) // _BLOCK):
-        _choose_block(xy, seed_xy, candidates, reach, policy, rows, seeds, fades, counts, block * _BLOCK)
+    arguments = xy, seed_xy, candidates, reach, policy, rows, seeds, fades, counts
+    in_ranges(_choose, len(xy), *arguments, at_least=_SITES_PER_CALL)
     return counts
 
 
 @kernel()
-def _choose_block(
+def _choose(
+    first: int,
+    stop: int,
     xy: Floats,
     seed_xy: Floats,
     candidates: Ints,
@@ -45,12 +46,11 @@ def _choose_block(
     seeds: Ints,
     fades: Floats,
     counts: Ints,
-    first: int,
 ) -> None:
     wanted, (sectors, most, keep_nearest) = seeds.shape[1], policy
     found, squares, ranks = np.empty(most, np.int64), np.empty(most), np.empty(most)
     members, moments = np.empty(sectors), np.empty(sectors)
-    for site in range(first, min(first + _BLOCK, len(xy))):
+    for site in range(first, stop):
         for sector in range(sectors):
             members[sector], moments[sector] = 0.0, 0.0
         count, edge = 0, reach[site] ** 2

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+from typing import TypeAlias
+
 import numpy as np
-from numba import prange
 
 from graben_builtins.jit import kernel
 from graben_builtins.kriging.crossings import ALL, NET_FOOT, NET_HANGING, count_crossings
 from graben_builtins.kriging.cutoff_index import NORMAL, REVERSE, VERTICAL, CutoffIndex
+from graben_builtins.threads import in_ranges
 from graben_interfaces import HANGING, Floats, Ints
 
 # Admitting rules come first, the most telling last.
@@ -15,43 +17,46 @@ RULES = "afibcdegh"
 A, F, I, B, C, D, E, G, H = range(len(RULES))  # noqa: E741
 PADDING = len(RULES)
 _AT_TIP = 0.003  # metres
-_BLOCK = 64
+_SITES_PER_CALL = 2048
 _LANES = 8  # rays are padded to a multiple of this, to spare the vectorised loops their remainders
 
+Placed: TypeAlias = tuple[Floats, Ints, Ints]
+"""Footholds relative to the index's origin, with their faults and walls."""
 
-@kernel(parallel=True)
+
 def judge(
     index: CutoffIndex,
-    sites: tuple[Floats, Ints, Ints],
-    seeds: tuple[Floats, Ints, Ints],
+    sites: Placed,
+    seeds: Placed,
     candidates: Ints,
     rules: Ints,
     culprits: Ints,
     explaining: bool,
 ) -> None:
-    """Fill in the deciding rule and its fault per candidate. Sites and seeds are footholds, faults and walls.
+    """Fill in the deciding rule and its fault per candidate.
 
     Unless `explaining`, the rules that admit are not told apart, and the faults are not noted.
     """
-    for block in prange((len(candidates) + _BLOCK - 1) // _BLOCK):
-        _judge_block(index, sites, seeds, candidates, rules, culprits, explaining, block * _BLOCK)
+    arguments = index, sites, seeds, candidates, rules, culprits, explaining
+    in_ranges(_judge, len(candidates), *arguments, at_least=_SITES_PER_CALL)
 
 
 @kernel()
-def _judge_block(
+def _judge(
+    start: int,
+    stop: int,
     index: CutoffIndex,
-    sites: tuple[Floats, Ints, Ints],
-    seeds: tuple[Floats, Ints, Ints],
+    sites: Placed,
+    seeds: Placed,
     candidates: Ints,
     rules: Ints,
     culprits: Ints,
     explaining: bool,
-    first: int,
 ) -> None:
     (site_xy, site_faults, site_walls), (seed_xy, seed_faults, seed_walls) = sites, seeds
     boxes, tips, width = index.boxes, index.tips, candidates.shape[1]
     rays, tally, columns = np.zeros((2, width + _LANES)), np.zeros((4, width + _LANES)), np.empty(width, np.int64)
-    for site in range(first, min(first + _BLOCK, len(candidates))):
+    for site in range(start, stop):
         x, y = site_xy[site, 0], site_xy[site, 1]
         west, south, east, north, count = x, y, x, y, 0
         for j in range(width):
@@ -106,7 +111,7 @@ def _judge_block(
                     rays[0, ray], rays[1, ray], columns[ray] = rays[0, count], rays[1, count], columns[count]
 
 
-@kernel()
+@kernel(inner=True)
 def _rule(kind: int, over_hanging: bool, over_foot: bool, site_wall: int, seed_wall: int) -> int:
     """The rule for a line that meets a fault, given which cut-off lines it crosses without coming back."""
     if not (over_hanging or over_foot):

@@ -7,11 +7,11 @@ from functools import cached_property
 
 import numpy as np
 
+from graben_builtins.geostatistics.systems import TREND_TERMS, krige
+from graben_builtins.geostatistics.variogram import Variogram
 from graben_builtins.kriging.declustering import on_cutoffs
 from graben_builtins.kriging.neighbourhood import Neighbourhood
 from graben_builtins.kriging.options import KrigingOptions
-from graben_builtins.kriging.systems import TREND_TERMS, krige
-from graben_builtins.kriging.variogram import Variogram
 from graben_interfaces import Bools, Floats, Ints, Samples
 
 _TARGETS, _ENOUGH_PICKS = 400, 30
@@ -28,8 +28,7 @@ class Trials:
 
     def errors(self, variogram: Variogram) -> tuple[Floats, Floats]:
         """Errors and their kriging variances."""
-        xy, fades = self.xy[self.targets], np.zeros(self.seeds.shape)
-        estimates, variances = krige(variogram, self.terms, xy, self.xy, self.values, self.seeds, fades)
+        estimates, variances = krige(variogram, self.terms, self.xy[self.targets], self.xy, self.values, self.seeds)
         return self.values[self.targets] - estimates, variances
 
     @cached_property

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from scipy.special import ndtri
 
-from graben_builtins.rbf.dense import ConstrainedCholesky
+from graben_builtins.geostatistics.dense import ConstrainedCholesky
 from graben_builtins.rbf.kernels import POWERS
 from graben_builtins.rbf.options import RbfOptions
 from graben_builtins.rbf.system import Drift, System

@@ -10,16 +10,17 @@ from dataclasses import dataclass
 from functools import cache
 
 import numpy as np
-from numba import prange
 
 from graben_builtins.faultfields.hilbert import DEPTH, hilbert_keys
 from graben_builtins.jit import kernel
 from graben_builtins.rbf.kernels import matrix, sum_at
+from graben_builtins.threads import in_ranges
 from graben_interfaces import Floats, Ints
 
 _ORDER = 12
 _NODES = np.cos(np.pi * (np.arange(_ORDER) + 0.5) / _ORDER)
 _BOX_COST = 40_000  # in evaluations of the radial function
+_BOXES_PER_CALL = 16
 _NEAR = np.array([(x, y) for x in (-1, 0, 1) for y in (-1, 0, 1)])
 _FAR = np.array([(x, y) for x in range(-3, 4) for y in range(-3, 4) if max(abs(x), abs(y)) > 1])
 
@@ -77,9 +78,9 @@ class FastSum:
             for block, to, of in level.interactions:
                 fields[to] += own[of] @ block
         in_order, values = np.zeros(len(targets.order)), np.empty(len(targets.order))
-        _evaluate(
-            self._power, self._near, fields @ _to_nodes(), sources.bounds, sources.xy, weights,
-            targets.bounds, targets.xy, targets.inside, in_order,
+        in_ranges(
+            _evaluate, len(self._near), self._power, self._near, fields @ _to_nodes(), sources.bounds, sources.xy,
+            weights, targets.bounds, targets.xy, targets.inside, in_order, at_least=_BOXES_PER_CALL,
         )  # fmt: skip
         values[targets.order - self._first_target] = in_order
         return values
@@ -163,7 +164,7 @@ def _transfers() -> list[Floats]:
     return [np.kron(x, y) for x in halves for y in halves]
 
 
-@kernel(fastmath=True)
+@kernel(fastmath=True, inner=True)
 def _chebyshev(x: Floats) -> Floats:
     values = np.ones((_ORDER, len(x)))
     for i in range(len(x)):
@@ -189,7 +190,7 @@ def _moments(bounds: Ints, inside: Floats, weights: Floats) -> Floats:
     return moments
 
 
-@kernel(fastmath=True)
+@kernel(fastmath=True, inner=True)
 def _add_far_field(field: Floats, x: Floats, y: Floats, values: Floats) -> None:
     across, up = _chebyshev(x), _chebyshev(y)
     for j in range(_ORDER):
@@ -199,7 +200,7 @@ def _add_far_field(field: Floats, x: Floats, y: Floats, values: Floats) -> None:
                 values[i] += coefficient * across[j, i] * up[k, i]
 
 
-@kernel()
+@kernel(inner=True)
 def _add_near_field(
     power: int, boxes: Ints, bounds: Ints, sources: Floats, weights: Floats, x: Floats, y: Floats, values: Floats
 ) -> None:
@@ -216,15 +217,14 @@ def _add_near_field(
         values[i] += sum_at(power, x[i], y[i], near[0], near[1], near[2])
 
 
-@kernel(parallel=True)
+@kernel()
 def _evaluate(
-    power: int, near: Ints, fields: Floats, source_bounds: Ints, sources: Floats, weights: Floats,
-    bounds: Ints, targets: Floats, inside: Floats, values: Floats,
+    first_box: int, end_box: int, power: int, near: Ints, fields: Floats, source_bounds: Ints, sources: Floats,
+    weights: Floats, bounds: Ints, targets: Floats, inside: Floats, values: Floats,
 ) -> None:  # fmt: skip
-    for part in prange(64):
-        for box in range(part, len(near), 64):
-            start, stop = bounds[box], bounds[box + 1]
-            if stop > start:
-                x, y, own = targets[0, start:stop], targets[1, start:stop], values[start:stop]
-                _add_far_field(fields[box], inside[0, start:stop], inside[1, start:stop], own)
-                _add_near_field(power, near[box], source_bounds, sources, weights, x, y, own)
+    for box in range(first_box, end_box):
+        start, stop = bounds[box], bounds[box + 1]
+        if stop > start:
+            x, y, own = targets[0, start:stop], targets[1, start:stop], values[start:stop]
+            _add_far_field(fields[box], inside[0, start:stop], inside[1, start:stop], own)
+            _add_near_field(power, near[box], source_bounds, sources, weights, x, y, own)

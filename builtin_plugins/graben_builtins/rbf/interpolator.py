@@ -14,7 +14,7 @@ from graben_builtins.rbf.options import RbfOptions
 from graben_builtins.rbf.solvability import check_free_columns, named, slack_for_missing_jumps, warn_of_one_sided_faults
 from graben_builtins.rbf.surface import RbfSurface
 from graben_builtins.rbf.system import EXACT, Drift, Frame, Polynomial, Solution, System
-from graben_builtins.rbf.threads import serial_blas
+from graben_builtins.threads import serial_blas
 from graben_interfaces import Bools, FitContext, FitError, Floats, Interpolator, Monitor, Samples, Surface
 
 _DENSE_UP_TO = 2000

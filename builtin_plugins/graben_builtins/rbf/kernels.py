@@ -2,15 +2,19 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+
 import numpy as np
-from numba import prange
 
 from graben_builtins.faultfields.elementary import log
 from graben_builtins.jit import kernel
+from graben_builtins.threads import in_ranges
 from graben_interfaces import Floats
 
 # Each radial function is known by its power: scaling distances by s scales it by s ** power, up to a polynomial.
 POWERS = {"linear": 1, "thin-plate": 2, "cubic": 3}
+
+_PAIRS_PER_CALL = 500_000
 
 
 @kernel(fastmath=True, inline=True)
@@ -20,7 +24,7 @@ def radial(power: int, squared: float) -> float:
     return np.sqrt(squared) * (squared if power == 3 else -1.0)
 
 
-@kernel(fastmath=True)
+@kernel(fastmath=True, inner=True)
 def fill_row(power: int, x: float, y: float, xs: Floats, ys: Floats, row: Floats) -> None:
     # One loop per function, since a loop with a choice inside it would compute both.
     if power == 2:
@@ -32,7 +36,7 @@ def fill_row(power: int, x: float, y: float, xs: Floats, ys: Floats, row: Floats
             row[j] = np.sqrt(squared) * (squared if power == 3 else -1.0)
 
 
-@kernel(fastmath=True)
+@kernel(fastmath=True, inner=True)
 def sum_at(power: int, x: float, y: float, xs: Floats, ys: Floats, weights: Floats) -> float:
     total = 0.0
     if power == 2:
@@ -46,26 +50,33 @@ def sum_at(power: int, x: float, y: float, xs: Floats, ys: Floats, weights: Floa
 
 
 def matrix(power: int, targets: Floats, sources: Floats) -> Floats:
-    return _matrix(power, np.ascontiguousarray(targets), sources[:, 0].copy(), sources[:, 1].copy())
+    """The radial function between each target and each source."""
+    values = np.empty((len(targets), len(sources)))
+    _over_pairs(_matrix, power, targets, sources, values)
+    return values
 
 
 def direct_sum(power: int, targets: Floats, sources: Floats, weights: Floats) -> Floats:
     """`matrix(power, targets, sources) @ weights`, without the matrix."""
-    xs, ys = sources[:, 0].copy(), sources[:, 1].copy()
-    return _direct_sum(power, np.ascontiguousarray(targets), xs, ys, np.ascontiguousarray(weights))
+    values = np.empty(len(targets))
+    _over_pairs(_direct_sum, power, targets, sources, np.ascontiguousarray(weights), values)
+    return values
+
+
+def _over_pairs(work: Callable[..., None], power: int, targets: Floats, sources: Floats, *arrays: Floats) -> None:
+    xs, ys, rows = sources[:, 0].copy(), sources[:, 1].copy(), 1 + _PAIRS_PER_CALL // max(len(sources), 1)
+    in_ranges(work, len(targets), power, np.ascontiguousarray(targets), xs, ys, *arrays, at_least=rows)
 
 
 @kernel()
-def _matrix(power: int, targets: Floats, xs: Floats, ys: Floats) -> Floats:
-    values = np.empty((len(targets), len(xs)))
-    for i in range(len(targets)):
+def _matrix(start: int, stop: int, power: int, targets: Floats, xs: Floats, ys: Floats, values: Floats) -> None:
+    for i in range(start, stop):
         fill_row(power, targets[i, 0], targets[i, 1], xs, ys, values[i])
-    return values
 
 
-@kernel(parallel=True)
-def _direct_sum(power: int, targets: Floats, xs: Floats, ys: Floats, weights: Floats) -> Floats:
-    values = np.empty(len(targets))
-    for i in prange(len(targets)):
+@kernel()
+def _direct_sum(
+    start: int, stop: int, power: int, targets: Floats, xs: Floats, ys: Floats, weights: Floats, values: Floats
+) -> None:
+    for i in range(start, stop):
         values[i] = sum_at(power, targets[i, 0], targets[i, 1], xs, ys, weights)
-    return values

@@ -8,7 +8,6 @@ Cholesky factor. The local covariances hold the drift, so the subdomains know of
 from __future__ import annotations
 
 import numpy as np
-from numba import prange
 from scipy.linalg import blas
 
 from graben_builtins.jit import kernel
@@ -16,9 +15,11 @@ from graben_builtins.rbf.kernels import fill_row
 from graben_builtins.rbf.roughness import Jumps
 from graben_builtins.rbf.subdomains import SIZE, Subdomains
 from graben_builtins.rbf.system import Drift, System
+from graben_builtins.threads import in_ranges
 from graben_interfaces import FaultNetwork, Floats, Ints, Sites
 
 _AT_ONCE = 256
+_DOMAINS_PER_CALL = 4
 _ENTRIES_AT_ONCE = 20_000_000
 
 
@@ -27,7 +28,7 @@ class Preconditioner:
         domains = self._domains = Subdomains.covering(system.xy, system.sites)
         self._starts = np.r_[0, np.cumsum(domains.owned)]
         self._rows = np.zeros((len(system), SIZE))
-        jumps = Jumps(system.drift.basis, network) if system.drift else None
+        jumps = Jumps(system.drift.basis, network, system.sites) if system.drift else None
         step = min(_AT_ONCE, len(domains.sizes))
         if system.drift and not system.drift.blockwise:
             step = min(step, _ENTRIES_AT_ONCE // (SIZE * len(system.drift.mean)) + 1)
@@ -40,7 +41,8 @@ class Preconditioner:
             if system.drift and jumps:
                 _add_drift(covariances, members, system.sites, system.drift, jumps)
             x, y, noise = system.xy[members, 0], system.xy[members, 1], system.noise[members]
-            _factor_all(system.power, system.scale, x, y, noise, covariances, sizes, self._starts[first:], self._rows)
+            arguments = system.power, system.scale, x, y, noise, covariances, sizes, self._starts[first:], self._rows
+            in_ranges(_factor, len(members), *arguments, at_least=_DOMAINS_PER_CALL)
 
     def __call__(self, residual: Floats) -> Floats:
         members = self._domains.members
@@ -65,17 +67,17 @@ def _add_drift(covariances: Floats, members: Ints, sites: Sites, drift: Drift, j
             blas.dsyrk(1.0, factor[own].T, 1.0, covariances[domain].T, trans=True, overwrite_c=True)
 
 
-@kernel(parallel=True)
-def _factor_all(
-    power: int, scale: float, x: Floats, y: Floats, noise: Floats, covariances: Floats, sizes: Ints,
-    starts: Ints, rows: Floats,
+@kernel()
+def _factor(
+    first: int, stop: int, power: int, scale: float, x: Floats, y: Floats, noise: Floats, covariances: Floats,
+    sizes: Ints, starts: Ints, rows: Floats,
 ) -> None:  # fmt: skip
-    for domain in prange(len(sizes)):
+    for domain in range(first, stop):
         _add_smooth_part(power, scale, x[domain], y[domain], noise[domain], covariances[domain])
         _last_rows_of_inverse_root(covariances[domain], sizes[domain], rows[starts[domain] : starts[domain + 1]])
 
 
-@kernel(fastmath=True)
+@kernel(fastmath=True, inner=True)
 def _add_smooth_part(power: int, scale: float, x: Floats, y: Floats, noise: Floats, covariance: Floats) -> None:
     """A polynomial, which the constraints cancel, makes the radial function positive definite within distance 1."""
     row = np.empty(SIZE)
@@ -86,7 +88,7 @@ def _add_smooth_part(power: int, scale: float, x: Floats, y: Floats, noise: Floa
         covariance[i, i] = covariance[i, i] * (1 + 4e-15) + noise[i]
 
 
-@kernel(fastmath=True)
+@kernel(fastmath=True, inner=True)
 def _last_rows_of_inverse_root(matrix: Floats, size: int, rows: Floats) -> None:
     """Overwrite the lower triangle with its Cholesky factor, and fill in the last rows of that factor's inverse."""
     for j in range(size):

@@ -76,6 +76,10 @@ def slack_for_missing_jumps(samples: Samples, drift: Drift | None, network: Faul
     slack, sites = np.zeros(len(samples)), samples.sites
     supple = {drift.basis.priors[block].fault for block in drift.held} if drift else set()
     stiff = np.flatnonzero(np.isin(sites.faults, [i for i in range(len(network)) if i not in supple]).any(axis=1))
-    pairs = stiff[KDTree(sites.xy[stiff]).query_pairs(1e-3, output_type="ndarray")]
+    if not len(stiff):
+        return slack
+    # Only one of the two need name its wall, if that wall is continued through the fault.
+    close = KDTree(sites.xy[stiff]).sparse_distance_matrix(KDTree(sites.xy), 1e-3, output_type="ndarray")
+    pairs = np.c_[stiff[close["i"]], close["j"]][stiff[close["i"]] != close["j"]]
     slack[pairs] = 1e-6 * np.ptp(samples.values[pairs], axis=1).max(initial=0.0) ** 2
     return slack

@@ -15,8 +15,8 @@ from graben_builtins.rbf.dense import DenseSolver
 from graben_builtins.rbf.fmm import FastSum
 from graben_builtins.rbf.kernels import direct_sum
 from graben_builtins.rbf.system import Frame, Solution, System
-from graben_builtins.rbf.threads import serial_blas
 from graben_builtins.rbf.variance import variance
+from graben_builtins.threads import serial_blas
 from graben_interfaces import Bools, FaultNetwork, Floats, Sites, Surface
 
 _MOST_FOR_HOLDOUT = 9000  # beyond this, fitting again by iteration is quicker and leaner

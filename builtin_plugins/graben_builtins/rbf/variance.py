@@ -22,7 +22,7 @@ def variance(system: System, network: FaultNetwork, sites: Sites, xy: Floats) ->
     if len(system) <= _ONE_TILE:
         return _in_batches(DenseSolver(system), sites, xy)
     tiles, result = _Tiles(system.xy, system.sites), np.zeros(len(sites))
-    jumps = Jumps(system.drift.basis, network) if system.drift else None
+    jumps = Jumps(system.drift.basis, network, Sites.join([system.sites, sites])) if system.drift else None
     tile_of = tiles.containing(xy)
     order = np.argsort(tile_of, kind="stable")
     asked, starts = np.unique(tile_of[order], return_index=True)

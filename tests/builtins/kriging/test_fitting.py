@@ -5,8 +5,8 @@ import numpy as np
 import pytest
 from scipy.spatial.distance import cdist
 
+from graben_builtins.geostatistics.variogram import MODELS, Variogram
 from graben_builtins.kriging.interpolator import Kriging
-from graben_builtins.kriging.variogram import MODELS, Variogram
 from graben_interfaces import FitContext, InputError, Interpolator, Monitor, SeedRules, Sites
 from support.kriging import ORIGIN, Field, Lens, folds, krige, plain
 

@@ -165,3 +165,30 @@ def test_a_filter_that_answers_in_the_wrong_shape_is_named():
 
     with pytest.raises(PluginError, match=r"Flat\.admits"):
         Kriging().fit(FIELD.samples(20), FitContext(seed_rules=Flat()))
+
+
+def dome_contours(vertices, elongation=1.0, wiggle=0.0):
+    """Contours every 10 m of a dome whose top is at 0."""
+    angles, levels = np.linspace(0, 2 * np.pi, vertices, endpoint=False), -10.0 * np.arange(1, 7)
+    ring = np.c_[elongation * np.cos(angles), np.sin(angles)]
+    xy = np.vstack([np.sqrt(-4000 * level) * ring for level in levels])
+    return plain(ORIGIN + xy + np.random.default_rng(0).normal(0, wiggle, xy.shape), np.repeat(levels, vertices))
+
+
+@pytest.mark.parametrize(("vertices", "elongation"), [(12, 1), (40, 1), (40, 2), (400, 3)])
+def test_a_dome_keeps_rising_inside_its_highest_contour(vertices, elongation):
+    contours, north = dome_contours(vertices, elongation), np.linspace(0, 190, 8)
+    surface = krige(contours)
+    assert surface.predict(Sites.plain(ORIGIN + np.c_[0 * north, north])) == pytest.approx(-(north**2) / 4000, abs=0.3)
+    assert surface.predict(contours.sites) == pytest.approx(contours.values)
+
+
+def test_wiggles_in_dense_contours_do_not_ring_across_the_dome():
+    assert krige(dome_contours(200, wiggle=1.0)).predict(Sites.plain([ORIGIN])) == pytest.approx([0], abs=5)
+
+
+def test_a_void_among_scattered_picks_is_bridged_with_the_dip_of_its_rim():
+    xy = np.random.default_rng(0).uniform(-600, 600, (1500, 2))
+    xy = xy[np.hypot(*xy.T) > 300]
+    surface = krige(plain(ORIGIN + xy, -(xy**2).sum(1) / 4000))
+    assert surface.predict(Sites.plain([ORIGIN])) == pytest.approx([0], abs=1)

@@ -5,13 +5,19 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import lru_cache
+from math import comb, perm
 
 import numpy as np
-from numba import prange
 from scipy import special
 
 from graben_builtins.jit import kernel
+from graben_builtins.threads import in_ranges
 from graben_interfaces import Floats
+
+SCALES_PER_RANGE = 3
+"""The practical range of a Matérn variogram over its length scale. There, the exponential model is at 95%."""
+
+_PAIRS_PER_CALL = 200_000
 
 
 def _spherical(lag: Floats, _: float) -> Floats:
@@ -19,12 +25,14 @@ def _spherical(lag: Floats, _: float) -> Floats:
     return 1.5 * lag - 0.5 * lag**3
 
 
-def _matern(lag: Floats, smoothness: float) -> Floats:
-    """Scaled so that a smoothness of 0.5 is the exponential model."""
-    x = np.clip(3 * np.sqrt(2 * smoothness) * lag, 1e-30, 600)
-    return np.maximum(
-        1 - 2 ** (1 - smoothness) / special.gamma(smoothness) * x**smoothness * special.kv(smoothness, x), 0
-    )
+def matern_correlation(lags: Floats, smoothness: float) -> Floats:
+    """The Matérn correlation at lags in units of its length scale. A smoothness of 0.5 gives exp(-lag)."""
+    x = np.clip(np.sqrt(2 * smoothness) * lags, 1e-30, 600)
+    order = int(smoothness)
+    if smoothness == order + 0.5:  # the Bessel function is then exp(-x) times a polynomial
+        polynomial = [2**k * comb(order, k) / perm(2 * order, k) for k in range(order, -1, -1)]
+        return np.polyval(polynomial, x) * np.exp(-x)
+    return 2 ** (1 - smoothness) / special.gamma(smoothness) * x**smoothness * special.kv(smoothness, x)
 
 
 # Each takes the lag over the range, and a shape: Matérn's smoothness or the power model's exponent.
@@ -32,16 +40,28 @@ MODELS: dict[str, Callable[[Floats, float], Floats]] = {
     "spherical": _spherical,
     "exponential": lambda lag, _: -np.expm1(-3 * lag),
     "gaussian": lambda lag, _: -np.expm1(-3 * lag**2),
-    "matern": _matern,
+    "matern": lambda lag, smoothness: np.maximum(1 - matern_correlation(SCALES_PER_RANGE * lag, smoothness), 0),
     "power": lambda lag, exponent: lag**exponent,
 }
 
 
 @dataclass(frozen=True)
 class Variogram:
-    """nugget + sill * model(lag / range) for any lag above 0.
+    """The semivariance `nugget + sill * model(lag / range)`, for any lag above 0.
 
-    range: along `azimuth`, in degrees clockwise from north. Across it the range is `anisotropy` times shorter.
+    Attributes
+    ----------
+    model
+        A key of `MODELS`.
+    range
+        Along `azimuth`, in degrees clockwise from north. Across it the range is `anisotropy` times shorter.
+    shape
+        Matérn's smoothness, or the power model's exponent.
+
+    Examples
+    --------
+    >>> Variogram("spherical", sill=2.0, range=100.0, nugget=0.5)(np.array([0.0, 50.0, 200.0])).tolist()
+    [0.0, 1.875, 2.5]
     """
 
     model: str
@@ -74,18 +94,25 @@ class Variogram:
 
     def between(self, first: Floats, second: Floats) -> Floats:
         """The semivariances, without the nugget, between two sets of local positions."""
-        scale = self.stretch / self.range
-        return _between(self.table, transformed(first, scale), transformed(second, scale), float(self.sill))
+        values = np.empty((len(first), len(second)))
+        self._over_pairs(_between, first, second, values)
+        return values
 
     def weighted_sums(self, first: Floats, second: Floats, weights: Floats) -> Floats:
         """`between(first, second) @ weights`, without the matrix."""
-        scale = self.stretch / self.range
-        return self.sill * _weighted_sums(self.table, transformed(first, scale), transformed(second, scale), weights)
+        sums = np.empty(len(first))
+        self._over_pairs(_weighted_sums, first, second, np.ascontiguousarray(weights), sums)
+        return sums
+
+    def _over_pairs(self, work: Callable[..., None], first: Floats, second: Floats, *arrays: Floats) -> None:
+        scale, rows = self.stretch / self.range, 1 + _PAIRS_PER_CALL // max(len(second), 1)
+        ends = transformed(first, scale), transformed(second, scale)
+        in_ranges(work, len(first), self.table, float(self.sill), *ends, *arrays, at_least=rows)
 
 
 def transformed(xy: Floats, matrix: Floats) -> Floats:
     """`xy @ matrix` without BLAS, whose threads would then spin against those of the kernels."""
-    return xy[:, :1] * matrix[0] + xy[:, 1:] * matrix[1]
+    return np.ascontiguousarray(xy[:, :1] * matrix[0] + xy[:, 1:] * matrix[1])
 
 
 # A quintic per interval of the squared lag, 32 intervals per octave, is exact to about 1e-13 and needs no root,
@@ -118,21 +145,20 @@ def look_up(table: Floats, squared_lag: float) -> float:
     return table[row, 0] + t * (table[row, 1] + t * (table[row, 2] + t * upper))
 
 
-@kernel(parallel=True)
-def _between(table: Floats, first: Floats, second: Floats, sill: float) -> Floats:
-    values = np.empty((len(first), len(second)))
-    for i in prange(len(first)):
+@kernel()
+def _between(start: int, stop: int, table: Floats, sill: float, first: Floats, second: Floats, values: Floats) -> None:
+    for i in range(start, stop):
+        x, y = first[i, 0], first[i, 1]
         for j in range(len(second)):
-            values[i, j] = sill * look_up(table, (first[i, 0] - second[j, 0]) ** 2 + (first[i, 1] - second[j, 1]) ** 2)
-    return values
+            values[i, j] = sill * look_up(table, (x - second[j, 0]) ** 2 + (y - second[j, 1]) ** 2)
 
 
-@kernel(parallel=True, fastmath=True)
-def _weighted_sums(table: Floats, first: Floats, second: Floats, weights: Floats) -> Floats:
-    sums = np.empty(len(first))
-    for i in prange(len(first)):
+@kernel(fastmath=True)
+def _weighted_sums(
+    start: int, stop: int, table: Floats, sill: float, first: Floats, second: Floats, weights: Floats, sums: Floats
+) -> None:
+    for i in range(start, stop):
         x, y, total = first[i, 0], first[i, 1], 0.0
         for j in range(len(second)):
             total += weights[j] * look_up(table, (x - second[j, 0]) ** 2 + (y - second[j, 1]) ** 2)
-        sums[i] = total
-    return sums
+        sums[i] = sill * total

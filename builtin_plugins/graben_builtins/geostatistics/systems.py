@@ -6,53 +6,87 @@ not. Kriging is then a generalised least-squares fit of the trend, read at the s
 
 from __future__ import annotations
 
-import numpy as np
-from numba import prange
+from typing import NamedTuple
 
+import numpy as np
+
+from graben_builtins.geostatistics.variogram import Variogram, look_up
 from graben_builtins.jit import kernel
-from graben_builtins.kriging.variogram import Variogram, look_up
+from graben_builtins.threads import in_ranges
 from graben_interfaces import Floats, Ints
 
 TREND_TERMS = {"constant": 1, "linear": 3, "quadratic": 6}
 _LANES = 32  # sites solved side by side: their systems are too small to fill a vector unit each
-_BLOCK = 4 * _LANES
+_SITES_PER_CALL = 4 * _LANES
 _REDUNDANT_SEED = 1e-13  # a seed that the nearer ones fix to this share of its variance adds only rounding
 _REDUNDANT_TERM = 1e-6
 _LINE_WIDTH = 0.02  # of its length: seeds in a narrower band tell no dip across it
 
 
+class Kriged(NamedTuple):
+    """Per site its estimate and kriging variance."""
+
+    estimates: Floats
+    variances: Floats
+
+
 def krige(
-    variogram: Variogram, terms: int, xy: Floats, seed_xy: Floats, values: Floats, seeds: Ints, fades: Floats
-) -> tuple[Floats, Floats]:
-    """Estimates and variances. Each row of `seeds` has at least one index and is padded at the end with -1.
-
-    fades: per seed, an error variance in units of its semivariance to the site.
-    """
-    estimates, variances = np.empty(len(xy)), np.empty(len(xy))
-    model = (variogram.table, variogram.stretch / variogram.range, float(variogram.sill), float(variogram.nugget))
-    xy = np.require(xy, float, ["C", "W"])
-    _krige(model, terms, xy, seed_xy, values, seeds, fades, estimates, variances)
-    return estimates, variances
-
-
-@kernel(parallel=True)
-def _krige(
-    model: tuple[Floats, Floats, float, float],
+    variogram: Variogram,
     terms: int,
     xy: Floats,
     seed_xy: Floats,
     values: Floats,
     seeds: Ints,
-    fades: Floats,
-    estimates: Floats,
-    variances: Floats,
-) -> None:
-    for block in prange((len(xy) + _BLOCK - 1) // _BLOCK):
-        _krige_block(model, terms, xy, seed_xy, values, seeds, fades, estimates, variances, block * _BLOCK)
+    fades: Floats | None = None,
+) -> Kriged:
+    """Krige each site from its own seeds.
+
+    Parameters
+    ----------
+    terms
+        The size of the local trend, from `TREND_TERMS`.
+    xy, seed_xy, values
+        The positions of the sites, and the positions and values of all samples.
+    seeds
+        Per site the indices of its samples: at least one, padded at the end with -1.
+    fades
+        Per seed an error variance, in units of its semivariance to the site.
+    """
+    return _solve(variogram, terms, xy, seed_xy, values, seeds, fades, weights=np.empty((0, 0)))
+
+
+def kriging_weights(variogram: Variogram, xy: Floats, seed_xy: Floats, seeds: Ints) -> tuple[Floats, Floats]:
+    """The weights of ordinary kriging, shaped like `seeds` and 0 for its padding, and the standard deviations."""
+    weights = np.zeros(seeds.shape)
+    kriged = _solve(variogram, 1, xy, seed_xy, np.zeros(len(seed_xy)), seeds, None, weights)
+    return weights, np.sqrt(kriged.variances)
+
+
+def _solve(
+    variogram: Variogram,
+    terms: int,
+    xy: Floats,
+    seed_xy: Floats,
+    values: Floats,
+    seeds: Ints,
+    fades: Floats | None,
+    weights: Floats,
+) -> Kriged:
+    kriged = Kriged(np.empty(len(xy)), np.empty(len(xy)))
+    model = (variogram.table, variogram.stretch / variogram.range, float(variogram.sill), float(variogram.nugget))
+    # One array type each, so that the kernel is compiled once.
+    fades = np.zeros(seeds.shape) if fades is None else fades
+    xy, seed_xy, values, fades = (np.require(array, float, ["C", "W"]) for array in (xy, seed_xy, values, fades))
+    seeds = np.require(seeds, np.int64, ["C", "W"])
+    arguments = model, terms, xy, seed_xy, values, seeds, fades, *kriged, weights
+    in_ranges(_krige, len(xy), *arguments, at_least=_SITES_PER_CALL)
+    return kriged
 
 
 @kernel()
-def _krige_block(
+def _krige(
+    first: int,
+    stop: int,
     model: tuple[Floats, Floats, float, float],
     terms: int,
     xy: Floats,
@@ -62,13 +96,13 @@ def _krige_block(
     fades: Floats,
     estimates: Floats,
     variances: Floats,
-    first: int,
+    weights: Floats,
 ) -> None:
     width = seeds.shape[1]
     system, normal = np.empty((width + 7, width, _LANES)), np.empty((8, 6, _LANES))
     offsets, scratch = np.empty((3, width, _LANES)), np.empty((2, _LANES))
-    for start in range(first, min(first + _BLOCK, len(xy)), _LANES):
-        lanes = min(_LANES, len(xy) - start)
+    for start in range(first, stop, _LANES):
+        lanes = min(_LANES, stop - start)
         count = _fill(model, terms, xy, seed_xy, values, seeds, fades, start, lanes, offsets, system)
         _factorise(system, count, count + terms + 1, lanes, _REDUNDANT_SEED, scratch)
         # The normal equations of the trend, above the values' side and the row that picks the constant term.
@@ -84,6 +118,12 @@ def _krige_block(
         _products(normal, terms + 1, terms + 1, terms, lanes, scratch)
         for lane in range(lanes):
             variances[start + lane] = scratch[0, lane]
+        for lane in range(lanes if len(weights) else 0):
+            for j in range(count - 1, -1, -1):  # back substitution of the constant term's row
+                weight = system[count, j, lane] * variances[start + lane]
+                for i in range(j + 1, count):
+                    weight -= system[i, j, lane] * weights[start + lane, i]
+                weights[start + lane, j] = weight * system[j, j, lane]
 
 
 @kernel(inline=True)
@@ -132,7 +172,7 @@ def _fill(
     return count
 
 
-@kernel()
+@kernel(inner=True)
 def _terms_told(seed_xy: Floats, seeds: Ints, site: int) -> int:
     count, x, y, xx, xy, yy = 0, 0.0, 0.0, 0.0, 0.0, 0.0
     while count < seeds.shape[1] and seeds[site, count] >= 0:
@@ -145,14 +185,18 @@ def _terms_told(seed_xy: Floats, seeds: Ints, site: int) -> int:
     return 6 if count >= 6 else 3
 
 
-@kernel()
+@kernel(inner=True)
 def _factorise(matrix: Floats, size: int, rows: int, lanes: int, redundant: float, scratch: Floats) -> None:
-    """Cholesky in place, with the rows below `size` solved along. A redundant column becomes zero."""
+    """Cholesky in place, with the rows below `size` solved along and the diagonal inverted.
+
+    A redundant column becomes zero.
+    """
     for j in range(np.uint64(size)):
         _products(matrix, j, j, j, lanes, scratch)
         for lane in range(np.uint64(lanes)):
             pivot = matrix[j, j, lane] - scratch[0, lane]
             scratch[1, lane] = 1 / np.sqrt(pivot) if pivot > redundant * matrix[j, j, lane] else 0.0
+            matrix[j, j, lane] = scratch[1, lane]
         for i in range(j + np.uint64(1), np.uint64(rows)):
             _products(matrix, i, j, j, lanes, scratch)
             for lane in range(np.uint64(lanes)):

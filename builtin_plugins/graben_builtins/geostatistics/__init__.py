@@ -1,0 +1,1 @@
+"""Variograms, kriging systems and Gaussian simulation, once for all built-in plugins."""
