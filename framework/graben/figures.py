@@ -69,7 +69,7 @@ def cross_section(
 ) -> Figure:
     """line: two or more pairs of easting and northing. corridor: how far from it a hole is still drawn."""
     whole = _whole(model)
-    section = section_through(whole.horizons, whole.seams, line, "line", corridor)
+    section = section_through(whole.horizons, whole.seams, line, "line", corridor, whole.audit)
     _present(section.cuts, "nothing along this line. Give eastings first, then northings")
     return _figure(sections.section_chart(section, colours_of(whole), _positive("exaggeration", exaggeration)))
 
@@ -160,7 +160,7 @@ def _figure(chart: Chart) -> Figure:
 
 def _map(model: Model | Horizon, name: str | None, quantity: str, interval: float | None, deviation: bool) -> Figure:
     layer = _layer(model, name)
-    return _figure(maps.field_map(_field(layer, quantity, deviation), layer.network, _positive("interval", interval)))
+    return _figure(maps.field_map(_field(layer, quantity, deviation), layer, _positive("interval", interval)))
 
 
 def _whole(model: Model | Horizon) -> Model:

@@ -16,15 +16,21 @@ _USUAL_LEVELS = 15
 
 @dataclass(frozen=True, eq=False)
 class Contours:
-    """lines: each (n, 3), on the surface. levels: the elevation or thickness of each.
-
-    blocks: the connected piece of the surface that each lies on, from 0 for the one with most vertices.
-    """
+    """The contour lines of one surface."""
 
     lines: tuple[Floats, ...]
+    """Each (n, 3), on the surface."""
     levels: Floats
-    blocks: Ints
+    """The elevation or thickness of each."""
     interval: float
+    mesh: Mesh
+    vertices: Ints
+    """A vertex of the mesh beside each line."""
+
+    @property
+    def blocks(self) -> Ints:
+        """The connected piece of the surface that each line lies on, from 0 for the one with most vertices."""
+        return _pieces(self.mesh)[self.vertices]
 
 
 def contour(mesh: Mesh, values: Floats | None = None, interval: float | None = None) -> Contours:
@@ -40,7 +46,7 @@ def contour(mesh: Mesh, values: Floats | None = None, interval: float | None = N
     levels = (np.arange(np.ceil(low / interval), np.floor(high / interval) + 1) * interval).round(9)
     # Rounding noise on a flat part that lies at a level would otherwise be drawn as a maze.
     found = isolines(mesh, values.round(6), levels)
-    return Contours(found.lines, found.levels, _pieces(mesh)[found.vertices], interval)
+    return Contours(found.lines, found.levels, interval, mesh, found.vertices)
 
 
 def round_step(least: float) -> float:

@@ -12,27 +12,32 @@ from graben_interfaces import Floats, Ints, Mesh
 
 @dataclass(frozen=True, eq=False)
 class Isolines:
-    """lines: each (n, 3), with higher values to its left; a closed one ends where it began.
-
-    levels: the value of each line. vertices: a mesh vertex beside each line, which tells its sheet.
-    """
+    """Lines of equal value on a mesh."""
 
     lines: tuple[Floats, ...]
+    """Each (n, 3), with higher values to its left. A closed one ends where it began."""
     levels: Floats
+    """The value of each line."""
     vertices: Ints
+    """A mesh vertex beside each line, which tells its sheet."""
 
 
 def isolines(mesh: Mesh, values: Floats, levels: Floats) -> Isolines:
-    """`values` are linear within each triangle, and `levels` ascend. A vertex at a level counts as above it."""
+    """Return the lines at some ascending levels, of values that are linear within each triangle.
+
+    A vertex at a level counts as above it.
+    """
     rank = np.searchsorted(levels, values, side="right")
-    corners = rank[mesh.triangles]
-    triangle, step = expand(np.ptp(corners, axis=1))
-    if not len(triangle):
+    a, b, c = rank[mesh.triangles.T]
+    crossed = np.flatnonzero((a != b) | (b != c))
+    if not len(crossed):
         return Isolines((), np.zeros(0), np.zeros(0, np.int64))
-    level = corners[triangle].min(1) + step
+    ranks = np.array([a[crossed], b[crossed], c[crossed]])
+    row, step = expand(np.ptp(ranks, axis=0))
+    triangle, level = crossed[row], ranks.min(0)[row] + step
 
     # Going round a triangle, one edge falls through the level and one rises through it.
-    above = corners[triangle] > level[:, None]
+    above = ranks.T[row] > level[:, None]
     next_above = np.roll(above, -1, axis=1)
     falling, rising = (above & ~next_above).argmax(1), (~above & next_above).argmax(1)
     low = mesh.triangles[triangle[:, None], np.c_[(falling + 1) % 3, rising]].ravel().astype(np.int64)

@@ -25,9 +25,22 @@ SUMMARY_VERSION = 1
 
 @dataclass(frozen=True, eq=False)
 class ModelParts:
-    """seams, voxels, uncertainty: None if the project does not ask for them.
+    """Everything that a build made.
 
-    settings: the project with its defaults filled in. counts: how often each notable event occurred.
+    Attributes
+    ----------
+    horizons
+        By name.
+    seams, voxels, uncertainty
+        None if the project does not ask for them.
+    settings
+        The project, with its defaults filled in.
+    warnings
+        The most serious first. The audit's failures and cautions are among them.
+    counts
+        How often each notable event occurred.
+    audit
+        The meshes checked against the inputs. None for voxels alone, or in a model that was saved without one.
     """
 
     horizons: Mapping[str, Horizon] = field(default_factory=dict)
@@ -41,7 +54,7 @@ class ModelParts:
     audit: Audit | None = None
 
     def summary(self) -> dict[str, Any]:
-        """The contents of summary.json."""
+        """Return the contents of summary.json."""
         return {
             **({"audit": self.audit.summary()} if self.audit else {}),
             "format_version": SUMMARY_VERSION,
@@ -58,14 +71,21 @@ class ModelParts:
         }
 
 
+def warnings_beside_audit(model: ModelParts) -> list[str]:
+    """Return the warnings that are not findings of the audit, for whoever shows those apart."""
+    findings = {finding.warning for finding in model.audit.findings} if model.audit else set()
+    return [warning for warning in model.warnings if warning not in findings]
+
+
 def section_through(
     horizons: Mapping[str, Horizon],
     seams: SeamModel | None,
     line: ArrayLike,
     name: str = "section",
     corridor: float | None = None,
+    audit: Audit | None = None,
 ) -> SectionCuts:
-    """A cross-section through a whole model, along eastings and northings."""
+    """Return a cross-section through a whole model, along eastings and northings. The audit supplies the logs."""
     units = seams.units if seams else {}
     surfaces = {label: horizon.mesh for label, horizon in horizons.items()}
     if seams and seams.ground and all(len(seams.ground.vertices) != len(mesh.vertices) for mesh in surfaces.values()):
@@ -74,4 +94,4 @@ def section_through(
     meshes += [("surface", label, mesh) for label, mesh in surfaces.items()]
     meshes += [("fault", label, horizon.fault_faces) for label, horizon in horizons.items()]
     meshes += [("fault", label, unit.fault_faces) for label, unit in units.items()]
-    return cross_section(name, line, meshes, seams.hole_paths if seams else {}, corridor)
+    return cross_section(name, line, meshes, seams.hole_paths if seams else {}, corridor, audit.beds if audit else None)

@@ -3,12 +3,15 @@
 from __future__ import annotations
 
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from graben.cli.console import watching
+from graben.cli.console import echo_warnings, showing_progress
 from graben.cli.scheduler import Scheduler, executing
+
+if TYPE_CHECKING:
+    from graben.workflow.model import Model
 
 ProjectFile = Annotated[Path, typer.Argument(metavar="PROJECT", help="The project's .toml file.")]
 
@@ -17,29 +20,52 @@ def build(
     project: ProjectFile,
     out: Annotated[Path | None, typer.Option(help='The output folder; by default "out" beside the project.')] = None,
     scheduler: Scheduler = None,
+    strict: Annotated[bool, typer.Option("--strict", help="Exit with 1 if the model fails its audit.")] = False,
 ) -> None:
-    """Build a project's horizons, solids and voxel models."""
+    """Build a project's horizons, solids and voxel models, and audit them."""
     from graben.workflow import api
 
     out = out or project.parent / "out"
-    with executing(scheduler) as executor, watching() as monitor:
+    with executing(scheduler) as executor, showing_progress() as monitor:
         model = api.build(project, out, monitor=monitor, executor=executor)
+    echo_outcome(model, out)
+    if strict and model.audit and not model.audit.passed:
+        raise typer.Exit(1)
+
+
+def echo_outcome(model: Model, out: Path) -> None:
+    """Print the audit's verdict, then the warnings, and then what was built."""
+    from graben.analysis.model import warnings_beside_audit
+
+    if model.audit:
+        typer.echo(model.audit.verdict)
+        for finding in model.audit.of_severity("failure", "caution"):
+            typer.echo(f"  {finding.severity.capitalize()}: {finding.message}")
+    echo_warnings(warnings_beside_audit(model))
+    _echo_contents(model)
+    typer.echo(f"Written to {out}. Open {out / 'report.html'} first.")
+
+
+def _echo_contents(model: Model) -> None:
+    from graben_interfaces.wording import counted
+
     summary = model.summary()
     for name, horizon in summary["horizons"].items():
         counts = {"pick": horizon["picks_used"], "fault": len(horizon["faults"]), "triangle": horizon["triangles"]}
-        typer.echo(f"Horizon {name}: " + ", ".join(_counted(count, noun) for noun, count in counts.items()))
+        typer.echo(f"Horizon {name}: " + ", ".join(counted(count, noun) for noun, count in counts.items()))
     for name, unit in summary["units"].items():
         tonnes = f", {unit['tonnes']:,.0f} t" if unit.get("tonnes") is not None else ""
-        typer.echo(f"Unit {name}: {unit['volume_m3']:,.0f} m3{tonnes}")
+        typer.echo(f"Unit {name}: {unit['volume_m3']:,.0f} m3{tonnes}{_distance_limit(model)}")
     for name, change in summary.get("changes", {}).items():
         typer.echo(f"Since the last build, {name}: {change['state']}, {change['change_m3']:+,.0f} m3")
     if voxels := summary.get("voxels"):
         shape = " x ".join(map(str, voxels["grid"]["shape"]))
-        typer.echo(
-            f"Voxels: {_counted(voxels['realizations'], 'realization')} of {shape}, {len(voxels['classes'])} classes"
-        )
-    typer.echo(f"Written to {out}. Open {out / 'report.html'} first.")
+        realizations = counted(voxels["realizations"], "realization")
+        typer.echo(f"Voxels: {realizations} of {shape}, {len(voxels['classes'])} classes")
 
 
-def _counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'s' * (count != 1)}"
+def _distance_limit(model: Model) -> str:
+    from graben_interfaces.wording import format_number
+
+    limit = model.settings.get("audit", {}).get("max_distance")
+    return f" within {format_number(limit, 6)} m of its data" if limit else ""

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
@@ -17,15 +17,29 @@ _WARNINGS_SHOWN = 20
 
 @contextmanager
 def watching() -> Iterator[Monitor]:
-    """A monitor that draws progress bars while the work runs, and prints its warnings afterwards."""
+    """Give a monitor that draws progress bars while the work runs, and print its warnings afterwards."""
+    with showing_progress() as monitor:
+        yield monitor
+    echo_warnings(monitor.ranked())
+
+
+@contextmanager
+def showing_progress() -> Iterator[Monitor]:
+    """Give a monitor that draws progress bars while the work runs."""
     from graben_interfaces import Monitor
 
     with _progress() as show:
-        monitor = Monitor(show)
-        yield monitor
-    for warning in monitor.warnings[:_WARNINGS_SHOWN]:
-        typer.echo(f"Warning: {warning}", err=True)
-    if (more := len(monitor.warnings) - _WARNINGS_SHOWN) > 0:
+        yield Monitor(show)
+
+
+def echo_warnings(warnings: Iterable[str]) -> None:
+    """Print the first warnings, with one line for all that are alike."""
+    from graben.core.warning_groups import group_warnings
+
+    groups = group_warnings(warnings)
+    for group in groups[:_WARNINGS_SHOWN]:
+        typer.echo(f"Warning: {group.text}", err=True)
+    if more := sum(len(group.warnings) for group in groups[_WARNINGS_SHOWN:]):
         typer.echo(f"{more} more warnings are not shown. A build lists them all in its report.", err=True)
 
 

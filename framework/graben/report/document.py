@@ -7,9 +7,11 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from graben.analysis.model import section_through
+from graben.analysis.model import section_through, warnings_beside_audit
 from graben.core.boreholes.holes import listed
+from graben.core.warning_groups import group_warnings
 from graben.report import faults, sections, variograms
+from graben.report.audit import audit_blocks
 from graben.report.bodies import voxel_parts
 from graben.report.layers import Field, Layer, colours_of, layers_of
 from graben.report.maps import field_map
@@ -26,16 +28,21 @@ if TYPE_CHECKING:
     from graben.analysis.model import ModelParts
 
 _WARNINGS_IN_VIEW = 5
+_LOG_NOTE = " Holes show their logs. One that lies off the line can differ from the model there by the dip alone."
 
 
 def write_report(
     model: ModelParts, folder: Path, fingerprint: str = "", results: Mapping[str, Any] | None = None
 ) -> None:
-    """fingerprint: of the build's inputs. results: the validation and comparison that were made from those, by kind."""
+    """Write report.html into a folder.
+
+    `fingerprint` is that of the build's inputs, and `results` the validation and comparison made from those, by kind.
+    """
     layers = [layer for layer in layers_of(model) if layer.fields]
     alert, validation = validation_slots(fingerprint, results or {})
     chapters: dict[str, Sequence[Block]] = {
-        "Warnings": _warnings(model.warnings),
+        "Audit": audit_blocks(model.audit) if model.audit else [],
+        "Warnings": _warnings(warnings_beside_audit(model)),
         "3D view": _view(model, layers),
         "Maps": _by_layer(
             {layer.name: _maps(model, layer, sum(len(one.fields) for one in layers)) for layer in layers}
@@ -73,11 +80,18 @@ def _facts(model: ModelParts, layers: Sequence[Layer]) -> list[str]:
     return [*facts, *([model.crs] if model.crs and len(model.crs) < 60 else []), f"Graben {version('graben')}"]
 
 
-def _warnings(texts: Sequence[str]) -> list[Block]:
-    if len(texts) <= _WARNINGS_IN_VIEW + 1:
-        return [Warnings(texts)] if texts else []
-    rest = texts[_WARNINGS_IN_VIEW:]
-    return [Warnings(texts[:_WARNINGS_IN_VIEW]), Folded(f"{len(rest):,} more", [Warnings(rest)])]
+def _warnings(warnings: Sequence[str]) -> list[Block]:
+    """Return the first few warnings, with one line for all that are alike, and the whole list folded."""
+    groups = group_warnings(warnings)
+    if len(groups) == len(warnings) <= _WARNINGS_IN_VIEW + 1:
+        return [Warnings(warnings)] if warnings else []
+    in_view = groups[:_WARNINGS_IN_VIEW]
+    told = {group.text for group in in_view}
+    rest = [warning for warning in warnings if warning not in told]
+    return [
+        Warnings([group.text for group in in_view]),
+        Folded(f"{len(rest):,} in full", [Warnings(rest)]),
+    ]
 
 
 def _by_layer(panels: Mapping[str, Sequence[Block]]) -> list[Block]:
@@ -99,7 +113,7 @@ def _maps(model: ModelParts, layer: Layer, among: int) -> list[Block]:
     contours = model.settings.get("contours", {})
     intervals = {"elevation": contours.get("interval"), "thickness": contours.get("thickness_interval")}
     panels = {
-        field.title: [Plot(field_map(field, layer.network, intervals.get(field.kind), among), _caption(field, layer))]
+        field.title: [Plot(field_map(field, layer, intervals.get(field.kind), among), _caption(field, layer))]
         for field in layer.fields
     }
     return [Tabs("map", panels)]
@@ -108,7 +122,7 @@ def _maps(model: ModelParts, layer: Layer, among: int) -> list[Block]:
 def _caption(field: Field, layer: Layer) -> str:
     sentences = [f"{field.title} of {layer.name}."]
     if field.kind == "thickness":
-        sentences.append("It is measured vertically. Grey is where it is absent, and an open circle a hole without it.")
+        sentences.append("It is measured vertically. Grey is where it is absent.")
     if field.note:
         sentences.append(field.note)
     if len(layer.network):
@@ -124,11 +138,11 @@ def _sections(model: ModelParts, layers: Sequence[Layer]) -> list[Block]:
     panels: dict[str, list[Block]] = {}
     base = max(layers, key=lambda layer: len(layer.network))
     for line in sections.section_lines(model, layers):
-        section = section_through(model.horizons, model.seams, line.points, line.name, line.corridor)
+        section = section_through(model.horizons, model.seams, line.points, line.name, line.corridor, model.audit)
         start, end = (f"{east:,.0f} E, {north:,.0f} N" for east, north in line.points[[0, -1]])
         plot = Plot(
             sections.section_chart(section, colours_of(model), line.exaggeration),
-            f"{line.name}: from A at {start} to B at {end}.",
+            f"{line.name}: from A at {start} to B at {end}." + _LOG_NOTE * any(hole.beds for hole in section.holes),
         )
         panels[line.name] = [
             Row(

@@ -34,7 +34,7 @@ class Throws:
 
 
 def modelled_throws(layer: Layer) -> list[Throws]:
-    """Read from the fault faces, since cut-off lines may have come without elevations.
+    """Return the throws along each fault, read from its faces, since cut-off lines may lack elevations.
 
     Distances count from the western or southern end. Stretches outside the model are left out, and so are those
     where another fault comes between the walls.
@@ -75,7 +75,7 @@ def _met_by_others(network: FaultNetwork) -> list[Bools]:
 
 
 def throw_chart(profiles: Sequence[Throws]) -> Chart:
-    """The faults with the largest throws have colours and are in the legend; the others are grey."""
+    """Return the chart of throws. The faults with the largest have colours and a legend; the others are grey."""
     traces = []
     for rank, one in enumerate(sorted(profiles, key=lambda one: -one.largest)):
         name, large = plain(one.fault.name), rank < len(charts.SERIES)
@@ -104,7 +104,7 @@ def throw_chart(profiles: Sequence[Throws]) -> Chart:
 
 def crossings(network: FaultNetwork) -> list[tuple[int, int]]:
     """The pairs of faults whose midlines cross, unless one stops on the other."""
-    traces = [shapely.LineString(fault.trace) for fault in network]
+    traces = [shapely.linestrings(fault.trace) for fault in network]
     stops = {frozenset(pair) for pair in _truncations(network)}
     pairs = shapely.STRtree(traces).query(traces, "crosses").T.tolist()
     return [(one, other) for one, other in pairs if one < other and frozenset((one, other)) not in stops]
@@ -157,11 +157,13 @@ def network_chart(network: FaultNetwork) -> Chart:
 
 
 def _spread(nodes: Floats, distance: float) -> Floats:
-    """Nodes push one another away until they are about that far apart."""
+    """Return the nodes, pushed away from one another until they are about that far apart."""
     turn = np.arange(len(nodes)) * 2.4
     nodes = nodes + 1e-3 * distance * np.c_[np.cos(turn), np.sin(turn)]  # so that no two are at one place
     for _ in range(30):
         first, second = KDTree(nodes).query_pairs(0.95 * distance, output_type="ndarray").T
+        if not len(first):
+            break
         offsets = nodes[first] - nodes[second]
         push = offsets * (0.3 * (distance / norm(offsets) - 1))[:, None]
         np.add.at(nodes, np.r_[first, second], np.vstack([push, -push]))
@@ -174,6 +176,7 @@ def _ends(fault: Fault, network: FaultNetwork) -> str:
 
 
 def fault_table(network: FaultNetwork, profiles: Sequence[Throws]) -> Listing:
+    """Return the table of all faults, with their ends, sizes and throws."""
     crossed: list[list[str]] = [[] for _ in network]
     for one, other in crossings(network):
         crossed[one].append(network[other].name)

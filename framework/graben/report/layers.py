@@ -7,10 +7,13 @@ from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
+import shapely
+from scipy.spatial import KDTree
 
+from graben.analysis.audit.result import Audit
 from graben.modelling.horizons.screening import LeftOut
-from graben.report.section_figure import colours_for
-from graben.report.thinning import thinned
+from graben.report.colours import model_colours
+from graben.report.thinning import evenly, thinned
 from graben_interfaces import FaultNetwork, Floats, Mesh
 
 if TYPE_CHECKING:
@@ -68,20 +71,24 @@ class Field:
 
 @dataclass(frozen=True, eq=False)
 class Layer:
-    """A horizon or a unit.
-
-    fault_faces, network: those of the horizon, or of the unit's floor.
-    fields: its maps; the first is the elevation of the horizon or the floor. A unit that is nowhere present has none.
-    solid: of a unit, at full detail. cover: whether it is the ground or young cover, which would hide the rest.
-    """
+    """A horizon or a unit."""
 
     name: str
     colour: str
     fault_faces: Mesh
+    """Those of the horizon, or of the unit's floor."""
     network: FaultNetwork
     fields: Sequence[Field]
+    """Its maps. The first is the elevation of the horizon or the floor. A unit that is nowhere present has none."""
     solid: Mesh | None = None
+    """Of a unit, at full detail."""
     cover: bool = False
+    """Whether it is the ground or young cover, which would hide the rest."""
+    barren: Spots = _NO_SPOTS
+    """The holes that pass the unit's level without meeting it."""
+    audit: Audit | None = None
+    frame: tuple[Floats, Floats] | None = None
+    """The corners of a unit's maps. They span the whole area, since barren holes lie beyond the unit."""
 
 
 def layers_of(model: ModelParts) -> list[Layer]:
@@ -92,8 +99,8 @@ def layers_of(model: ModelParts) -> list[Layer]:
 
 
 def colours_of(model: ModelParts) -> dict[str, str]:
-    """The same as in the pictures of the cross-sections."""
-    return colours_for([*(model.seams.units if model.seams else ()), *model.horizons, "ground"])
+    """Return the colour of each unit and horizon."""
+    return model_colours(model.seams.units if model.seams else (), model.horizons)
 
 
 def horizon_layer(model: ModelParts, name: str) -> Layer:
@@ -109,7 +116,9 @@ def horizon_layer(model: ModelParts, name: str) -> Layer:
         deviations = [replace(elevation, title=_DEVIATIONS["elevation"], values=values, deviation=True)]
     fields = [_thinned(field) for field in (elevation, *deviations)]
     ground = bool(model.seams) and model.settings.get("stack", {}).get("topography") == name
-    return Layer(name, colours_of(model)[name], horizon.fault_faces, horizon.network, fields, cover=ground)
+    return Layer(
+        name, colours_of(model)[name], horizon.fault_faces, horizon.network, fields, cover=ground, audit=model.audit
+    )
 
 
 def unit_layer(model: ModelParts, unit: Unit) -> Layer:
@@ -123,7 +132,25 @@ def unit_layer(model: ModelParts, unit: Unit) -> Layer:
     fields = [_thinned(one) for one in (*maps.values(), *_deviations(model, name, maps)) if len(one.mesh.triangles)]
     young = any(entry["name"] == name and entry.get("unconformity") for entry in model.settings.get("units", ()))
     first = model.seams is not None and next(iter(model.seams.units)) == name
-    return Layer(name, colours_of(model)[name], unit.fault_faces, unit.network, fields, unit.solid, young and first)
+    return Layer(
+        name,
+        colours_of(model)[name],
+        unit.fault_faces,
+        unit.network,
+        fields,
+        solid=unit.solid,
+        cover=young and first,
+        barren=_barren_holes(model, unit),
+        audit=model.audit,
+        frame=_frame(model),
+    )
+
+
+def _frame(model: ModelParts) -> tuple[Floats, Floats] | None:
+    if model.seams is None:
+        return None
+    west, south, east, north = model.seams.area.bounds
+    return np.array([west, south]), np.array([east, north])
 
 
 def _deviations(model: ModelParts, name: str, fields: Mapping[str, Field]) -> list[Field]:
@@ -136,11 +163,25 @@ def _deviations(model: ModelParts, name: str, fields: Mapping[str, Field]) -> li
 
 
 def _logged_thickness(unit: Unit) -> Spots:
-    """Without the holes that give only a bound, unless that says that the unit is absent."""
+    """Return the holes that measure the unit's thickness, without those that give only a bound."""
     if unit.thickness is None:
         return _NO_SPOTS
-    known = unit.thickness[(unit.thickness.least == unit.thickness.most) | (unit.thickness.most <= 0)]
-    return Spots(known.sites.xy, known.most.clip(0), known.holes)
+    known = unit.thickness[(unit.thickness.least == unit.thickness.most) & (unit.thickness.most > 0)]
+    return Spots(known.sites.xy, known.most, known.holes)
+
+
+def _barren_holes(model: ModelParts, unit: Unit) -> Spots:
+    """Return the holes in which a unit is absent. An inclined one is placed where it comes nearest to the solid."""
+    paths = model.seams.hole_paths if model.seams else {}
+    names = [record.hole for record in unit.holes if record.status == "absent" and record.hole in paths]
+    positions = np.array([paths[name][0] for name in names]).reshape(-1, 3)
+    inclined = [row for row, name in enumerate(names) if np.ptp(paths[name][:, :2], axis=0).any()]
+    if inclined and len(vertices := unit.solid.vertices):
+        solid = KDTree(vertices[evenly(len(vertices), _VERTICES)], balanced_tree=False)
+        for row in inclined:
+            along = shapely.get_coordinates(shapely.LineString(paths[names[row]]).segmentize(5), include_z=True)
+            positions[row] = along[solid.query(along)[0].argmin()]
+    return Spots(positions, np.zeros(len(names)), names)
 
 
 def _thinned(field: Field) -> Field:

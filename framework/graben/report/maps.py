@@ -10,8 +10,9 @@ import shapely
 from graben.analysis.contours import contour, round_step
 from graben.core.geometry.polylines import stations
 from graben.report import charts
+from graben.report.audit import audit_traces, far_traces
 from graben.report.charts import Chart, Spec, axis, label_trace, line_trace, plain, short_names
-from graben.report.layers import Field, Spots
+from graben.report.layers import Field, Layer, Spots
 from graben.report.raster import nearest_triangles
 from graben.report.thinning import edge_segments, evenly
 from graben.structure.faults.network import given_name
@@ -27,13 +28,14 @@ _SCALES = {"elevation": charts.ELEVATION, "thickness": charts.THICKNESS, "deviat
 _MARGIN = {"l": 90, "r": 100, "t": 56, "b": 50}
 
 
-def field_map(field: Field, network: FaultNetwork, interval: float | None = None, among: int = 1) -> Chart:
-    """The colours come from a raster; contours, faults and picks are drawn over it as exact lines and points.
+def field_map(field: Field, layer: Layer, interval: float | None = None, among: int = 1) -> Chart:
+    """Return the map of one of a layer's fields.
 
-    among: how many maps share a file, which makes the raster coarser.
+    The colours come from a raster; contours, faults and picks are drawn over it as exact lines and points. The raster
+    is the coarser the more maps it is `among` in one file.
     """
     xy = field.mesh.vertices[:, :2]
-    low, high = xy.min(0), xy.max(0)
+    low, high = layer.frame or (xy.min(0), xy.max(0))
     size = float((high - low).max())
     colours = _colours(field, low, high, np.clip(_PIXELS_IN_ALL / among, *_PIXELS))
     spread = colours["zmax"] - colours["zmin"]
@@ -43,8 +45,11 @@ def field_map(field: Field, network: FaultNetwork, interval: float | None = None
         colours,
         *_limits(field, colours),
         *_contours(field, interval, (colours["zmin"], colours["zmax"]), size),
-        *fault_traces(network, size),
+        *far_traces(layer.audit.support.get(layer.name) if layer.audit else None, low, high),
+        *fault_traces(layer.network, size),
         *_spots(field.spots.within(low, high), field.quantity.capitalize()),
+        *_barren(layer.barren.within(low, high)),
+        *(audit_traces(layer.audit, layer.name) if layer.audit else ()),
     ]
     return Chart(traces, map_layout(low, high))
 
@@ -203,8 +208,6 @@ def _spots(spots: Spots, quantity: str) -> list[Spec]:
     size = 5 if len(shown) <= 300 else 3 if len(shown) <= 1000 else 2
     marker = {"size": size, "color": charts.INK, "opacity": 1 if size == 5 else 0.5}
     part = "" if len(shown) == len(spots.positions) else f" ({len(shown):,} of {len(spots.positions):,})"
-    if quantity == "Thickness":  # a barren hole is an open circle
-        marker |= {"symbol": np.where(spots.values[shown] > 0, "circle", "circle-open")}
     title = f"{'Picks' if names is None else 'Holes'}{part}"
     traces = [_points(title, spots.positions[shown], spots.values[shown], names, quantity, marker)]
     if names is not None and len(names) <= _NAMED_SPOTS:
@@ -217,6 +220,16 @@ def _spots(spots: Spots, quantity: str) -> list[Spec]:
         reasons = [f"{pick.label}: {pick.reason}" for pick in out]
         traces.append(_points(f"Left out ({len(spots.left_out):,})", xyz, xyz[:, 2], reasons, "Elevation", marker))
     return traces
+
+
+def _barren(holes: Spots) -> list[Spec]:
+    """Return the holes without the unit, as open circles."""
+    if not len(holes.positions):
+        return []
+    shown = evenly(len(holes.positions), MOST_SPOTS)
+    names = [holes.names[index] for index in shown] if holes.names else None
+    marker = {"size": 8 if len(shown) <= 300 else 4, "color": "white", "line": {"color": charts.INK, "width": 1.2}}
+    return [_points("Barren holes", holes.positions[shown], holes.values[shown], names, "Thickness", marker)]
 
 
 def _points(name: str, xy: Floats, values: Floats, labels: Sequence[str] | None, quantity: str, marker: Spec) -> Spec:

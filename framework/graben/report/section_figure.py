@@ -5,7 +5,7 @@ from __future__ import annotations
 import io
 import re
 import warnings
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from itertools import pairwise
 from typing import TYPE_CHECKING
 
@@ -13,30 +13,20 @@ import numpy as np
 import shapely
 
 from graben.analysis.contours import round_step
-from graben.analysis.sections import Cut, SectionCuts
+from graben.analysis.sections import Cut, ProjectedHole, SectionCuts, beds_by_unit
+from graben.report.colours import colours_for
+from graben_interfaces import Floats
 
 if TYPE_CHECKING:
     from matplotlib.artist import Artist
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
-_PALETTE = (
-    "#3b6ea5",
-    "#e0a030",
-    "#4f9a5c",
-    "#8e6bb0",
-    "#8c5a3c",
-    "#3fa7b5",
-    "#d07aa8",
-    "#8a8f2e",
-    "#6e7781",
-    "#a9c4e4",
-    "#f0d9a0",
-    "#a8d5b0",
-)
 _FAULT = "#c62828"
 _CHINESE_FONTS = re.compile(r"NotoSans(CJK|SC).*Regular|SourceHanSans|msyh|simhei|PingFang|Hiragino Sans GB|wqy", re.I)
-_WIDTH = 13.0
+_FIRST_CHINESE = "\u2e80"
+_WIDTH = 13.0  # inches
+_LOG_WIDTH = 3.0  # points
 
 
 class ModelSection(SectionCuts):
@@ -50,28 +40,28 @@ class ModelSection(SectionCuts):
 def section_figure(
     section: SectionCuts, exaggeration: float | None = None, colours: Mapping[str, str] | None = None
 ) -> Figure:
-    """By default the vertical exaggeration is a round number that fills the page."""
+    """Return a section as a Matplotlib figure. By default its exaggeration is a round number that fills the page."""
     import matplotlib
     from matplotlib.figure import Figure
 
     labels = [section.name, *(part.name for part in section.cuts), *(hole.name for hole in section.holes)]
-    fonts = ["DejaVu Sans", *(_chinese_font() if max("".join(labels), default="") >= "\u2e80" else ())]
+    fonts = ["DejaVu Sans", *(_chinese_font() if max("".join(labels), default="") >= _FIRST_CHINESE else ())]
     (low, high), length = _frame(section), section.bends[-1]
     exaggeration = exaggeration or max(1, round_step(0.22 * length / (high - low)))
     height = float(np.clip(0.85 * _WIDTH * exaggeration * (high - low) / length, 1, 12)) + 1.2
+    rock = [cut for cut in section.cuts if cut.role != "fault"]
+    logged = [unit for hole in section.holes for unit in hole.beds]
+    palette = {**colours_for([*(cut.name for cut in rock), *logged]), **(colours or {})}
 
     with matplotlib.rc_context({"font.family": fonts, "font.size": 9, "text.parse_math": False}):
         figure = Figure((_WIDTH, height), layout="constrained")
         axes = figure.subplots()
-        palette = dict(colours or colours_for([cut.name for cut in section.cuts if cut.role != "fault"]))
-        keys = [_draw(axes, cut, palette.get(cut.name, _PALETTE[-1])) for cut in section.cuts if cut.role != "fault"]
+        keys = [(_draw(axes, cut, palette[cut.name]), cut.name) for cut in rock]
         for cut in section.cuts:
             if cut.role == "fault":
                 _draw_fault(axes, cut)
-        for hole in section.holes:
-            axes.plot(*hole.path.T, color="0.25", linewidth=0.5)
-            name_at = hole.path[0, 0], min(hole.path[0, 1], high - 0.12 * (high - low))
-            axes.annotate(hole.name, name_at, (-3, 2), textcoords="offset points", size=6, rotation=90, ha="center")
+        log_keys = _draw_holes(axes, section.holes, palette, highest_name=high - 0.12 * (high - low))
+        keys += [(key, unit) for unit, key in log_keys.items() if unit not in {cut.name for cut in rock}]
         for bend in section.bends[1:-1]:
             axes.axvline(bend, color="0.6", linewidth=0.6, linestyle="--")
         axes.set(xlim=(0, length), ylim=(low, high), aspect=exaggeration, ylabel="Elevation (m)")
@@ -79,24 +69,21 @@ def section_figure(
         axes.set_xlabel(f"Distance (m) from {start} to {end}")
         axes.set_title(f"{section.name}, vertical exaggeration {exaggeration:g}", loc="left")
         if keys:
-            names = [cut.name for cut in section.cuts if cut.role != "fault"]
-            axes.legend(keys, names, loc="upper left", bbox_to_anchor=(1, 1), frameon=False, ncols=1 + len(keys) // 16)
+            handles, names = zip(*keys, strict=True)
+            columns = 1 + len(keys) // 16
+            axes.legend(handles, names, loc="upper left", bbox_to_anchor=(1, 1), frameon=False, ncols=columns)
     return figure
 
 
 def section_png(
     section: SectionCuts, exaggeration: float | None = None, colours: Mapping[str, str] | None = None
 ) -> bytes:
+    """Return the figure of a section as the contents of a PNG file."""
     picture = io.BytesIO()
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing from")
         section_figure(section, exaggeration, colours).savefig(picture, format="png", dpi=130)
     return picture.getvalue()
-
-
-def colours_for(names: list[str]) -> dict[str, str]:
-    """A colour per name, to keep it the same in every section."""
-    return {name: _PALETTE[index % len(_PALETTE)] for index, name in enumerate(dict.fromkeys(names))}
 
 
 def _frame(section: SectionCuts) -> tuple[float, float]:
@@ -129,6 +116,25 @@ def _draw(axes: Axes, cut: Cut, colour: str) -> Artist:
     rings = shapely.get_rings(shapely.get_parts(shapely.orient_polygons(cut.shape)))
     outline = Path.make_compound_path(*(Path(shapely.get_coordinates(ring), closed=True) for ring in rings))
     return axes.add_patch(PathPatch(outline, facecolor=colour, edgecolor=colour, linewidth=0.3))
+
+
+def _draw_holes(
+    axes: Axes, holes: Sequence[ProjectedHole], palette: Mapping[str, str], highest_name: float
+) -> dict[str, Artist]:
+    """Draw each hole as a white column with its logged units in it, and return a legend's key for each unit."""
+    from matplotlib.collections import LineCollection
+
+    def draw(lines: Sequence[Floats], colour: str, width: float) -> Artist:
+        return axes.add_collection(LineCollection(lines, colors=colour, linewidths=width, capstyle="butt", zorder=5))
+
+    draw([hole.path for hole in holes], "0.25", 0.5)
+    columns = [hole.path for hole in holes if hole.beds]
+    draw(columns, "0.25", _LOG_WIDTH + 0.9)
+    draw(columns, "white", _LOG_WIDTH)
+    for hole in holes:
+        name_at = hole.path[0, 0], min(hole.path[0, 1], highest_name)
+        axes.annotate(hole.name, name_at, (-6, 2), textcoords="offset points", size=6, rotation=90, ha="center")
+    return {unit: draw(pieces, palette[unit], _LOG_WIDTH) for unit, pieces in beds_by_unit(holes).items()}
 
 
 def _draw_fault(axes: Axes, cut: Cut) -> None:

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 import shapely
 
-from graben.analysis.sections import Cut, SectionCuts
+from graben.analysis.sections import Cut, SectionCuts, beds_by_unit
 from graben.core.geometry.polylines import norm
 from graben.report import charts
 from graben.report.charts import Chart, Spec, axis, label_trace, line_trace, plain
@@ -23,11 +23,12 @@ if TYPE_CHECKING:
 _WIDTH, _TALLEST = 900, 480
 _MARGIN = {"l": 70, "r": 20, "t": 60, "b": 50}
 _NAMED_HOLES = 30
+_LOG_WIDTH = 5  # pixels
 
 
 @dataclass(frozen=True, eq=False)
 class SectionLine:
-    """points: eastings and northings, (n, 2)."""
+    """Where a section runs, as eastings and northings (n, 2), and how it is drawn."""
 
     name: str
     points: Floats
@@ -36,6 +37,7 @@ class SectionLine:
 
 
 def section_lines(model: ModelParts, layers: Sequence[Layer]) -> list[SectionLine]:
+    """Return the project's sections or, without any, two that show the structure."""
     order = -1 if model.settings.get("xy") == "north-east" else 1
     stated = [
         SectionLine(entry["name"], np.array(entry["line"], float)[:, ::order], entry["exaggeration"], entry["corridor"])
@@ -70,7 +72,7 @@ def _usual_lines(layer: Layer) -> list[SectionLine]:
 
 
 def section_chart(section: SectionCuts, colours: Mapping[str, str], exaggeration: float | None = None) -> Chart:
-    """By default the vertical exaggeration is a round number that fills the frame."""
+    """Return a section's chart. By default its vertical exaggeration is a round number that fills the frame."""
     length = float(section.bends[-1])
     elevations = [z for cut in section.cuts for z in cut.shape.bounds[1::2]]
     elevations += [z for hole in section.holes for z in hole.path[[0, -1], 1]]
@@ -105,7 +107,7 @@ def section_chart(section: SectionCuts, colours: Mapping[str, str], exaggeration
         "legend": charts.LEGEND_ABOVE,
         "showlegend": True,
     }
-    return Chart([*traces, *_holes(section)], layout)
+    return Chart([*traces, *_holes(section, colours)], layout)
 
 
 def _cut(cut: Cut, colour: str) -> Spec:
@@ -129,7 +131,8 @@ def _fault_names(faults: Sequence[Cut], length: float, line_height: float) -> Sp
     return label_trace(places, [cut.name for cut in faults], charts.ALARM) | {"cliponaxis": False}
 
 
-def _holes(section: SectionCuts) -> list[Spec]:
+def _holes(section: SectionCuts, colours: Mapping[str, str]) -> list[Spec]:
+    """Return each hole as a white column with its logged units in it, under its name."""
     if not section.holes:
         return []
     shared = {"name": "Holes", "legendgroup": "holes"}
@@ -144,7 +147,14 @@ def _holes(section: SectionCuts) -> list[Spec]:
         "hovertemplate": "<b>%{text}</b><br>%{customdata:,.0f} m off the section<extra></extra>",
     }
     paths = line_trace([hole.path for hole in section.holes], charts.INK, 0.7)
-    return [paths | shared | {"showlegend": True}, labels | shared]
+    columns = [hole.path for hole in section.holes if hole.beds]
+    logs = (
+        [line_trace(columns, charts.INK, _LOG_WIDTH + 1.4), line_trace(columns, "white", _LOG_WIDTH)] if columns else []
+    )
+    for unit, pieces in beds_by_unit(section.holes).items():
+        hover = {"hoverinfo": "all", "hovertemplate": f"<b>{plain(unit)}</b> as logged<br>%{{y:,.2f}} m<extra></extra>"}
+        logs.append(line_trace(pieces, colours.get(unit, charts.MUTED), _LOG_WIDTH) | hover)
+    return [trace | shared for trace in (paths | {"showlegend": True}, *logs, labels)]
 
 
 def locator(line: Floats, layer: Layer) -> Chart:

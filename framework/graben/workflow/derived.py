@@ -10,26 +10,30 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from graben.analysis.audit.result import Audit
 from graben.analysis.contours import contour
 from graben.analysis.model import section_through
 from graben.analysis.sections import SectionCuts
 from graben.io.job import Job
 from graben.io.outputs.names import FileNames
 from graben.modelling.horizons import Horizon
-from graben.report.section_figure import colours_for, section_png
+from graben.report.colours import model_colours
+from graben.report.section_figure import section_png
 from graben_interfaces import Floats, InputError, LineSet, Product, Table, VoxelModel
 
 if TYPE_CHECKING:
     from graben.modelling.successions.model import SeamModel
 
 
-def derive(job: Job, horizons: Mapping[str, Horizon], seams: SeamModel | None, folder: Path) -> list[Product]:
-    """The products for the writers. The sections' pictures are written into `folder` here."""
+def derive(
+    job: Job, horizons: Mapping[str, Horizon], seams: SeamModel | None, folder: Path, audit: Audit | None = None
+) -> list[Product]:
+    """Return the products for the writers. The sections' pictures are written into `folder` here."""
     project = job.project
     products: list[Product] = list(_contours(job, horizons, seams)) if project.contours.enabled else []
-    names, colours = FileNames(folder), colours_for([*(seams.units if seams else ()), *horizons, "ground"])
+    names, colours = FileNames(folder), model_colours(seams.units if seams else (), horizons)
     for entry in project.cross_sections:
-        section = section_through(horizons, seams, _east_north(job, entry.line), entry.name, entry.corridor)
+        section = section_through(horizons, seams, _east_north(job, entry.line), entry.name, entry.corridor, audit)
         if not section.cuts:
             job.monitor.warn(
                 f'cross-section "{entry.name}" misses the model. Check its line, and the order of x and y.'

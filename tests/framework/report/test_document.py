@@ -20,12 +20,14 @@ def report_of(model, folder):
     return Report(folder / "report.html")
 
 
-def test_the_report_has_every_chapter_with_the_warnings_first(built):
+def test_the_report_has_every_chapter_with_the_audit_first(built):
     report = Report(built.out / "report.html")
     assert list(report.charts) == [
-        "warnings", "3d-view", "maps", "sections", "voxels", "volumes", "faults", "variograms", "validation", "methods",
+        "audit", "warnings", "3d-view", "maps", "sections", "voxels", "volumes", "faults", "variograms", "validation",
+        "methods",
     ]  # fmt: skip
-    assert all(warning in report.text for warning in built.model.warnings)
+    assert all(warning.removeprefix("audit: ") in report.text for warning in built.model.warnings)
+    assert built.model.audit.verdict in report.text
     assert len(report.charts["maps"]) == 8
     unit, simulated = built.model.seams.units[UPPER], built.model.uncertainty.volumes[0]
     for figure in (unit.volume, 1.4 * unit.volume, simulated.p10, 1.4 * simulated.p90):
@@ -79,7 +81,7 @@ def test_many_warnings_are_all_there(tmp_path):
     warnings = tuple(f"row {number} <is> odd" for number in range(40))
     report = report_of(graben.Model(warnings=warnings), tmp_path)
     assert all(f"{warning}\n" in report.text for warning in warnings)
-    assert "35 more" in report.text
+    assert "There are 39 more like this: row 1, row 2," in report.text
 
 
 SQUARE = [[0, 0, 5], [1000, 0, 5], [0, 1000, 5], [1000, 1000, 5]]

@@ -47,8 +47,9 @@ def test_a_thickness_map_meets_the_logs_and_leaves_the_washout_empty(built):
     holes = trace(figure, "Holes")
     logged, mapped = np.asarray(holes.customdata), cell_values(figure.data[0], np.c_[holes.x, holes.y])
     assert np.nanmedian(np.abs(mapped - logged)) < 0.02
-    assert (logged == 0).any()
-    assert np.isnan(mapped[logged == 0]).all()
+    barren = trace(figure, "Barren holes")
+    assert len(barren.x)
+    assert np.isnan(cell_values(figure.data[0], np.c_[barren.x, barren.y])).all()
     assert HOLE in map(html.unescape, holes.text)
 
 

@@ -11,7 +11,7 @@ from graben.analysis.audit.piercing import NUDGE, Crossings, PlanIndex, in_group
 from graben_interfaces import Bools, Floats, Ints, Mesh
 
 _SMALLEST_FACE = 0.01  # square metres in plan; a line aimed at a smaller one would miss it
-_FEWEST_AT_FAULTS, _FEWEST_ELSEWHERE = 5000, 2500
+_FEWEST_AT_FAULTS, _FEWEST_ELSEWHERE = 12_000, 2500
 _TRIANGLES_PER_PROBE = 16  # of the mean solid; this keeps the audit's time in step with the build's
 
 
@@ -41,7 +41,7 @@ def probe(solids: Sequence[Mesh]) -> Probes:
     """Return probes through the middles of all of the solids' triangles or, if these are many, of a sample."""
     areas = [_plan_areas(solid) for solid in solids]
     on_fault = [in_group(solid, "fault") for solid in solids]
-    chances = _chances(areas, on_fault)
+    chances = _chances(areas, [_touching(solid, faults) for solid, faults in zip(solids, on_fault, strict=True)])
     random = np.random.default_rng(0)
     middles = [
         solid.vertices[solid.triangles[random.random(len(chance)) < chance], :2].mean(1)
@@ -67,9 +67,17 @@ def _plan_areas(mesh: Mesh) -> Floats:
     return np.abs((bx - ax) * (cy - ay) - (by - ay) * (cx - ax)) / 2
 
 
-def _chances(areas: Sequence[Floats], on_fault: Sequence[Bools]) -> list[Floats]:
+def _touching(mesh: Mesh, chosen: Bools) -> Bools:
+    """Return per triangle whether it shares a vertex with a chosen one."""
+    marked = np.zeros(len(mesh.vertices), bool)
+    marked[mesh.triangles[chosen]] = True
+    a, b, c = mesh.triangles.T
+    return marked[a] | marked[b] | marked[c]
+
+
+def _chances(areas: Sequence[Floats], at_fault: Sequence[Bools]) -> list[Floats]:
     """Return per solid and triangle the chance of getting a probe. It grows with the triangle's area."""
-    area, faults = np.concatenate(areas), np.concatenate(on_fault)
+    area, faults = np.concatenate(areas), np.concatenate(at_fault)
     usual = len(area) / len(areas) / _TRIANGLES_PER_PROBE
     chance = np.zeros(len(area))
     for kind, wanted in ((faults, max(_FEWEST_AT_FAULTS, usual)), (~faults, max(_FEWEST_ELSEWHERE, usual / 2))):

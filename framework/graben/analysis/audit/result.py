@@ -80,6 +80,15 @@ class LoggedBeds:
     """Per piece, an index into `units`."""
     ends: Floats = field(default_factory=lambda: np.empty((0, 2, 3)))
 
+    def in_hole(self, name: str) -> dict[str, Floats]:
+        """Return one hole's pieces by unit, each (n, 2, 3)."""
+        if name not in self.holes:
+            return {}
+        number = self.holes.index(name)
+        rows = slice(*np.searchsorted(self.hole, [number, number + 1]))
+        units, ends = self.unit[rows], self.ends[rows]
+        return {self.units[unit]: ends[units == unit] for unit in np.unique(units).tolist()}
+
 
 @dataclass(frozen=True, eq=False)
 class Audit:
