@@ -32,13 +32,10 @@ def is_number(cell: str) -> bool:
 def heading_row(rows: Sequence[Sequence[str]], file: InputFile) -> int | None:
     """Which of the first rows holds the headings: the one with most known ones, else the last before the numbers."""
     numeric = [sum(map(is_number, row)) for row in rows]
-    known = [
-        len({cell for cell in row if cell and file.is_heading(cell)}) - count
-        for row, count in zip(rows, numeric, strict=True)
-    ]
+    known = [_heading_score(row, below, file) for row, below in zip(rows, [*rows[1:], []], strict=False)]
     if max(known, default=0) >= 2:
         at = known.index(max(known))
-        data = next((i for i in range(at, len(rows)) if numeric[i] >= 2), at + 1)
+        data = next((i for i in range(at + 1, len(rows)) if numeric[i] >= 2), at + 1)
         return max(i for i in range(at, max(data, at + 1)) if known[i] == known[at])
     filled = [sum(map(bool, row)) for row in rows]
     widths = Counter(width for width, count in zip(filled, numeric, strict=True) if count)
@@ -48,6 +45,13 @@ def heading_row(rows: Sequence[Sequence[str]], file: InputFile) -> int | None:
     first = next(i for i in range(len(rows)) if numeric[i] and filled[i] >= 0.75 * width)
     above = [i for i in range(first) if filled[i] >= max(0.75 * width, 2) and not _is_units(rows[i])]
     return next((i for i in reversed(above) if not rows[i][0].startswith(COMMENT_MARKS) or known[i] > 0), None)
+
+
+def _heading_score(row: Sequence[str], below: Sequence[str], file: InputFile) -> int:
+    """How many known headings a row has, less its numbers, unless those head columns too, as seams 3 and 5 may."""
+    known = [column for column, cell in enumerate(row) if cell and file.is_heading(cell)]
+    over_numbers = sum(column < len(below) and is_number(below[column]) for column in known)
+    return len({row[column] for column in known}) - (0 if over_numbers >= 2 else sum(map(is_number, row)))
 
 
 def tabulate(cells: NDArray[Any], rows: Ints, file: InputFile, name: str = "") -> Table:

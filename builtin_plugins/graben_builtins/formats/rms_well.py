@@ -71,14 +71,23 @@ def _survey(name: str, path: Floats, along: Floats, rows: Ints) -> Table:
         "hole": [name] * len(stations),
         "depth": along[stations],
         "azimuth": np.degrees(np.arctan2(east, north)) % 360,
-        "inclination": np.degrees(np.arctan2(np.hypot(east, north), down)),
+        "zenith": np.degrees(np.arctan2(np.hypot(east, north), down)),
     }
     return Table(columns, "surveys", rows[stations])
 
 
 def _picks(name: str, path: Floats, rows: Ints, codes: Floats, starts: Ints, words: dict[str, str]) -> Table:
-    """A horizon is the top of the later zone, also where the well climbs through it. Skipped zones mean a fault."""
-    at = starts[1:][abs(codes[starts[1:]] - codes[starts[1:] - 1]) == 1]
-    zones = [f"{code:g}" for code in np.maximum(codes[at], codes[at - 1])]
-    columns = {"hole": [name] * len(at), "horizon": [words.get(zone, zone) for zone in zones], **_place(path[at])}
-    return Table(columns, "picks", rows[at])
+    """A horizon is the top of the later zone, also where the well climbs through it.
+
+    Where the well skips zones, their tops all lie at that contact.
+    """
+    zones = sorted({*map(float, words), *codes[starts].tolist()} - {_UNDEFINED})
+    samples, horizons, qualifiers = [], [], []
+    for start in starts[1:].tolist():
+        earlier, later = sorted(codes[start - 1 : start + 1])
+        crossed = [] if earlier == _UNDEFINED else [f"{zone:g}" for zone in zones if earlier < zone <= later]
+        samples += [start] * len(crossed)
+        horizons += [words.get(zone, zone) for zone in crossed]
+        qualifiers += ["pinched out" if len(crossed) > 1 else ""] * len(crossed)
+    columns = {"hole": [name] * len(samples), "horizon": horizons, **_place(path[samples]), "qualifier": qualifiers}
+    return Table(columns, "picks", rows[samples])

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 from graben.core.boreholes.holes import listed
@@ -13,8 +14,8 @@ _MOST_UNREAD = 12
 class ColumnUse:
     """How the columns of one table were read."""
 
-    label: str
-    headings: tuple[str, ...]
+    label: str = ""
+    headings: tuple[str, ...] = ()
     meanings: dict[str, str] = field(default_factory=dict)
     units: dict[str, str] = field(default_factory=dict)
     """The unit of length of each column that was converted to metres."""
@@ -35,3 +36,9 @@ class ColumnUse:
     def _describe_column(self, heading: str) -> str:
         unit = f", in {self.units[heading]}" if heading in self.units else ""
         return f'"{heading}" as {self.meanings[heading]}{unit}'
+
+
+def describe_columns(tables: Iterable[ColumnUse]) -> list[str]:
+    """Return a line for each table that was read, however often."""
+    lines = (f"Columns of {table.label}: {table.describe()}" for table in tables if table.meanings)
+    return list(dict.fromkeys(lines))

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from dataclasses import dataclass, field
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -16,8 +16,10 @@ from graben.core.messages import explain
 from graben.core.plugins.registry import Registry
 from graben.io import inputs
 from graben.io.boreholes import Boreholes, read_boreholes
-from graben.io.boreholes.intervals import read_intervals
-from graben.io.boreholes.surveys import read_surveys
+from graben.io.boreholes.columns import ANGLES, AZIMUTH, DEPTH, FROM, THICKNESS, TO
+from graben.io.boreholes.intervals import read_interval_table
+from graben.io.boreholes.surveys import read_survey_table
+from graben.io.column_use import describe_columns
 from graben.io.inputs.consistency import Footprint, check_consistency, footprints
 from graben.io.job import Job
 from graben.io.outputs import chosen_writers
@@ -65,7 +67,9 @@ def check_project(path: str | Path, registry: Registry | None = None, monitor: M
     findings = Findings(warnings=monitor.warnings)
     settings = findings.attempt(read_settings, path, monitor)
     if settings is not None and (project := _usable_part(settings, path.name, findings)):
-        _check_job(Job(project, path.parent, registry or Registry.installed(), monitor), findings)
+        job = Job(project, path.parent, registry or Registry.installed(), monitor)
+        _check_job(job, findings)
+        findings.contents.extend(describe_columns(job.tables_read))
     return findings
 
 
@@ -175,10 +179,18 @@ def _read_boreholes(job: Job, findings: Findings, places: list[Footprint]) -> Bo
     boreholes = findings.attempt(read_boreholes, job)
     if boreholes is None:
         # Reading stops at the first table that is wrong, so the later ones are tried alone.
-        findings.attempt(read_intervals, job, settings.intervals, job.project.units)
+        job = replace(job, tables_read=[])
+        _try_numbers(findings.attempt(read_interval_table, job, settings.intervals), (FROM, TO, THICKNESS), findings)
         if settings.surveys:
-            findings.attempt(read_surveys, job, settings.surveys, settings.survey_angle)
+            table = findings.attempt(read_survey_table, job, settings.surveys)
+            _try_numbers(table, (DEPTH, AZIMUTH, *ANGLES), findings)
         return None
     findings.contents.append(f"{settings.collars.file}: {len(boreholes):,} holes{_ranges(boreholes.collars)}")
     places.insert(0, Footprint(settings.collars.file, boreholes.collars))
     return boreholes
+
+
+def _try_numbers(table: inputs.InputTable | None, fields: Sequence[inputs.Field], findings: Findings) -> None:
+    for column in fields:
+        if table and findings.attempt(table.has, column):
+            findings.attempt(table.numbers, column)

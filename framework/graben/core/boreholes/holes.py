@@ -18,9 +18,16 @@ DEPTH_TOLERANCE = 0.015
 
 @dataclass(frozen=True, eq=False)
 class Hole:
-    """tops, bases, labels: the log by depth along the hole. rows: the number of each in its file.
+    """A borehole: its path in space, and its log.
 
-    total_depth: from the collar table, if given.
+    Attributes
+    ----------
+    tops, bases, labels
+        The log from the collar on, by depth along the hole. A row with the label "" says nothing of its stretch.
+    total_depth
+        From the collar table, if given.
+    rows
+        The number of each row of the log in its file.
     """
 
     name: str
@@ -53,10 +60,22 @@ class Hole:
 
 @dataclass(frozen=True, eq=False)
 class Boreholes:
-    """source: the file of the logs, for messages."""
+    """The holes of a project.
+
+    Attributes
+    ----------
+    source
+        The file of the logs, for messages.
+    every_bed
+        Whether the logs are known to list every bed, as a table of formation tops does, however deep they start.
+    given_in
+        The unit of length of the collar table. The holes themselves are always in metres.
+    """
 
     holes: tuple[Hole, ...] = ()
     source: str = "intervals"
+    every_bed: bool = False
+    given_in: str = "m"
 
     def __len__(self) -> int:
         return len(self.holes)
@@ -78,7 +97,7 @@ class Boreholes:
         """Whether the table lists only beds of interest, so that an unlogged stretch is barren rock."""
         logged = [hole for hole in self if hole.labels]
         covered = sum((hole.bases - hole.tops).sum() < 0.5 * hole.depth for hole in logged)
-        return 2 * covered > len(logged)
+        return not self.every_bed and 2 * covered > len(logged)
 
 
 @lru_cache(maxsize=4096)

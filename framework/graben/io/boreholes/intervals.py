@@ -2,88 +2,93 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+import re
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from itertools import chain
 
 import numpy as np
 
-from graben.core.boreholes.desurvey import Trajectory
-from graben.core.boreholes.holes import DEPTH_TOLERANCE, Hole, plain_name
+from graben.core.boreholes.holes import listed
+from graben.io.boreholes import labels as names
+from graben.io.boreholes.collars import CollarTable
 from graben.io.boreholes.columns import FROM, THICKNESS, TO, UNIT
+from graben.io.boreholes.depth_columns import read_depth_columns
+from graben.io.boreholes.depths import LogRow, complete_logs
+from graben.io.boreholes.lengths import in_unit_of_collars
 from graben.io.inputs import HOLE, InputTable, read_table
+from graben.io.inputs.fields import QUALIFIER
+from graben.io.inputs.qualifiers import NOT_REACHED, doubtful_picks
 from graben.io.job import Job
-from graben.io.project.seams import UnitSettings
+from graben.io.project.schema import Project
 from graben.io.project.sources import Source
-from graben_interfaces import Floats, InputError, Ints
+from graben_interfaces import InputError
 
 
 @dataclass(frozen=True, eq=False)
 class IntervalTable:
-    """Depths are NaN where a row, or the whole table, lacks them."""
+    """The logs, by the index of their hole among the collars."""
 
     table: InputTable
-    tops: Floats
-    bases: Floats
-    thicknesses: Floats
-    labels: list[str]
-
-    def hole(self, name: str, path: Trajectory, rows: Ints, total_depth: float | None) -> Hole:
-        """The hole with these rows as its log. A row without a top starts where the one before it ends."""
-        tops, bases, thicknesses = self.tops[rows], self.bases[rows], self.thicknesses[rows]
-        tops = np.where(np.isnan(tops), bases - thicknesses, tops)
-        bases = np.where(np.isnan(bases), tops + thicknesses, bases)
-        for known in (bases, tops):
-            if np.isfinite(known).all():
-                order = np.argsort(known, kind="stable")
-                rows, tops, bases, thicknesses = rows[order], tops[order], bases[order], thicknesses[order]
-                break
-        for index, row in enumerate(rows):
-            if np.isnan(tops[index]):
-                tops[index] = bases[index - 1] if index else 0
-            if np.isnan(bases[index]):
-                following = tops[index + 1] if index + 1 < len(rows) else max(total_depth or 0, tops[index])
-                bases[index] = following if np.isnan(thicknesses[index]) else tops[index] + thicknesses[index]
-            self._check(row, tops[index], bases[index])
-        tops, bases = np.maximum(tops, 0).round(6), bases.round(6)
-        order = np.lexsort((bases, tops))
-        labels = tuple(self.labels[row] for row in rows[order])
-        return Hole(name, path, tops[order], bases[order], labels, total_depth, self.table.rows[rows[order]])
-
-    def _check(self, row: int, top: float, base: float) -> None:
-        if np.isnan(base):
-            raise InputError(f"{self.table.place(row)}: it has no depth and no thickness. Fill one in.")
-        if base < top - 1e-6 or top < -DEPTH_TOLERANCE:
-            raise InputError(
-                f"{self.table.place(row)}: it runs from {top:g} to {base:g} m. Depths count down the hole from "
-                "the collar, so they are positive and grow. Correct the row."
-            )
+    logs: Mapping[int, Sequence[LogRow]]
+    only_tops: bool
 
 
-def read_intervals(job: Job, source: Source, units: Sequence[UnitSettings]) -> IntervalTable:
-    """Of several columns that can name a unit, the one that names most of `units` is read."""
-    table = read_table(job, source, (HOLE, UNIT), (FROM, TO, THICKNESS), "intervals")
-    if not (table.has(FROM) or table.has(THICKNESS)):
-        table.require(TO)
-    tops, bases, thicknesses = (
-        table.numbers(field) if table.has(field) else np.full(len(table), np.nan) for field in (FROM, TO, THICKNESS)
-    )
-    if len(unequal := np.flatnonzero(np.abs(bases - tops - thicknesses) > 2 * DEPTH_TOLERANCE)):
-        job.monitor.warn(
-            f"{table.place(unequal[0])}: the thickness is not to minus from ({len(unequal)} such rows). "
-            "From and to are used."
+def read_interval_table(job: Job, source: Source) -> InputTable:
+    """Return the table of logs as it stands."""
+    return read_table(job, source, (HOLE, UNIT), (FROM, TO, THICKNESS), "intervals")
+
+
+def read_intervals(job: Job, source: Source, collars: CollarTable) -> IntervalTable:
+    """Return the logs of the collars' holes. What is doubtful in a row is reported, and then says nothing."""
+    table = in_unit_of_collars(read_interval_table(job, source), (FROM, TO, THICKNESS), collars.length_unit)
+    holes = collars.holes_of(table)
+    if (holes < 0).all():
+        raise InputError(
+            f"{table.label}: none of its holes is in {collars.table.label}, which has {listed(collars.names, 3)}. "
+            "Give the holes the same names in both."
         )
-    labels = table.cells(_unit_heading(table, units)).tolist()
-    blank = np.isnan([tops, bases, thicknesses]).all(0)
-    if len(named := [row for row in np.flatnonzero(blank).tolist() if labels[row]]):
-        job.monitor.warn(f"{table.place(named[0])} has no depth, and is left out ({len(named)} such rows).")
-    kept = np.flatnonzero(~blank)
-    return IntervalTable(table.select(kept), tops[kept], bases[kept], thicknesses[kept], [labels[row] for row in kept])
+    shuffled = int(np.count_nonzero(np.diff(holes))) > 2 * len(set(holes.tolist()))
+
+    unit_of = unit_names(job.project)
+    wanted = [*unit_of, *_class_names(job.project)]
+    heading = names.unit_heading(table, wanted)
+    table.use.meanings[heading] = UNIT.key
+    # A remark such as "eroded" disowns a pick, but only describes a bed that has both its depths.
+    doubtful = {} if table.has(FROM) and table.has(TO) and not table.has(QUALIFIER) else doubtful_picks(table)
+    for meaning, rows in doubtful.items():
+        table.warn_of_rows(rows, f"the row is marked as {meaning}, and is not taken for a contact.", "minor")
+    holes[doubtful.get(NOT_REACHED, [])] = -1
+    disowned = np.isin(np.arange(len(table)), list(chain(*doubtful.values())))
+
+    by_hole = np.argsort(holes, kind="stable")[np.count_nonzero(holes < 0) :]
+    table, holes, disowned = table.select(by_hole), holes[by_hole], disowned[by_hole]
+    columns = read_depth_columns(table, holes, collars.xyz[:, 2], collars.total_depths, heading)
+    labels = names.read_labels(table, heading, wanted)
+    logs = complete_logs(table, columns, labels, collars.total_depths, shuffled)
+
+    names.settle_unnamed_rows(table, heading, logs, {row for row, label in enumerate(labels) if not label}, wanted)
+    names.clear_unlogged(chain(*logs.values()), wanted)
+    for row in chain(*logs.values()):
+        row.label = "" if disowned[row.index] else row.label
+    names.question_near_misses(table, logs, unit_of)
+
+    given = [np.isfinite(values).any() for values in (columns.tops, columns.bases, columns.thicknesses)]
+    if sum(given) == 1 and re.search("seam|煤", heading.casefold()):
+        job.monitor.warn(
+            f'{table.label} has one column of depth or thickness, so each row of "{heading}" reaches to the next. '
+            "If it lists only the seams, add a column of from, to or thickness."
+        )
+    return IntervalTable(table, logs, only_tops=given == [True, False, False])
 
 
-def _unit_heading(table: InputTable, units: Sequence[UnitSettings]) -> str:
-    wanted = {plain_name(name) for unit in units for name in (unit.name, *unit.aliases)}
-    ranks = {heading: rank for heading in table.columns if (rank := UNIT.rank(heading)) is not None}
-    if UNIT.key in table.source.columns or len(ranks) < 2:
-        return table.require(UNIT)
-    named = {heading: set(map(plain_name, table.cells(heading).tolist())) - {""} for heading in ranks}
-    return min(ranks, key=lambda heading: (-len(wanted & named[heading]), not named[heading], ranks[heading]))
+def unit_names(project: Project) -> dict[str, str]:
+    """Return the logged unit that each of the project's names and aliases stands for."""
+    logged = [unit for unit in project.units if unit.top is None]
+    splits = {split: split for unit in logged for split in getattr(unit, "splits", ())}
+    return splits | {name: unit.name for unit in logged for name in (unit.name, *unit.aliases)}
+
+
+def _class_names(project: Project) -> list[str]:
+    classes = project.voxels.classes if project.voxels else ()
+    return [name for entry in classes for name in (entry.name, *entry.labels) if name]

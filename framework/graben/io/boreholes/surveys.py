@@ -1,78 +1,140 @@
-"""The table of downhole surveys."""
+"""The path of each hole, from the table of downhole surveys and from angles in the table of collars."""
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from itertools import pairwise
 
 import numpy as np
 
 from graben.core.boreholes.desurvey import Trajectory
-from graben.io.boreholes.columns import AZIMUTH, DEPTH, DIP, INCLINATION, ZENITH
+from graben.io.boreholes.angles import angle_field, read_directions, refuse
+from graben.io.boreholes.collars import CollarTable
+from graben.io.boreholes.columns import ANGLES, AZIMUTH, DEPTH
+from graben.io.boreholes.lengths import in_unit_of_collars
 from graben.io.inputs import HOLE, InputTable, read_table
 from graben.io.job import Job
+from graben.io.project.boreholes import BoreholeSettings
 from graben.io.project.sources import Source
-from graben_interfaces import Bools, Floats, InputError, Ints
+from graben_interfaces import InputError, Ints
+
+# Steered holes turn by up to about 1 degree per metre. A wrong sign or a dropped digit turns them faster or further.
+_SHARP_TURN, _SHARP_RATE, _REVERSAL = 20.0, 1.0, 100.0
 
 
-@dataclass(frozen=True, eq=False)
-class SurveyTable:
-    """dips: degrees below the horizontal."""
+@dataclass(frozen=True)
+class _Station:
+    """A measured direction, with the row of the table that gives it. Dips are degrees below the horizontal."""
 
+    depth: float
+    azimuth: float
+    dip: float
     table: InputTable
-    depths: Floats
-    azimuths: Floats
-    dips: Floats
+    row: int
 
-    def path(self, collar: Floats, rows: Ints) -> Trajectory:
-        rows = rows[np.argsort(self.depths[rows], kind="stable")]
-        repeated = np.r_[False, np.diff(self.depths[rows]) == 0]
-        changed = np.r_[False, (np.diff(self.dips[rows]) != 0) | (np.diff(self.azimuths[rows]) != 0)]
-        if len(clashes := rows[repeated & changed]):
+
+def read_survey_table(job: Job, source: Source) -> InputTable:
+    """Return the table of surveys."""
+    return read_table(job, source, (HOLE, DEPTH, AZIMUTH), ANGLES, "surveys")
+
+
+def read_paths(job: Job, settings: BoreholeSettings, collars: CollarTable) -> list[Trajectory]:
+    """Return the path of each collar's hole. One with no direction in either table is vertical."""
+    stations: defaultdict[int, list[_Station]] = defaultdict(list)
+    if settings.surveys:
+        for hole, station in _surveyed(read_survey_table(job, settings.surveys), settings, collars):
+            stations[hole].append(station)
+    # A survey outranks the collar table, whose angles are often only the planned ones.
+    unsurveyed = np.array([hole not in stations for hole in range(len(collars.names))])
+    for hole, station in _at_collars(settings, collars, np.flatnonzero(unsurveyed)):
+        stations[hole].append(station)
+
+    paths, kinks = [], []
+    for hole, collar in enumerate(collars.xyz):
+        ordered = _down_the_hole(stations[hole])
+        paths.append(_path(collar, ordered) if ordered else Trajectory.vertical(collar))
+        kinks += _kinks(paths[-1], ordered)
+    if kinks:
+        kinks[0].table.warn_of_rows(
+            [station.row for station in kinks],
+            "the hole turns more sharply than a drill can. Check the azimuth and the sign of the dip.",
+            "serious",
+        )
+    return paths
+
+
+def _surveyed(table: InputTable, settings: BoreholeSettings, collars: CollarTable) -> Iterator[tuple[int, _Station]]:
+    holes = collars.holes_of(table)
+    if (holes >= 0).any():
+        table, holes = in_unit_of_collars(table, [DEPTH], collars.length_unit).select(holes >= 0), holes[holes >= 0]
+        depths = table.numbers(DEPTH, required=True)
+        refuse(table, depths < 0, "the depth is negative. Give the distance along the hole from the collar.")
+        azimuths, dips = read_directions(table, depths, collars.xyz[holes], settings)
+        for row, hole in enumerate(holes.tolist()):
+            yield hole, _Station(depths[row], azimuths[row], dips[row], table, row)
+
+
+def _at_collars(settings: BoreholeSettings, collars: CollarTable, holes: Ints) -> Iterator[tuple[int, _Station]]:
+    field = angle_field(collars.table)
+    if field is None or not len(holes):
+        return
+    table = collars.table.select(holes)
+    angles = table.numbers(field)
+    given = np.isfinite(angles)
+    if not table.has(AZIMUTH):
+        table.warn_of_rows(
+            np.flatnonzero(given & (angles % 90 != 0)).tolist(),
+            f'"{table.heading(field)}" comes with no column of azimuths, so the hole is taken as vertical. Add one, or '
+            f"write columns = {{ {field.key} = false }} beside the file's name if this is not the hole's angle.",
+        )
+        return
+    table.warn_of_rows(
+        np.flatnonzero(~given & (np.nan_to_num(table.numbers(AZIMUTH)) != 0)).tolist(),
+        f'the hole has an azimuth but no "{table.heading(field)}", and is taken as vertical. Fill it in.',
+    )
+    # Databases fill both angles of a vertical hole with zero.
+    unfilled = (angles == 0) & (np.nan_to_num(table.numbers(AZIMUTH)) == 0)
+    if settings.survey_angle == "auto" and unfilled.any():
+        given &= ~unfilled
+        table.warn_of_rows(
+            np.flatnonzero(unfilled).tolist() if field.key == "dip" else [],
+            "both angles are 0, and the hole is taken as vertical. If it is level, write survey_angle = "
+            '"from-horizontal" in [boreholes]; if not, give a dip of -90.',
+        )
+    if given.any():
+        table, holes = table.select(given), holes[given]
+        # survey_angle describes the surveys, where there are some, and the two tables often differ.
+        own = settings.model_copy(update={"survey_angle": "auto"}) if settings.surveys else settings
+        azimuths, dips = read_directions(table, np.zeros(len(holes)), collars.xyz[holes], own)
+        for row, hole in enumerate(holes.tolist()):
+            yield hole, _Station(0.0, azimuths[row], dips[row], table, row)
+
+
+def _down_the_hole(stations: Sequence[_Station]) -> list[_Station]:
+    """The stations by depth, each depth once."""
+    ordered = sorted(stations, key=lambda station: station.depth)
+    for above, below in pairwise(ordered):
+        if above.depth == below.depth and replace(below, row=above.row) != above:
             raise InputError(
-                f"{self.table.place(clashes[0])}: the hole has another direction at the same depth. Remove one row."
+                f"{below.table.place(below.row)}: the hole has another direction at the same depth. Remove one row."
             )
-        rows = rows[~repeated]
-        try:
-            return Trajectory.surveyed(collar, self.depths[rows], self.azimuths[rows], self.dips[rows])
-        except InputError as error:
-            raise InputError(f"{self.table.place(rows[0])} and following: {error}") from None
+    return list({station.depth: station for station in ordered}.values())
 
 
-def read_surveys(job: Job, source: Source, convention: str) -> SurveyTable:
-    """A dip may be positive or negative downward: most stations of the table are taken to point down."""
-    table = read_table(job, source, (HOLE, DEPTH, AZIMUTH), (DIP, ZENITH, INCLINATION), "surveys")
-    field = next((field for field in (ZENITH, INCLINATION, DIP) if table.has(field)), DIP)
-    depths, angles = table.numbers(DEPTH, required=True), table.numbers(field, required=True)
-    if convention == "auto":
-        from_vertical = field is ZENITH or (field is INCLINATION and _are_deviations(table, depths, angles))
-    else:
-        from_vertical = convention == "from-vertical"
-    dips = 90 - angles if from_vertical else angles * (-1 if (angles < 0).sum() > (angles > 0).sum() else 1)
-    if convention == "auto" and not from_vertical and np.median(np.abs(dips)) < 20:
-        job.monitor.warn(
-            f'{table.label}: "{table.heading(field)}" is read as dip, so the holes are nearly horizontal. If it is '
-            'measured from the vertical, write survey_angle = "from-vertical" in [boreholes].'
-        )
-    azimuths = table.numbers(AZIMUTH)
-    _refuse(table, depths < 0, "the depth is negative. Give the distance along the hole from the collar.")
-    _refuse(table, np.abs(dips) > 90, "the angle is out of range. Give a dip of -90 to 90, or 0 to 180 from vertical.")
-    _refuse(table, np.abs(azimuths) > 360, "the azimuth is out of range. Give 0 to 360 degrees from north.")
-    _refuse(table, np.isnan(azimuths) & (np.abs(dips) < 90), "an inclined station has no azimuth. Fill it in.")
-    return SurveyTable(table, depths, np.nan_to_num(azimuths), dips)
+def _path(collar: Sequence[float], stations: Sequence[_Station]) -> Trajectory:
+    depths, azimuths, dips = np.array([(one.depth, one.azimuth, one.dip) for one in stations]).T
+    try:
+        return Trajectory.surveyed(collar, depths, azimuths, dips)
+    except InputError as error:
+        raise InputError(f"{stations[0].table.place(stations[0].row)} and following: {error}") from None
 
 
-def _are_deviations(table: InputTable, depths: Floats, angles: Floats) -> bool:
-    """Oil wells give "inclination" from the vertical, and mines from the horizontal. Most holes start steep."""
-    shallow = angles[depths <= np.quantile(depths, 0.1)]
-    deviations = bool((angles >= 0).all() and np.median(shallow) < 45)
-    if (angles >= 0).all() and 15 < np.median(shallow) < 75:
-        table.job.monitor.warn(
-            f'{table.label}: "{table.heading(INCLINATION)}" is read as the angle from the '
-            f"{'vertical' if deviations else 'horizontal'}. State survey_angle in [boreholes] to be sure of it."
-        )
-    return deviations
-
-
-def _refuse(table: InputTable, wrong: Bools, problem: str) -> None:
-    if wrong.any():
-        raise InputError(f"{table.place(int(wrong.argmax()))}: {problem}")
+def _kinks(path: Trajectory, stations: Sequence[_Station]) -> list[_Station]:
+    if len(stations) < 2:
+        return []
+    directions, depths = path.directions[-len(stations) :], path.depths[-len(stations) :]
+    turns = np.degrees(np.arccos(np.clip((directions[:-1] * directions[1:]).sum(axis=1), -1, 1)))
+    sharp = (turns > _REVERSAL) | (turns > np.maximum(_SHARP_TURN, _SHARP_RATE * np.diff(depths)))
+    return [stations[index + 1] for index in np.flatnonzero(sharp).tolist()]

@@ -4,21 +4,25 @@ from __future__ import annotations
 
 import re
 import unicodedata
-from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
 from numpy.typing import NDArray
 
-from graben.io.inputs.fields import HOLE, METRES_PER, Field, parse_heading, plain
+from graben.core.boreholes.holes import listed
+from graben.io.column_use import ColumnUse
+from graben.io.inputs.fields import HOLE, METRES_PER, Field, X, Y, parse_heading, plain, unit_in
 from graben.io.inputs.numbers import NotANumber, decimal_mark, null_markers, parse_numbers
 from graben.io.job import Job
 from graben.io.project.sources import Source
 from graben_interfaces import Bools, Floats, InputError, Ints, suggest
+from graben_interfaces.monitor import Level
 from graben_interfaces.table import TEXT
 
+_PLAN = (X.key, Y.key)
 _DATE = re.compile(
     r"(19|20)\d\d[-/][01]?\d[-/][0-3]?\d(T00:00:00)?|"
     r"\d\d?月\d\d?日|\d\d?-(Jan|Feb|Mar|Apr|May|Jun|Jul|Aug|Sep|Oct|Nov|Dec)"
@@ -27,10 +31,11 @@ _DATE = re.compile(
 
 @dataclass(frozen=True)
 class Origin:
-    """One file, sheet or layer. name: what its rows are called if no column says."""
+    """One file, sheet or layer."""
 
     label: str
     name: str
+    """What its rows are called if no column says."""
     crs: str | None = None
     sheet: str = ""
     surface: bool = False
@@ -38,9 +43,16 @@ class Origin:
 
 @dataclass(frozen=True, eq=False)
 class CellTable:
-    """rows: each row's number in its file. origin: its index into `origins`. parts: its line, if the format says.
+    """The cells of one source, which may span several files or sheets.
 
-    guessed: the columns of a file without headings, by field key.
+    Attributes
+    ----------
+    rows, origin, parts
+        For each row: its number in its file, its index into `origins`, and its line if the format says.
+    guessed
+        The columns of a file without headings, by field key.
+    use
+        How the columns have been read so far. Selections of rows share it.
     """
 
     job: Job
@@ -51,6 +63,7 @@ class CellTable:
     origin: Ints
     parts: Ints | None = None
     guessed: tuple[tuple[str, str], ...] = ()
+    use: ColumnUse = field(default_factory=ColumnUse)
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -69,14 +82,43 @@ class CellTable:
         parts = None if self.parts is None else self.parts[rows]
         return replace(self, columns=columns, rows=self.rows[rows], origin=self.origin[rows], parts=parts)
 
+    def warn_of_rows(self, indices: Sequence[int], problem: str, level: Level = "ordinary") -> None:
+        """Warn once of a problem that is worded for the first of some rows, and name the other rows."""
+        if not len(indices):
+            return
+        first, *others = indices
+        names = [str(self.rows[i]) if self.origin[i] == self.origin[first] else self.place(i) for i in others]
+        likewise = f" Likewise row{'s' * (len(others) > 1)} {listed(names)}." if others else ""
+        self.job.monitor.warn(f"{self.place(first)}: {problem}{likewise}", level)
+
     def heading(self, field: Field) -> str | None:
         """The column that the project maps to a field, else the one whose heading fits best, else None."""
-        if field.key in self.source.columns:
-            return self.named(self.source.columns[field.key])
-        taken = {self.find(column) for column in self.source.columns.values()}
+        heading = self._mapped(field) if field.key in self.source.columns else self._recognised(field)
+        if heading is not None:
+            self.use.found_as[heading] = field.key
+        return heading
+
+    def candidates(self, field: Field) -> list[str]:
+        """The columns whose headings fit a field, best first, without those that the project maps."""
+        taken = {self.find(column) for column in self.source.columns.values() if column}
         ranks = {h: rank for h in self.columns if h not in taken and (rank := field.rank(h)) is not None}
-        best = [heading for heading, rank in ranks.items() if rank == min(ranks.values())]
-        if len(best) > 1:
+        return sorted(ranks, key=ranks.__getitem__)
+
+    def _mapped(self, field: Field) -> str | None:
+        column = self.source.columns[field.key]
+        if column is False:
+            return None
+        heading = self.named(column)
+        if str(column) in self.columns and heading != str(column):
+            self.job.monitor.warn(
+                f'{self.label}: {field.key} = {column} counts columns, and gives the one headed "{heading}". '
+                f'For the one headed "{column}", write {field.key} = "{column}".'
+            )
+        return heading
+
+    def _recognised(self, field: Field) -> str | None:
+        best = self.candidates(field)
+        if len(best) > 1 and field.rank(best[0]) == field.rank(best[1]):
             raise InputError(
                 f'{self.label}: the columns "{best[0]}" and "{best[1]}" can both be {field.key}. '
                 f'Choose one with columns = {{ {field.key} = "{best[0]}" }} beside the file\'s name.'
@@ -119,8 +161,7 @@ class CellTable:
 
         Without a column of holes, a row's hole is the name of its file or sheet.
         """
-        vague = HOLE.key not in self.source.columns and plain(self.heading(field) or "name") in ("name", "名称")
-        if field.key == HOLE.key and len(self.origins) > 1 and vague:
+        if field.key == HOLE.key and len(self.origins) > 1 and not self.names_holes():
             return self.origin_names()
         cells = self.cells(self.require(field))
         if fill_down and len(cells):
@@ -128,8 +169,14 @@ class CellTable:
             cells = cells[np.maximum.accumulate(np.where(starts, np.arange(len(cells)), 0))]
         return cells
 
+    def names_holes(self) -> bool:
+        """Whether a column surely holds the holes' names. One headed just "name" may hold those of rocks."""
+        heading = self.heading(HOLE)
+        return heading is not None and (HOLE.key in self.source.columns or plain(heading) not in ("name", "名称"))
+
     def cells(self, heading: str) -> NDArray[Any]:
         """The column under a heading as text, with full-width letters and digits made plain."""
+        self.use.note_read(heading)
         values = self.columns[heading].tolist()
         tidy = {value: _tidy_text(value) for value in set(values)}
         if dated := next((value for value in values[:10_000] if _DATE.fullmatch(tidy.get(value, ""))), None):
@@ -152,10 +199,25 @@ class CellTable:
         return values * self.metres_per_unit(heading) if field.length else values
 
     def metres_per_unit(self, heading: str) -> float:
-        return METRES_PER.get(re.split(r"\W", parse_heading(heading)[1])[0], 1.0)
+        """The factor that turns a column of lengths into metres."""
+        unit = self.stated_unit(heading) or "m"
+        if METRES_PER[unit] != 1:
+            self.use.units[heading] = unit
+        return METRES_PER[unit]
+
+    def stated_unit(self, heading: str) -> str | None:
+        """A column's unit of length as its heading, else the source, else the project states it."""
+        project = self.job.project
+        if own := unit_in(heading):
+            return own
+        systems = [project.crs, *(origin.crs for origin in self.origins)]
+        if any(crs and crs.casefold() != "local" for crs in systems) and self.use.found_as.get(heading) in _PLAN:
+            return None  # a coordinate system has its own unit
+        return self.source.length_unit or (project.length_unit if "length_unit" in project.model_fields_set else None)
 
     def values(self, heading: str) -> Floats:
         """The column under a heading as numbers, NaN for null markers."""
+        self.use.note_read(heading)
         cells = self.columns[heading]
         try:
             is_text = cells.dtype.kind == "T"

@@ -11,10 +11,12 @@ METRES_PER = {
     "m": 1.0, "米": 1.0, "metres": 1.0, "meters": 1.0, "masl": 1.0, "km": 1000.0, "千米": 1000.0, "cm": 0.01,
     "厘米": 0.01, "mm": 0.001, "毫米": 0.001, "ft": 0.3048, "feet": 0.3048, "foot": 0.3048, "英尺": 0.3048,
     "usft": 1200 / 3937, "ftus": 1200 / 3937, "yd": 0.9144, "yards": 0.9144,
+    "in": 0.0254, "inch": 0.0254, "inches": 0.0254, "fathoms": 1.8288,
 }  # fmt: skip
 _UNITS = "|".join([*METRES_PER, "deg", "degrees", "°", "度", "ms"])
 _BRACKETS = re.compile(r"\(([^()]*)\)|\[([^\[\]]*)\]|【([^【】]*)】")
-_TRAILING_UNIT = re.compile(rf"(?<=.)(?:[\s_/,]+(?:in )?|(?<=[\u4e00-\u9fff]))({_UNITS})$")
+# Chinese needs no blank before a unit, but there 度 (degrees) is a unit only after an angle: 厚度 is the thickness.
+_TRAILING_UNIT = re.compile(rf"(?<=.)(?:[\s_/,]+(?:in )?|(?<=[角向位])|(?<=[\u4e00-\u9fff])(?!度))({_UNITS})$")
 
 
 def plain(text: str) -> str:
@@ -28,9 +30,11 @@ def parse_heading(heading: str) -> tuple[str, str]:
 
     >>> parse_heading("Ｈole_ID"), parse_heading("Depth (ft)"), parse_heading("厚度/m")
     (('holeid', ''), ('depth', 'ft'), ('厚度', 'm'))
+    >>> parse_heading("厚度"), parse_heading("倾角度")
+    (('厚度', ''), ('倾角', '度'))
     """
     text = re.sub(r"\bu\.?s\.?[ _-]?(survey[ _-]?)?(feet|foot|ft)\b", "usft", plain(heading))
-    remarks = ["".join(groups).strip() for groups in _BRACKETS.findall(text)]
+    remarks = ["".join(groups).strip().removeprefix("in ") for groups in _BRACKETS.findall(text)]
     text = _BRACKETS.sub("", text).strip() or text
     if unit := _TRAILING_UNIT.search(text):
         text, remarks = text[: unit.start()], [unit[1]]
@@ -38,13 +42,28 @@ def parse_heading(heading: str) -> tuple[str, str]:
     return re.sub(r"[\W_]+", "", text), (units or remarks or [""])[0]
 
 
+def unit_in(heading: str) -> str | None:
+    """The unit of length that a heading states, as a key of `METRES_PER`.
+
+    >>> unit_in("Depth (ft bgs)"), unit_in("Depth (in metres)"), unit_in("Depth (top)")
+    ('ft', 'metres', None)
+    """
+    word = re.split(r"\W", parse_heading(heading)[1])[0]
+    return word if word in METRES_PER else None
+
+
 @dataclass(frozen=True)
 class Field:
     """A column to look for.
 
-    key: its name in the project's `columns`, and its first heading.
-    aliases: other headings, best first. Case, width, blanks, punctuation and units do not matter.
-    length: whether a unit in the heading, such as ft, is converted to metres.
+    Attributes
+    ----------
+    key
+        Its name in the project's `columns`, and its first heading.
+    aliases
+        Other headings, best first. Case, width, blanks, punctuation and units do not matter.
+    length
+        Whether it holds lengths, which are converted to metres.
     """
 
     key: str
@@ -93,7 +112,9 @@ HOLE = Field(
     "hole",
     _words(
         "hole_id hole_name hole_no bhid dhid borehole borehole_id borehole_name drillhole drillhole_id well well_name "
-        "well_id wellbore loca_id furo 钻孔名称 钻孔编号 钻孔号 孔号 钻孔 孔名 井号 井名 name 名称 block_title"
+        "well_id wellbore loca_id furo 钻孔名称 钻孔名 钻孔编号 钻孔号 孔号 钻孔 孔名 井号 井名 "
+        "well_identifier uwi hole_number borehole_no bore bore_id boring boring_id bh bh_id sondeo sondage bohrung "
+        "name 名称 block_title"
     ),
 )
 HORIZON = Field(
@@ -112,5 +133,6 @@ DIP = Field("dip", _words("dip_angle average_dip 倾角"))
 DIP_DIRECTION = Field("dip_direction", _words("dip_dir dip_azimuth 倾向"))
 AGE = Field("age", _words("期次"))
 NAME = Field("name", _words("polygon area block lease label 名称 块段 采区 block_title"))
+QUALIFIER = Field("qualifier", _words("qlf qual pick_qualifier top_qualifier pick_status"))
 
-STANDARD = (X, Y, Z, HOLE, HORIZON, FAULT, KIND, WALL, PART, ORDER, THROW, DIP, DIP_DIRECTION, AGE, NAME)
+STANDARD = (X, Y, Z, HOLE, HORIZON, FAULT, KIND, WALL, PART, ORDER, THROW, DIP, DIP_DIRECTION, AGE, NAME, QUALIFIER)

@@ -10,7 +10,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from graben.io.inputs.fields import HOLE, STANDARD, Field, X, Y, Z, parse_heading, plain
+from graben.io.column_use import ColumnUse
+from graben.io.inputs.fields import HOLE, STANDARD, Field, X, Y, Z, parse_heading, plain, unit_in
 from graben.io.inputs.files import choose_reader, input_files, reading
 from graben.io.inputs.numbers import NotANumber, parse_numbers
 from graben.io.inputs.table import InputTable, Origin
@@ -25,6 +26,7 @@ _SHEET_NAMES = {
     "collars": "collar|loca|孔口|坐标|位置",
     "intervals": "interval|lith?o|geol|strat|地层|分层|岩性",
     "surveys": "survey|deviation|^horn$|测斜",
+    "samples": "sample|assay|quality|煤质|化验|样品",
     "points": "point|pick|点",
     "faults": "fault|断层",
     "fault_surfaces": "fault|断层",
@@ -34,16 +36,25 @@ _SHEET_NAMES = {
 def read_table(
     job: Job, source: Source, needs: Sequence[Field] = (), may_have: Sequence[Field] = (), purpose: str = ""
 ) -> InputTable:
-    """The source's table, filtered as the source says.
+    """Return the source's table, filtered as the source says.
 
-    needs, may_have: the columns that will be asked for. They tell the heading row, and `needs` tells the sheet.
-    purpose: collars, intervals, surveys, points, faults or fault_surfaces; it decides between sheets that all fit.
+    Parameters
+    ----------
+    needs, may_have
+        The columns that will be asked for. They tell the heading row, and `needs` tells the sheet.
+    purpose
+        The key that names the source, such as "collars". It decides between sheets that all fit.
     """
     fields = [*needs, *may_have]
     tables = []
     for file in input_files(job, source, heading_test([*fields, *STANDARD], source)):
         tables += _chosen(read_all(job, source, file), file, source, needs, purpose)
-    return _filtered(guess_columns(_joined(tables), needs), [*fields, *STANDARD])
+    table = join_tables(tables, fields)
+    table = replace(
+        table, use=ColumnUse(f"{table.label} ({purpose})" if purpose else table.label, tuple(table.columns))
+    )
+    job.tables_read.append(table.use)
+    return _filtered(guess_columns(table, needs), [*fields, *STANDARD])
 
 
 def read_all(job: Job, source: Source, file: InputFile) -> list[InputTable]:
@@ -97,7 +108,8 @@ def _chosen(
 
 def _offers(table: InputTable, field: Field) -> bool:
     if field.key in table.source.columns:
-        return table.find(table.source.columns[field.key]) is not None
+        column = table.source.columns[field.key]
+        return column is not False and table.find(column) is not None
     return any(field.rank(heading) is not None for heading in table.columns)
 
 
@@ -105,10 +117,12 @@ def _matches(text: str, pattern: str) -> bool:
     return re.fullmatch(".*".join(map(re.escape, plain(pattern).split("*"))), plain(text), re.S) is not None
 
 
-def _joined(tables: list[InputTable]) -> InputTable:
-    """Columns join by heading, in any order and case. One that a table lacks is blank there."""
+def join_tables(tables: Sequence[InputTable], fields: Sequence[Field] = ()) -> InputTable:
+    """Return the tables as one. Columns join by heading, or by holding one of `fields`; a missing one is blank."""
     if len(tables) == 1:
         return tables[0]
+    for field in fields:
+        tables = _under_one_heading(tables, field)
     keyed = [{parse_heading(heading): cells for heading, cells in table.columns.items()} for table in tables]
     headings: dict[tuple[str, str], str] = {}
     for table in tables:
@@ -126,6 +140,20 @@ def _joined(tables: list[InputTable]) -> InputTable:
     rows = np.concatenate([table.rows for table in tables])
     origins = tuple(table.origins[0] for table in tables)
     return replace(tables[0], columns=columns, rows=rows, origins=origins, origin=origin, parts=parts)
+
+
+def _under_one_heading(tables: Sequence[InputTable], field: Field) -> list[InputTable]:
+    """One file may say "to" where another says "base". Each gets the best of these headings, if in the same unit."""
+    own = [next(iter(table.candidates(field)), None) for table in tables]
+    best = min(filter(None, own), key=lambda heading: field.rank(heading) or 0, default="")
+    renamed = []
+    for table, heading in zip(tables, own, strict=True):
+        if heading and heading != best and unit_in(heading) == unit_in(best):
+            columns = {best if name == heading else name: cells for name, cells in table.columns.items()}
+            renamed.append(replace(table, columns=columns))
+        else:
+            renamed.append(table)
+    return renamed
 
 
 def _as_text(cells: NDArray[Any]) -> NDArray[Any]:
@@ -188,5 +216,6 @@ def _hits(table: InputTable, key: str, patterns: Sequence[str], fields: Sequence
     field = next((field for field in fields if field.key == key), None)
     heading = table.find(key) or (field and table.heading(field)) or table.named(key)
     cells = table.cells(heading).tolist()
+    table.use.meanings.setdefault(heading, "a filter of rows")
     matching = {cell for cell in set(cells) if any(_matches(cell, pattern) for pattern in patterns)}
     return cells, np.array([cell in matching for cell in cells], bool)

@@ -5,8 +5,8 @@ from __future__ import annotations
 import numpy as np
 
 from graben.io.inputs.cells import CellTable, Origin
-from graben.io.inputs.coordinates import east_north, elevations
-from graben.io.inputs.fields import Field
+from graben.io.inputs.coordinates import east_north, elevations, north_first
+from graben.io.inputs.fields import Field, X, Y, Z
 from graben_interfaces import Floats, InputError
 
 __all__ = ["InputTable", "Origin"]
@@ -17,11 +17,18 @@ class InputTable(CellTable):
 
     def xy(self) -> Floats:
         """Easting and northing in the model's coordinate system, (n, 2); NaN where a row has none."""
-        return east_north(self)
+        xy = east_north(self)
+        axes = ("northing", "easting") if north_first(self) else ("easting", "northing")
+        self.use.meanings.update(zip((self.require(X), self.require(Y)), axes, strict=True))
+        return xy
 
     def elevation(self, field: Field | None = None) -> Floats:
         """Z, or another column of heights, as elevation."""
-        return elevations(self, field)
+        z = elevations(self, field)
+        heading = self.require(field or Z)
+        turned_over = np.nansum(z * self.values(heading)) < 0
+        self.use.meanings[heading] = "depth below the datum" if turned_over else "elevation"
+        return z
 
     def xyz(self) -> Floats:
         """Easting, northing and elevation, (n, 3). One error tells the problems of all three."""

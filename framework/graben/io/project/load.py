@@ -19,7 +19,8 @@ MAX_PROJECT_BYTES = 20_000_000
 # A quoted text with backslashes that ends like a file's name, or follows a key that takes a path.
 _WINDOWS_PATH = re.compile(
     r'"[^"\n]*\\[^"\n]*\.[A-Za-z0-9*]{1,8}"'
-    r'|\b(file|points|faults|fault_surfaces|collars|intervals|surveys|boundary|polygons) *= *"[^"\n]*\\[^"\n]*"'
+    r"|\b(file|points|faults|fault_surfaces|collars|intervals|surveys|samples|orientations|boundary|polygons)"
+    r' *= *"[^"\n]*\\[^"\n]*"'
 )
 _TYPED_BY_INPUT_METHOD = "“”‘’，＝［］｛｝＃．\u3000\u00a0"
 

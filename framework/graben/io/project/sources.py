@@ -27,12 +27,20 @@ LengthUnit = Literal["m", "ft", "usft", "yd", "km", "cm", "mm"]
 class Source(Section):
     """An input file, relative to the project file. A bare string is the file alone.
 
-    file: a file, a folder or a pattern such as "logs/*.csv".
-    sheet, layer: two words for the part of the file to read; * is a wildcard.
-    columns: the heading or number of the column that holds x, hole, ...
-    where, exclude: keep or drop the rows with these values in these columns; * is a wildcard.
-    z, xy, crs: how this file gives coordinates, if not as the project says. The crs "local" means plain metres.
-    nulls: the numbers that mean no value, in place of the usual ones.
+    Attributes
+    ----------
+    file
+        A file, a folder or a pattern such as "logs/*.csv".
+    sheet, layer
+        Two words for the part of the file to read; * is a wildcard.
+    columns
+        The heading or number of the column that holds x, hole, ...; or False if none does.
+    where, exclude
+        Keep or drop the rows with these values in these columns; * is a wildcard.
+    z, xy, crs, length_unit
+        How this file gives coordinates and lengths, if not as the project says. The crs "local" is a plain grid.
+    nulls
+        The numbers that mean no value, in place of the usual ones.
     """
 
     file: str = Field(min_length=1)
@@ -48,6 +56,7 @@ class Source(Section):
     z: Literal["elevation", "depth"] | None = None
     xy: Literal["east-north", "north-east"] | None = None
     crs: str | None = None
+    length_unit: LengthUnit | None = None
 
     @pydantic.model_validator(mode="before")
     @classmethod
@@ -58,8 +67,8 @@ class Source(Section):
     @classmethod
     def _headings_or_numbers(cls, columns: dict[str, Any]) -> dict[str, Any]:
         for key, column in columns.items():
-            if not (isinstance(column, str) or (type(column) is int and column >= 1)):
-                raise ValueError(f"{key} must be a heading in quotes, or a column's number from 1.")
+            if not (isinstance(column, str) or column is False or (type(column) is int and column >= 1)):
+                raise ValueError(f"{key} must be a heading in quotes, a column's number from 1, or false for none.")
         return columns
 
     def __hash__(self) -> int:

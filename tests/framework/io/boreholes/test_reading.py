@@ -59,13 +59,14 @@ def test_every_convention_gives_the_same_path(read, heading, angle):
     assert hole.path.at(100)[0] == pytest.approx(
         [1000 + 100 * np.sin(np.pi / 18), 2000, 100 - 100 * np.cos(np.pi / 18)]
     )
-    assert other.path.at(10).tolist() == [[1500, 2000, 100]] and warnings == []
+    assert other.path.at(10).tolist() == [[1500, 2000, 100]]
+    assert ["dip_sign" in warning for warning in warnings] == ([True] if angle == 80 else [])
 
 
 def test_holes_without_collar_or_position_are_named(read):
     holes, warnings = read(LOG + "ZK9,0,5,rock\n", COLLARS + "ZK2,,2000,100\n", exclude=["007"])
     assert [hole.name for hole in holes] == ["ZK1"]
-    assert "no collar for ZK9" in warnings[0] and "missing for ZK2" in warnings[1]
+    assert "no collar for ZK9" in warnings[1] and "missing for ZK2" in warnings[0]
 
 
 @pytest.mark.parametrize(

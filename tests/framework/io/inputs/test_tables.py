@@ -278,3 +278,12 @@ def test_any_text_gives_picks_or_a_planned_message(tmp_path_factory, text, start
         assert np.isfinite(Desk(tmp_path_factory.getbasetemp()).read(read_picks, "any.csv", start + text).xyz).all()
     except GrabenError as error:
         assert error.__cause__ is None
+
+
+def test_numbers_may_head_columns(tmp_path):
+    desk = Desk(tmp_path)
+    desk.write("floors.csv", "0,hole,x,y,3,5,9\n0,W1,15,37,60,41,20\n1,W2,308,23,61,42,21\n")
+    assert desk.read(read_picks, "floors.csv", columns={"z": "5"}).xyz.tolist() == [[15, 37, 41], [308, 23, 42]]
+    assert desk.warnings == ""
+    desk.read(read_picks, "floors.csv", columns={"z": 5})
+    assert 'For the one headed "5", write z = "5"' in desk.warnings
