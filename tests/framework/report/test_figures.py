@@ -50,7 +50,7 @@ def test_a_thickness_map_meets_the_logs_and_leaves_the_washout_empty(built):
     barren = trace(figure, "Barren holes")
     assert len(barren.x)
     assert np.isnan(cell_values(figure.data[0], np.c_[barren.x, barren.y])).all()
-    assert HOLE in map(html.unescape, holes.text)
+    assert HOLE in map(html.unescape, barren.text)
 
 
 def test_a_deviation_map_is_least_at_the_holes(built):

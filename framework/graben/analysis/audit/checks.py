@@ -69,7 +69,9 @@ def audit(
         *pick_findings(picks, tolerance),
         *(_check_solids(stack) if stack and units else ()),
         *horizon_order(horizons, [unit.between for unit in units if unit.between]),
-        *height_findings({name: points for name, points in vertices.items() if name in evidence}, evidence),
+        *height_findings(
+            {name: points for name, points in vertices.items() if name in evidence}, evidence, max_distance
+        ),
         *distance_findings(judged, limited=max_distance is not None),
     ]
     return Audit(

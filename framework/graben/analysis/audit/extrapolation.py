@@ -12,7 +12,7 @@ from scipy.spatial import KDTree
 
 from graben.analysis.audit.result import Finding, Severity, Spot, Support, place, spot_at, worst_first
 from graben.core.boreholes.holes import listed
-from graben_interfaces import Floats
+from graben_interfaces import Bools, Floats
 from graben_interfaces.wording import format_number
 
 _LEAST_ALLOWANCE = 5.0  # metres that a surface may leave the heights of its data, however flat those are
@@ -55,6 +55,10 @@ class Evidence:
         # One line through all the points has the same hull, and is far quicker to make than so many points.
         return shapely.linestrings(np.vstack([self.positions, self.positions[:1]])).convex_hull
 
+    def far(self, xy: Floats, distance: float) -> Bools:
+        """Return whether each position is further than this from all the data."""
+        return np.isinf(KDTree(self.positions).query(xy, distance_upper_bound=distance)[0])
+
     def usual_distance(self) -> float:
         """Return the distance beyond which the model is a guess: twice the data's mean spacing, to two digits."""
         spacing = max(np.sqrt(self.hull.area / self.count), self.hull.length / 2 / self.count)
@@ -65,8 +69,7 @@ class Evidence:
 def support(evidence: Evidence, xy: Floats, weights: Floats, distance: float | None) -> Support:
     """Return the share of the weights, which are volumes or areas at `xy`, that is far from the evidence."""
     distance = distance or evidence.usual_distance()
-    far = np.isinf(KDTree(evidence.positions).query(xy, distance_upper_bound=distance)[0])
-    share = weights @ far / weights.sum() if weights.any() else 0.0
+    share = weights @ evidence.far(xy, distance) / weights.sum() if weights.any() else 0.0
     return Support(evidence.positions, distance, round(float(share), 3))
 
 
@@ -87,11 +90,14 @@ def distance_findings(supports: Mapping[str, Support], *, limited: bool) -> Iter
         yield Finding("distance", "caution", message)
 
 
-def height_findings(vertices: Mapping[str, Floats], evidence: Mapping[str, Evidence]) -> Iterator[Finding]:
+def height_findings(
+    vertices: Mapping[str, Floats], evidence: Mapping[str, Evidence], max_distance: float | None
+) -> Iterator[Finding]:
     """Yield findings for the horizons and units, given by their vertices, that leave the heights of the data.
 
     Each may do so by the greatest relief that the data of any of them show. Between its own data a greater swing
     is a failure. Further out a steady dip can explain it, so it takes leaving the heights of all data, for a caution.
+    What lies beyond `max_distance` is not judged, since the user has given it up.
     """
     if not vertices:
         return
@@ -102,6 +108,8 @@ def height_findings(vertices: Mapping[str, Floats], evidence: Mapping[str, Evide
     for name, points in vertices.items():
         own = evidence[name]
         stray = points[_beyond(points, own.height_range, own) > allowance]
+        if max_distance and len(stray):
+            stray = stray[~own.far(stray[:, :2], max_distance)]
         if len(swing := stray[shapely.contains_xy(own.hull, *stray[:, :2].T)]):
             between.append(_excursion(name, swing, own))
         elif len(far := stray[_beyond(stray, (ranges.min(), ranges.max()), own) > allowance]):
