@@ -106,8 +106,8 @@ def orientations_from_array(
 
 def too_steep(first: str, count: int) -> str:
     """The warning about `count` readings that no horizon can follow, given the place of the first."""
-    more = f" So are {count - 1} more." if count > 1 else ""
-    return f"{first} is overturned or steeper than {STEEPEST_DIP:g}°, which a horizon cannot follow, and is left out.{more}"
+    more = f" So are {count - 1} more rows." if count > 1 else ""
+    return f"{first} is left out: no horizon follows a bed that is overturned or dips over {STEEPEST_DIP:g}°.{more}"
 
 
 def _columns(table: Any) -> list[Floats]:

@@ -30,7 +30,7 @@ def fit_with_dips(
         return CheckedSurface(method.fit(samples, network, monitor))
     found: dict[str, Any] = {"readings": readings.count}
     if np.isnan(orientations.error).any():
-        found["estimated_error_deg"] = round(readings.folding.error, 2)
+        found["estimated_error_deg"] = round(float(readings.folding.error), 2)
 
     if method.interpolator.takes_gradients(len(samples), len(readings.gradients)):
         surface = CheckedSurface(method.fit(samples, network, monitor, readings.gradients))

@@ -21,14 +21,15 @@ _NEIGHBOURS = 16  # the spacing is measured out to this one, so fewer than this 
 _NEIGHBOURS_IN_DENSE_DATA = 8
 _DENSE_DATA = 50_000  # picks
 _PICKS_AT_ONCE = 50_000
-_CLOSE = 0.2  # of the spacing
-_VERY_CLOSE = 0.02  # of the spacing; over so short a distance a slope is mostly the picks' error
+_CLOSE = 0.15  # of the spacing
+_VERY_CLOSE = 0.01  # of the spacing; over so short a distance a slope is mostly the picks' error
 # How many times the neighbours' scatter about their plane a pair's slope may add over one spacing. Folds that are
 # sampled twice per wavelength reach about 4.5.
-_USUAL_RELIEF = 6.0
+_USUAL_RELIEF = 8.0
 _USUAL_RELIEF_IF_VERY_CLOSE = 2.0
-_LEAST_SCATTER = 0.01  # metres
+_GENTLE = 0.005  # a slope that may be added anywhere
 _FEWEST_FOR_A_PLANE = 5
+_IN_LINE = 0.1  # neighbours' spread across their line over that along it
 _STEEPEST_UNSEEN = 1.0  # the slope allowed across a line of neighbours, who say nothing about it
 _STANDARD_ERRORS = 4.0  # of one pick, by which two may differ; about three of their difference
 _WORTH_A_WARNING = 0.25  # metres of disagreement
@@ -155,9 +156,9 @@ def _disagreeing(
     unexplained = np.abs(rises[pick, slot] - (planes.slope[pick] * link).sum(axis=1))
 
     relief = np.where(distance < _VERY_CLOSE * spacing, _USUAL_RELIEF_IF_VERY_CLOSE, _USUAL_RELIEF)
-    usual_slope = relief * np.maximum(planes.scatter[pick], _LEAST_SCATTER) / np.maximum(spacing, TOLERANCE)
+    usual_slope = _GENTLE + relief * planes.scatter[pick] / np.maximum(spacing, TOLERANCE)
     variances, axes = np.linalg.eigh(planes.spread[pick])
-    in_line = variances[:, 0] < _CLOSE**2 * variances[:, 1] / 4
+    in_line = variances[:, 0] < _IN_LINE**2 * variances[:, 1]
     across = np.abs((link * axes[:, :, 0]).sum(axis=1)) * in_line
     explained = usual_slope * distance + _STEEPEST_UNSEEN * across * (distance >= _VERY_CLOSE * spacing)
 
