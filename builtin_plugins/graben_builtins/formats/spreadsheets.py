@@ -2,16 +2,17 @@
 
 from __future__ import annotations
 
-import csv
+import codecs
 import re
 import string
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, BinaryIO
 
 import numpy as np
 from numpy.typing import NDArray
 
 from graben_builtins.formats.printing import distinct_names, one_line
+from graben_builtins.formats.text_columns import Field, chunks, decimal_field, integer_field, lines, text_field
 from graben_interfaces import require
 from graben_interfaces.products import LineSet
 from graben_interfaces.table import Table
@@ -30,15 +31,19 @@ class CsvWriter(Writer):
     def write(self, products: Sequence[Table | LineSet], destination: Destination) -> None:
         for product in products:
             columns = _vertex_columns(product) if isinstance(product, LineSet) else _columns(product)
-            rows = [list(map(_inert, columns)), *zip(*map(_cells, columns.values()), strict=True)]
-            # Excel takes a file without the mark for the local code page; plain ASCII needs none.
-            texts = [
-                *columns,
-                *(t for cells in columns.values() if cells.dtype.kind == "T" for t in set(cells.tolist())),
-            ]
-            encoding = "utf-8" if all(map(str.isascii, texts)) else "utf-8-sig"
-            with destination.file(product.folder, product.name, ".csv").open("w", encoding=encoding, newline="") as out:
-                csv.writer(out).writerows(rows)
+            with destination.file(product.folder, product.name, ".csv").open("wb") as stream:
+                _print_csv(stream, columns)
+
+
+def _print_csv(stream: BinaryIO, columns: dict[str, NDArray[Any]]) -> None:
+    texts = [*columns, *(text for cells in columns.values() if cells.dtype.kind == "T" for text in set(cells.tolist()))]
+    if not all(map(str.isascii, texts)):
+        stream.write(codecs.BOM_UTF8)  # without the mark, Excel takes the file for the local code page
+    cell_of = {text: _quoted(_inert(text)) for text in texts}
+    stream.write((",".join(cell_of[heading] for heading in columns) + "\r\n").encode())
+    for rows in chunks(max(map(len, columns.values()), default=0)):
+        fields = [piece for cells in columns.values() for piece in (",", _field(cells[rows], cell_of))]
+        stream.write(lines([*fields[1:], "\r\n"]))
 
 
 def _columns(table: Table) -> dict[str, NDArray[Any]]:
@@ -48,21 +53,24 @@ def _columns(table: Table) -> dict[str, NDArray[Any]]:
     }
 
 
-def _vertex_columns(lines: LineSet) -> dict[str, NDArray[Any]]:
-    line = np.repeat(np.arange(len(lines.lines)), [len(points) for points in lines.lines])
-    xyz = np.concatenate([np.empty((0, 3)), *lines.lines])
+def _vertex_columns(line_set: LineSet) -> dict[str, NDArray[Any]]:
+    line = np.repeat(np.arange(len(line_set.lines)), [len(points) for points in line_set.lines])
+    xyz = np.concatenate([np.empty((0, 3)), *line_set.lines])
     coordinates = dict(zip(_UNMISTAKABLE.values(), xyz.T, strict=True))
-    attributes = {heading: values[line] for heading, values in lines.attributes.items()}
+    attributes = {heading: values[line] for heading, values in line_set.attributes.items()}
     return attributes | coordinates | {"part": line + 1}
 
 
-def _cells(cells: NDArray[Any]) -> list[Any]:
+def _field(cells: NDArray[Any], cell_of: dict[str, str]) -> Field:
     if cells.dtype.kind == "T":
-        texts = cells.tolist()
-        return list(map({text: _inert(text) for text in set(texts)}.get, texts))
+        return text_field([cell_of[text] for text in cells.tolist()])
     if cells.dtype.kind == "f":
-        return list(np.where(np.isnan(cells), "", np.round(cells.astype(float), 6).astype(object)))
-    return list(cells.tolist())
+        return decimal_field(cells, shortest=True)
+    return integer_field(cells) if cells.dtype.kind in "iu" else text_field([_quoted(str(cell)) for cell in cells])
+
+
+def _quoted(text: str) -> str:
+    return '"' + text.replace('"', '""') + '"' if re.search(r'[,"\r\n]', text) else text
 
 
 def _inert(text: str) -> str:
