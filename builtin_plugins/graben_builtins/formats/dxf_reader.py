@@ -33,6 +33,9 @@ class DxfOptions(Options):
     hatches: bool | None = pydantic.Field(
         None, description="Whether hatches are rings. By default they are, except on a layer with points or open lines."
     )
+    stated_unit: bool | None = pydantic.Field(
+        None, description="Whether to obey a unit such as feet in the drawing. By default yes, with a warning."
+    )
 
 
 class DxfReader(PrjBesideReader):
@@ -55,10 +58,11 @@ class DxfReader(PrjBesideReader):
             if count > _MAX_ENTITIES:
                 raise file.error(f"it has over {_MAX_ENTITIES:,} entities. Save the layers that are needed alone.")
             layers[name].add(entity)
-        unit = _UNITS.get(drawing.header.get("$INSUNITS"))
-        if unit:
+        unit = None if self.options.stated_unit is False else _UNITS.get(drawing.header.get("$INSUNITS"))
+        if unit and self.options.stated_unit is None:
             file.monitor.warn(
-                f'{file.label} says that it is drawn in {unit}. If it is not, write length_unit = "m" beside its name.'
+                f"{file.label} says that it is drawn in {unit}, and is converted to metres. Confirm it with "
+                'reader = { name = "dxf", stated_unit = true }, or write false if the drawing is wrong.'
             )
         crs = self.declared_crs(file)
         tables = (self._table(_decoded(name), layer, file) for name, layer in layers.items())

@@ -1,9 +1,11 @@
 import json
 
 import numpy as np
+import pyproj
 import pytest
 
 from graben.io.inputs import Footprint, check_consistency, model_crs, read_picks
+from graben.io.inputs.crs import model_azimuths
 from graben_interfaces import InputError
 from support.files import PICKS, Desk, picks_text
 
@@ -110,3 +112,38 @@ def test_coordinates_outside_the_projects_system_are_questioned(tmp_path):
         desk = Desk(tmp_path, crs=crs)
         check_consistency(desk.job, [Footprint("picks", PICKS)])
         assert ("far outside the area" in desk.warnings) == expected
+
+
+def test_a_unit_in_a_heading_holds_under_a_coordinate_system(tmp_path):
+    text = "easting (ft),northing (ft),elevation (ft)\n1640000,13120000,1000"
+    picks = Desk(tmp_path).read(read_picks, "p.csv", text, crs="EPSG:32614")
+    np.testing.assert_allclose(picks.xyz, [[499872, 3998976, 304.8]])
+
+
+@pytest.mark.parametrize(("unit", "per_foot"), [("ft", 1), ("m", 1200 / 3937)])
+def test_headings_are_converted_to_the_unit_of_a_system_in_feet(tmp_path, unit, per_foot):
+    """EPSG:32138 is the same projection in metres."""
+    text = f"x ({unit}),y ({unit}),z (m)\n{2_300_000 * per_foot},{7_000_000 * per_foot},5"
+    picks = Desk(tmp_path, crs="EPSG:32138").read(read_picks, "p.csv", text, crs="EPSG:2276")
+    np.testing.assert_allclose(picks.xyz, [[2_300_000 * 1200 / 3937, 7_000_000 * 1200 / 3937, 5]], rtol=0, atol=1e-3)
+
+
+def test_the_projects_vertical_axis_holds_for_files_without_one(tmp_path):
+    desk = Desk(tmp_path, crs="EPSG:26915+6358")
+    assert desk.read(read_picks, "p.csv", "x,y,z\n500000,4000000,3937").xyz[0, 2] == pytest.approx(-1200)
+    assert desk.read(read_picks, "p.csv", z="elevation", length_unit="m").xyz[0, 2] == 3937
+    assert model_crs(desk.job) == "EPSG:26915"
+
+
+@pytest.mark.parametrize(
+    ("system", "longitude", "latitude"),
+    [("EPSG:2053", 29, -26), ("EPSG:5513", 24.83, 49), ("EPSG:4526", 114, 39), ("EPSG:3031", 0, -80)],
+)
+def test_azimuths_follow_the_ground_whichever_way_the_axes_point(tmp_path, system, longitude, latitude):
+    """On each system's central meridian, against a step along the ellipsoid."""
+    azimuths = np.array([0.0, 30, 90, 200])
+    ends = [pyproj.Geod(ellps="WGS84").fwd(longitude, latitude, azimuth, 100)[:2] for azimuth in azimuths]
+    to_grid = pyproj.Transformer.from_crs(4326, system, always_xy=True).transform
+    steps = np.array([np.subtract(to_grid(*end), to_grid(longitude, latitude)) for end in ends])
+    turned = np.radians(model_azimuths(Desk(tmp_path, crs=system).job, azimuths))
+    np.testing.assert_allclose(100 * np.c_[np.sin(turned), np.cos(turned)], steps, atol=3)
