@@ -99,7 +99,8 @@ def test_text_grids_by_gdal_with_a_prj_that_spells_the_projects_system(tmp_path,
     "text",
     [
         "nrows 2\nncols 2\nxllcenter 0,5\nyllcenter 0\ncellsize 10\n3,5 null\n1,5 2,5\n",
-        "ncols 2\nnrows 2\nxllcenter .5\nyllcenter 0\ncellsize 10\nnodata_value -3.4028235e38\n3.5 -3.402823e38 1.5 2.5",
+        "ncols 2\nnrows 2\nxllcenter .5\nyllcenter 0\ncellsize 10\nnodata_value -3.4028235e38\n"
+        "3.5 -3.402823e38 1.5 2.5",
         "DSAA\n2 2\n0,5 10,5\n0 10\n1,5 3,5\n1,5 2,5\n3,5 1,70141e38\n",
         "@a, GRID, 4\n15, -999.0, , 4, 1\n2, 3, 0.5, 20.5, 0, 10\n0, 0, 0\n@\n3.5 1.5\n-999.0 2.5\n-999.0 -999.0\n",
     ],

@@ -40,6 +40,8 @@ def east_north(table: CellTable) -> Floats:
             xy[rows] = crs.to_model(table.job, in_own_unit, declared, origin.label)
         else:
             xy[rows] *= [table.metres_per_unit(heading) for heading in headings]
+    if table.job.project.crs or table.origins[0].crs:
+        crs.warn_if_turned(table.job)
     if not named_degrees:
         _refuse_unnamed_degrees(table, xy)
     known = np.flatnonzero(np.isfinite(xy).all(axis=1))

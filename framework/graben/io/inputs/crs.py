@@ -83,6 +83,18 @@ def model_azimuths(job: Job, azimuths: Floats) -> Floats:
     return np.degrees(np.arctan2(x, y)).round(9) % 360
 
 
+def warn_if_turned(job: Job) -> None:
+    """Say so if the model's system counts west or south, since its maps then do not have north at the top."""
+    system = model_crs(job)
+    if system and (systems.compass(system, _PROJECT) != np.eye(2)).any():
+        crs = systems.parse(system, _PROJECT)
+        x, y = (axis.direction for axis in crs.axis_info[:2])
+        job.monitor.warn(
+            f"In {crs.name}, x grows to the {x} and y to the {y}, so maps have {y} at the top. Azimuths in files are "
+            "turned to match; give any in the project file from the y axis.",
+        )
+
+
 def warn_if_out_of_place(job: Job, xy: Floats, label: str) -> None:
     """Coordinates far outside the area of the project's system would put every output in the wrong place on a map."""
     if not (job.project.crs and find_spec("pyproj")) or (target := model_crs(job)) is None:

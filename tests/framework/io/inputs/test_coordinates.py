@@ -4,6 +4,7 @@ import numpy as np
 import pyproj
 import pytest
 
+from graben.io.boreholes import read_boreholes
 from graben.io.inputs import Footprint, check_consistency, model_crs, read_picks
 from graben.io.inputs.crs import model_azimuths
 from graben_interfaces import InputError
@@ -147,3 +148,13 @@ def test_azimuths_follow_the_ground_whichever_way_the_axes_point(tmp_path, syste
     steps = np.array([np.subtract(to_grid(*end), to_grid(longitude, latitude)) for end in ends])
     turned = np.radians(model_azimuths(Desk(tmp_path, crs=system).job, azimuths))
     np.testing.assert_allclose(100 * np.c_[np.sin(turned), np.cos(turned)], steps, atol=3)
+
+
+def test_a_hole_that_bears_east_loses_westing(tmp_path):
+    desk = Desk(tmp_path, crs="EPSG:2053", boreholes={"collars": "c.csv", "intervals": "i.csv", "surveys": "s.csv"})
+    desk.write("c.csv", "hole,x,y,z\nA,-20000,2876000,1500")
+    desk.write("i.csv", "hole,from,to,unit\nA,0,200,COAL")
+    desk.write("s.csv", "hole,depth,azimuth,dip\nA,0,90,-60")
+    (hole,) = read_boreholes(desk.job)
+    np.testing.assert_allclose(hole.path.at(hole.bases)[0, :2], [-20100, 2876000], rtol=0, atol=1e-6)
+    assert "maps have south at the top" in desk.warnings
