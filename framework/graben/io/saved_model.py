@@ -9,6 +9,7 @@ from typing import Any
 from graben.analysis.model import ModelParts
 from graben.core.observations import Picks
 from graben.core.storage import Format
+from graben.io.publishing import whole_output
 from graben.modelling.horizons.fitting import HorizonData
 from graben.modelling.horizons.horizon import Horizon
 from graben.modelling.horizons.screening import LeftOut
@@ -37,7 +38,7 @@ def save_model(model: ModelParts, out: Path) -> None:
 
 def load_parts(out: str | Path) -> dict[str, Any]:
     """The fields of the model that a build saved in its output folder."""
-    folder = Path(out) / _FOLDER
+    folder = whole_output(Path(out)) / _FOLDER
     if not (folder / "model.zip").is_file():
         raise InputError(f'{out} holds no saved model. Name the folder that was given to "graben build --out".')
     fields = _FORMAT.load(folder / "model.zip")

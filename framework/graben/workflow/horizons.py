@@ -32,7 +32,15 @@ def project_area(job: Job, data: Sequence[Floats]) -> Area:
     grid = job.project.grid
     boundary = shapely.union_all(list(inputs.read_polygons(job, grid.boundary).values())) if grid.boundary else None
     xy = np.vstack([positions[:, :2] for positions in data])
-    return choose_area(xy, extent=grid.extent, boundary=boundary, cell=grid.cell, spacing=grid.cutoff_spacing)
+    return choose_area(
+        xy,
+        extent=grid.extent,
+        boundary=boundary,
+        cell=grid.cell,
+        spacing=grid.cutoff_spacing,
+        horizons=len(job.project.horizons),
+        units=len(job.project.units),
+    )
 
 
 def horizon_method(job: Job, settings: HorizonSettings) -> Method:
