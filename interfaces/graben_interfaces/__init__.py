@@ -6,7 +6,7 @@ from graben_interfaces.errors import FitError, GrabenError, InputError, PluginEr
 from graben_interfaces.fault_type import FaultType
 from graben_interfaces.faults import FOOT, HANGING, Fault, FaultEnd, FaultKind, FaultNetwork
 from graben_interfaces.hooks import CONTRACT_VERSION, Registration, hookimpl
-from graben_interfaces.interpolator import FitContext, Interpolator, Surface
+from graben_interfaces.interpolator import FitContext, Gradients, Interpolator, Surface
 from graben_interfaces.mesh import Mesh
 from graben_interfaces.monitor import Monitor
 from graben_interfaces.plugin import Options, Plugin
@@ -34,9 +34,9 @@ from graben_interfaces.writer import Destination, Writer
 __all__ = [
     "CONTRACT_VERSION", "FOOT", "HANGING", "NO_CLASS", "Bools", "ClassGroup", "Codes", "Destination", "DriftBasis",
     "DriftField", "DriftOperator", "DriftPrior", "Fault", "FaultEnd", "FaultKind", "FaultNetwork", "FaultType",
-    "FitContext", "FitError", "Floats", "GrabenError", "Grid", "GridSection", "InputError", "InputFile", "Interpolator",
-    "Ints", "Iteration", "LineSet", "Mesh", "Monitor", "NamedMesh", "Options", "Plugin", "PluginError", "Product",
-    "Raster", "RasterReader", "Reader", "Realization", "Registration", "Samples", "SeedFilter", "SeedRules",
+    "FitContext", "FitError", "Floats", "GrabenError", "Gradients", "Grid", "GridSection", "InputError", "InputFile",
+    "Interpolator", "Ints", "Iteration", "LineSet", "Mesh", "Monitor", "NamedMesh", "Options", "Plugin", "PluginError",
+    "Product", "Raster", "RasterReader", "Reader", "Realization", "Registration", "Samples", "SeedFilter", "SeedRules",
     "SeedVerdict", "SimulationTask", "Simulator", "Sites", "Surface", "Table", "TableReader", "TrendFunction",
     "Triangulator", "VoxelGrid", "VoxelModel", "Writer", "format_number", "hookimpl", "require", "suggest",
 ]  # fmt: skip

@@ -9,6 +9,7 @@ import numpy as np
 from graben_builtins.rbf.calibration import calibrate
 from graben_builtins.rbf.crowding import Crowded
 from graben_builtins.rbf.dense import DenseSolver
+from graben_builtins.rbf.gradients import can_meet_gradients, fit_with_gradients
 from graben_builtins.rbf.iterative import solve_iteratively
 from graben_builtins.rbf.options import RbfOptions
 from graben_builtins.rbf.solvability import check_free_columns, named, slack_for_missing_jumps, warn_of_one_sided_faults
@@ -35,12 +36,20 @@ class Rbf(Interpolator):
         with serial_blas():
             return self._fit(samples, context)
 
+    def takes_gradients(self, samples: int, gradients: int) -> bool:
+        return can_meet_gradients(self.options, samples, gradients)
+
+    def allowed_misfit(self) -> float:
+        return float(self.options.smoothing)
+
     def _fit(self, samples: Samples, context: FitContext) -> Surface:
         on_cutoff = np.zeros(len(samples), bool) if samples.on_cutoff is None else samples.on_cutoff
         frame = Frame.around(samples.sites.xy, self.options.anisotropy, self.options.azimuth)
         system = self._system(samples, on_cutoff, frame, context)
         crowded = Crowded.among(samples, on_cutoff, system.drift)
         system.noise[crowded.rows] += crowded.slack
+        if context.gradients:
+            return fit_with_gradients(system, context.gradients, crowded, self.options, context.network)
         check_free_columns(system, context.network)
         if system.drift:
             warn_of_one_sided_faults(samples.sites, context.network, context.monitor)
@@ -67,7 +76,8 @@ class Rbf(Interpolator):
             EXACT + self.options.smoothing**2 * ~on_cutoff + slack_for_missing_jumps(samples, drift, context.network)
         )
         polynomial = Polynomial.through(xy, self.options.degree)
-        _warn_of_lower_degree(polynomial, self.options.degree, context.monitor)
+        if not context.gradients:
+            _warn_of_lower_degree(polynomial, self.options.degree, context.monitor)
         return System(samples.sites, xy, samples.values.astype(float), noise, polynomial, drift)
 
     def _solve(self, system: System, context: FitContext) -> tuple[Solution, Floats | None]:

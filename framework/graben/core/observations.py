@@ -29,7 +29,7 @@ class Picks:
     def label(self, index: int) -> str:
         """How a message names one pick, after naming the source."""
         row = f"row {index + 1 if self.rows is None else self.rows[index]}"
-        return row if self.holes is None else f"{row} (hole {self.holes[index]})"
+        return row if self.holes is None or not self.holes[index] else f"{row} (hole {self.holes[index]})"
 
 
 @dataclass(frozen=True, eq=False)

@@ -15,6 +15,7 @@ from graben.core.area import choose_area
 from graben.core.execution import Executor
 from graben.core.messages import explain
 from graben.core.observations import FaultLine, FaultPoints, Picks
+from graben.core.orientations import orientations_from_array
 from graben.core.plugins.registry import Registry
 from graben.core.settings import InterpolatorChoice
 from graben.io.job import open_job
@@ -59,10 +60,14 @@ def model_horizon(
     name: str = "horizon",
     registry: Registry | None = None,
     monitor: Monitor | None = None,
+    orientations: ArrayLike | Mapping[str, ArrayLike] | None = None,
+    orientation_error: ArrayLike | None = None,
 ) -> Horizon:
     """One horizon from (n, 3) easting, northing and elevation, with no files.
 
     The other arguments are the project file's keys of the same names; `fault_settings` is its `[faults]`.
+    `orientations` has rows of x, y, dip and dip_direction, with or without z after y, or columns of those names.
+    `orientation_error` is their standard error in degrees, one for all or one each.
     Warnings are in the result's `warnings`.
     """
     registry, monitor = registry or Registry.installed(), monitor or Monitor()
@@ -77,7 +82,9 @@ def model_horizon(
     faults, settings = resolve_fault_types(faults, settings, registry, monitor)
     method = resolve_method(_checked(InterpolatorChoice, interpolator, "interpolator."), settings, registry)
     lines = [fault for fault in faults if isinstance(fault, FaultLine)]
-    inputs = HorizonInputs(name, _picks(points), lines, [f for f in faults if isinstance(f, FaultPoints)], screen)
+    surfaces = [fault for fault in faults if isinstance(fault, FaultPoints)]
+    dips = None if orientations is None else orientations_from_array(orientations, orientation_error, monitor)
+    inputs = HorizonInputs(name, _picks(points), lines, surfaces, screen, dips)
     outline = boundary if boundary is None or isinstance(boundary, shapely.Geometry) else _polygon(boundary)
     area = choose_area(
         inputs.positions(), extent=grid.extent, boundary=outline, cell=grid.cell, spacing=grid.cutoff_spacing

@@ -21,6 +21,8 @@ from graben.io.boreholes.intervals import read_interval_table
 from graben.io.boreholes.surveys import read_survey_table
 from graben.io.column_use import describe_columns
 from graben.io.inputs.consistency import Footprint, check_consistency, footprints
+from graben.io.inputs.orientations import read_orientations
+from graben.io.inputs.outcrops import read_horizon_picks
 from graben.io.job import Job
 from graben.io.outputs import chosen_writers
 from graben.io.project.load import read_settings
@@ -38,6 +40,7 @@ T = TypeVar("T")
 
 _CONTENTS: dict[object, str] = {
     inputs.read_picks: "points",
+    read_orientations: "dip readings",
     inputs.read_fault_lines: "fault lines",
     inputs.read_fault_points: "fault surfaces",
     inputs.read_polygons: "polygons",
@@ -166,9 +169,13 @@ def _read_horizon(
     job: Job, settings: HorizonSettings, findings: Findings, places: list[Footprint], names: list[str]
 ) -> HorizonInputs | None:
     picks = _read(inputs.read_picks, job, settings.points, findings)
+    if settings.outcrops:
+        picks = findings.attempt(read_horizon_picks, job, settings)
     lines = _read(inputs.read_fault_lines, job, settings.faults, findings) or []
     surfaces = _read(inputs.read_fault_points, job, settings.fault_surfaces, findings) or []
     places += footprints(settings.name, picks, lines, surfaces)
+    if dips := _read(read_orientations, job, settings.orientations, findings):
+        places.append(Footprint(dips.source, dips.xyz))
     names += [line.name for line in lines] + [surface.name for surface in surfaces]
     return HorizonInputs(settings.name, picks, lines, surfaces, settings.screen) if picks else None
 

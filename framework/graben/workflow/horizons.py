@@ -9,6 +9,8 @@ import shapely
 
 from graben.core.area import Area, choose_area
 from graben.io import inputs
+from graben.io.inputs.orientations import read_orientations
+from graben.io.inputs.outcrops import read_horizon_picks
 from graben.io.job import Job
 from graben.io.project.schema import HorizonSettings
 from graben.modelling.horizons.horizon import Horizon
@@ -20,10 +22,11 @@ from graben_interfaces import Floats
 def read_horizon(job: Job, settings: HorizonSettings) -> HorizonInputs:
     return HorizonInputs(
         settings.name,
-        inputs.read_picks(job, settings.points),
+        read_horizon_picks(job, settings),
         inputs.read_fault_lines(job, settings.faults) if settings.faults else (),
         inputs.read_fault_points(job, settings.fault_surfaces) if settings.fault_surfaces else (),
         settings.screen,
+        read_orientations(job, settings.orientations) if settings.orientations else None,
     )
 
 

@@ -12,6 +12,8 @@ from graben.core.settings import InterpolatorChoice, PluginChoice, Section
 from graben.io.project.audit import AuditSettings
 from graben.io.project.boreholes import BoreholeSettings
 from graben.io.project.derived import BlockModelSettings, ContourSettings, CrossSectionSettings, PredictedLogSettings
+from graben.io.project.orientations import OrientationSource
+from graben.io.project.outcrops import OutcropSource
 from graben.io.project.seams import StackSettings, UnitSettings
 from graben.io.project.sources import LengthUnit, OutputSettings, Source
 from graben.io.project.uncertainty import UncertaintySettings
@@ -38,12 +40,20 @@ class GridSettings(Section):
 
 class HorizonSettings(Section):
     name: str = Field(min_length=1)
-    points: Source
+    points: Source | None = None
+    outcrops: OutcropSource | None = None
+    orientations: OrientationSource | None = None
     faults: Source | None = None
     fault_surfaces: Source | None = None
     interpolator: InterpolatorChoice | None = None
     screen: bool = True
     variance: bool = False
+
+    @pydantic.model_validator(mode="after")
+    def _has_elevations(self) -> HorizonSettings:
+        if not (self.points or self.outcrops):
+            raise ValueError("points: this is required, unless the horizon has outcrops. Add it.")
+        return self
 
 
 class Project(Section):

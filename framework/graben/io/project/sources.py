@@ -91,7 +91,7 @@ def sources_in(value: object) -> Iterator[Source]:
     """Every input that a project, or a part of it, names."""
     if isinstance(value, Source):
         yield value
-    elif isinstance(value, pydantic.BaseModel):
+    if isinstance(value, pydantic.BaseModel):
         for _, member in value:
             yield from sources_in(member)
     elif isinstance(value, tuple | list):

@@ -15,6 +15,7 @@ from graben_interfaces import (
     Fault,
     FaultNetwork,
     FitContext,
+    Gradients,
     InputError,
     Interpolator,
     Monitor,
@@ -41,12 +42,14 @@ class Method:
     trends: Mapping[str | tuple[str, bool], TrendFunction] = field(default_factory=dict)
     description: Mapping[str, Any] = field(default_factory=dict)
 
-    def fit(self, samples: Samples, network: FaultNetwork, monitor: Monitor) -> Surface:
+    def fit(
+        self, samples: Samples, network: FaultNetwork, monitor: Monitor, gradients: Gradients | None = None
+    ) -> Surface:
         drift = None
         if self.drift and len(network):
             drift = self.drift.basis(network, [self._trend(fault) for fault in network], monitor)
         rules = self.seed_filter.rules(network) if self.seed_filter else None
-        return self.interpolator.fit(samples, FitContext(network, drift, rules, monitor))
+        return self.interpolator.fit(samples, FitContext(network, drift, rules, monitor, gradients))
 
     def describe(self, network: FaultNetwork) -> dict[str, Any]:
         """The description, and under "faults" what is really used for each fault."""
