@@ -16,7 +16,7 @@ class Model(ModelParts):
 
     def section(self, line: ArrayLike, name: str = "section") -> ModelSection:
         """A vertical cut through all horizons and units, along a polyline of eastings and northings."""
-        return ModelSection(**vars(section_through(self.horizons, self.seams, line, name)))
+        return ModelSection(**vars(section_through(self.horizons, self.seams, line, name, audit=self.audit)))
 
 
 def open_model(out: str | Path) -> Model:

@@ -90,7 +90,7 @@ def _products(job: Job, model: Model, folder: Path) -> Iterator[Product]:
         yield from part.products() if part else ()
     if model.uncertainty:
         yield from model.uncertainty.products(job.project.output.grid_cell)
-    yield from derive(job, model.horizons, model.seams, folder)
+    yield from derive(job, model.horizons, model.seams, folder, model.audit)
 
 
 def _with_messages(model: Model, job: Job) -> Model:
