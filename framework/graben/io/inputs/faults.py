@@ -27,6 +27,12 @@ from graben_interfaces.table import TEXT
 def read_fault_lines(job: Job, source: Source) -> list[FaultLine]:
     """One line per wall, ring or trace, in file order. Lines without a name are F1, F2, ..."""
     table = read_table(job, source, (X, Y), (Z, FAULT, KIND, WALL, PART, THROW, DIP, DIP_DIRECTION, AGE), "faults")
+    return fault_lines_in(table)
+
+
+def fault_lines_in(table: InputTable) -> list[FaultLine]:
+    """The lines of a table with a row per vertex, whether it is from a file or from Python."""
+    job, source = table.job, table.source
     if any(origin.surface for origin in table.origins) or word(table.heading(PART) or "").startswith("stick"):
         raise InputError(
             f"{table.label} holds fault surfaces or sticks, not lines on a horizon. "
