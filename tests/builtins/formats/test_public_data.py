@@ -23,7 +23,7 @@ CHINA = "china_coal_23holes/"
         ("formats/IESX2D_horizon_extract.txt", {}, 376 - 3),
         ("formats/surfer-6-ascii.grd", {}, 222 * 182),
         ("reek/poi_attr.rmsattr", {}, 8),
-        ("volve/Well_picks_Volve_v1.dat", {"where": {"horizon": "Hugin Fm. VOLVE Top"}}, 28),
+        ("volve/Well_picks_Volve_v1.dat", {"where": {"horizon": "Hugin Fm. VOLVE Top"}}, 19),
         (CHINA + "地层坐标_CGCS2000.xlsx", {"where": {"horizon": "煤3-1"}}, 23),
         (CHINA + "seam_picks.csv", {"where": {"seam": "*"}, "columns": {"z": "floor"}}, 4 * 23),
     ],

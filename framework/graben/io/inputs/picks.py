@@ -10,6 +10,7 @@ from graben.core.geometry import TOLERANCE, polylines
 from graben.core.geometry.runs import expand
 from graben.core.observations import Picks
 from graben.io.inputs.fields import DEPTHS, ELEVATIONS, HOLE, HORIZON, X, Y, Z, parse_heading
+from graben.io.inputs.qualifiers import ordinary_picks
 from graben.io.inputs.selection import read_table
 from graben.io.inputs.table import InputTable
 from graben.io.job import Job
@@ -23,6 +24,7 @@ def read_picks(job: Job, source: Source) -> Picks:
     """The points of a source, with more along its contour lines. Rows that lack a coordinate draw a warning."""
     table = read_table(job, source, (X, Y, Z), (HOLE, HORIZON), "points")
     refuse_mixed_horizons(table)
+    table = ordinary_picks(table)
     xyz = table.xyz()
     _question_other_heights(table)
     rows = np.flatnonzero(complete_rows(table, xyz, "x, y or z"))
