@@ -6,6 +6,7 @@ import numpy as np
 
 from graben.io.boreholes.columns import ANGLES, AZIMUTH, DIP, INCLINATION, ZENITH
 from graben.io.inputs import Field, InputTable
+from graben.io.inputs.crs import model_azimuths
 from graben.io.inputs.fields import parse_heading
 from graben.io.project.boreholes import BoreholeSettings
 from graben_interfaces import Bools, Floats, InputError
@@ -50,7 +51,7 @@ def read_directions(
     azimuths = table.numbers(AZIMUTH)
     refuse(table, abs(azimuths) > 360, "the azimuth is out of range. Give 0 to 360 degrees from north.")
     refuse(table, np.isnan(azimuths) & (abs(dips) < 90), "an inclined station has no azimuth. Fill it in.")
-    return np.nan_to_num(azimuths), dips
+    return model_azimuths(table.job, np.nan_to_num(azimuths)), dips
 
 
 def refuse(table: InputTable, wrong: Bools, problem: str) -> None:

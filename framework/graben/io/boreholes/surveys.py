@@ -22,6 +22,7 @@ from graben_interfaces import InputError, Ints
 
 # Steered holes turn by up to about 1 degree per metre. A wrong sign or a dropped digit turns them faster or further.
 _SHARP_TURN, _SHARP_RATE, _REVERSAL = 20.0, 1.0, 100.0
+_CORNER = 0.005  # metres; stations this close mark where one straight section meets the next, as in AGS
 
 
 @dataclass(frozen=True)
@@ -136,5 +137,6 @@ def _kinks(path: Trajectory, stations: Sequence[_Station]) -> list[_Station]:
         return []
     directions, depths = path.directions[-len(stations) :], path.depths[-len(stations) :]
     turns = np.degrees(np.arccos(np.clip((directions[:-1] * directions[1:]).sum(axis=1), -1, 1)))
-    sharp = (turns > _REVERSAL) | (turns > np.maximum(_SHARP_TURN, _SHARP_RATE * np.diff(depths)))
+    steps = np.diff(depths)
+    sharp = (turns > _REVERSAL) | ((turns > np.maximum(_SHARP_TURN, _SHARP_RATE * steps)) & (steps > _CORNER))
     return [stations[index + 1] for index in np.flatnonzero(sharp).tolist()]

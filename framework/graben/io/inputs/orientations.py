@@ -7,6 +7,7 @@ import re
 import numpy as np
 
 from graben.core.orientations import STEEPEST_DIP, Orientations, too_steep
+from graben.io.inputs.crs import model_azimuths
 from graben.io.inputs.fault_words import COMPASS, word
 from graben.io.inputs.fields import DIP, DIP_DIRECTION, HORIZON, Field, X, Y, Z
 from graben.io.inputs.picks import complete_rows, refuse_mixed_horizons
@@ -43,7 +44,7 @@ def read_orientations(job: Job, source: Source) -> Orientations:
     xy = table.xy()
     z = table.elevation() if table.has(Z) else np.full(len(table), np.nan)
     dip = _within(table, DIP, table.numbers(DIP), 90)
-    direction = np.where(dip == 0, 0.0, _dip_directions(table))  # a level bed has none
+    direction = np.where(dip == 0, 0.0, model_azimuths(job, _dip_directions(table)))  # a level bed has none
 
     error = _within(table, ERROR, table.numbers(ERROR), 90) if table.has(ERROR) else np.full(len(table), np.nan)
     if isinstance(source, OrientationSource) and source.error is not None:
