@@ -1,21 +1,24 @@
-"""A map of one seam's quality, cover, interburden or strip ratio."""
+"""Maps of one seam's classes, qualities, cover, interburden and strip ratio."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from itertools import cycle
 
 import numpy as np
 
 from graben.analysis.resources.maps import SeamMap
-from graben.analysis.resources.properties import COVER, INTERBURDEN, STRIP_RATIO
+from graben.analysis.resources.properties import CLASS, COVER, INTERBURDEN, STRIP_RATIO
 from graben.analysis.resources.qualities import Ply
 from graben.report import charts
 from graben.report.charts import Chart, Spec, plain
-from graben.report.maps import fault_traces, map_layout
+from graben.report.maps import _closed, fault_traces, map_layout
 from graben_interfaces import FaultNetwork
 
 _SCALED = (0.002, 0.99)  # quantiles; beside a pinch-out the strip ratio grows without limit
+_CATEGORIES = ("#4f93bf", "#96c3de", "#d2e6f1", "#8d8d8d", "#f0b868", "#c27a56", "#b1a7d6", "#f3df9a", "#8cc5a9")
 _MEANINGS = {
+    CLASS: "The class of the top working section of {}, or the reason why it does not count.",
     COVER: "Depth from the ground to the roof of {}.",
     INTERBURDEN: "Vertical distance from the roof of {} to the next seam above it.",
     STRIP_RATIO: "Rock over coal, for all seams from the ground down to the floor of {}.",
@@ -28,36 +31,60 @@ def map_caption(seam_map: SeamMap) -> str:
     return f"Mean {seam_map.quantity.name} of the coal of {seam_map.seam}. The dots are the composites."
 
 
-def seam_map_chart(seam_map: SeamMap, plies: Sequence[Ply], pixels: int) -> Chart:
-    """Return the map with no more than about this many pixels, under the seam's faults and composites."""
-    lattice, quantity = seam_map.lattice, seam_map.quantity
-    stride = int(np.ceil(np.sqrt(seam_map.values.size / pixels)))
+def seam_map_charts(maps: Sequence[SeamMap], plies: Sequence[Ply], pixels: int) -> Iterator[Chart]:
+    """Yield each of a seam's maps under its faults and composites, with no more than about this many pixels."""
+    lattice = maps[0].lattice
+    low, span = np.array(lattice.origin), (np.array(lattice.shape) - 1) * lattice.step
+    faults = fault_traces(FaultNetwork(plies[-1].faults), float(span.max()))
+    for one in maps:
+        # Categories are packed, and take little room.
+        stride = 1 if one.labels else int(np.ceil(np.sqrt(one.values.size / pixels)))
+        raster = {
+            "type": "heatmap",
+            "z": np.ascontiguousarray(_closed(one.values[::stride, ::stride].T)),
+            **{"x0": low[0], "y0": low[1], "dx": stride * lattice.step, "dy": stride * lattice.step},
+            **(_categories(one.labels) if one.labels else _shades(one)),
+        }
+        layout = map_layout(low, low + span)
+        yield Chart([raster, *faults, *_composites(plies, one.quantity.name)], layout)
+
+
+def _shades(seam_map: SeamMap) -> Spec:
+    quantity = seam_map.quantity
     least, most = np.nanquantile(seam_map.values, _SCALED).tolist()
-    low = np.array(lattice.origin)
-    high = low + (np.array(lattice.shape) - 1) * lattice.step
-    name, unit = plain(quantity.name), plain(quantity.unit)
-    colours = {
-        "type": "heatmap",
-        "z": np.ascontiguousarray(seam_map.values[::stride, ::stride].T),
-        **{"x0": low[0], "y0": low[1], "dx": stride * lattice.step, "dy": stride * lattice.step},
-        **{"zmin": least, "zmax": max(most, least + 0.001), "zsmooth": "fast", "hoverongaps": False},
+    value = f"{plain(quantity.name)} %{{z:,.4~r}} {plain(quantity.unit)}"
+    return {
+        "zmin": least,
+        "zmax": max(most, least + 0.001),
+        "zsmooth": "fast",
         "colorscale": charts.colour_scale(charts.ELEVATION[::-1] if quantity == COVER else charts.THICKNESS),
         "colorbar": charts.colour_bar(plain(quantity.title)),
-        "hovertemplate": f"{name} %{{z:,.4~r}} {unit}<br>%{{x:,.0f}} E, %{{y:,.0f}} N<extra></extra>",
+        "hoverongaps": False,
+        "hovertemplate": f"{value}<br>%{{x:,.0f}} E, %{{y:,.0f}} N<extra></extra>",
     }
-    faults = fault_traces(FaultNetwork(plies[-1].faults), float((high - low).max()))
-    return Chart([colours, *faults, *_composites(plies, quantity.name)], map_layout(low, high))
+
+
+def _categories(labels: Sequence[str]) -> Spec:
+    count = len(labels)
+    steps = [((k + end) / count, colour) for k, colour in zip(range(count), cycle(_CATEGORIES)) for end in (0, 1)]
+    ticks = {"tickvals": list(range(count)), "ticktext": [plain(label) for label in labels]}
+    return {
+        "zmin": -0.5,
+        "zmax": count - 0.5,
+        "colorscale": steps,
+        "colorbar": charts.colour_bar("") | ticks,
+        "hoverinfo": "skip",
+    }
 
 
 def _composites(plies: Sequence[Ply], name: str) -> list[Spec]:
     """Return a dot for each hole, which tells the composite of every ply."""
-    places, texts = {}, {}
+    places: dict[str, Sequence[float]] = {}
+    texts: dict[str, str] = {}
     for ply in plies:
         for one in (one for one in ply.composites if name in one.values):
-            hole, value = (
-                one.intercept.hole,
-                np.format_float_positional(one.values[name], 4, fractional=False, trim="-"),
-            )
+            hole = one.intercept.hole
+            value = np.format_float_positional(one.values[name], 4, fractional=False, trim="-")
             places.setdefault(hole, one.intercept.position[:2])
             texts[hole] = texts.get(hole, f"<b>{plain(hole)}</b>") + f"<br>{plain(ply.name)}: {value}"
     if not places:

@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from html import escape
 from typing import Any
 
 import numpy as np
@@ -12,10 +14,20 @@ from graben.analysis.resources.properties import DENSITY
 from graben.analysis.resources.result import Resources
 from graben.analysis.resources.tables import totals_by_class
 from graben.report.page import Block, Folded, Listing, Note, Plot, Tabs
-from graben.report.resource_maps import map_caption, seam_map_chart
+from graben.report.resource_maps import map_caption, seam_map_charts
 
 _PIXELS_IN_ALL = 600_000
 _SIGNIFICANT = 4
+
+
+@dataclass(frozen=True)
+class _Total:
+    """A cell of a row that sums the rows above it."""
+
+    text: str
+
+    def html(self) -> str:
+        return f"<strong>{escape(self.text)}</strong>"
 
 
 def resource_blocks(resources: Resources) -> list[Block]:
@@ -43,7 +55,9 @@ def resource_blocks(resources: Resources) -> list[Block]:
 def _listing(title: str, headings: Sequence[str], rows: Sequence[Mapping[str, Any]], resources: Resources) -> Listing:
     """Return rows of the statement as a table. A row that lacks a heading is the total over it."""
     figures = ("Tonnes", "Coal (m³)", "Partings (m³)", "True thickness (m)", "Density (t/m³)")
-    qualities = [quality.title[:1].upper() + quality.title[1:] for quality in resources.qualities]
+    qualities = [
+        _capitalised(quality.name) + quality.title.removeprefix(quality.name) for quality in resources.qualities
+    ]
     headings = [heading for heading in headings if any(resources.labels[heading])]
     cells = [
         [
@@ -57,7 +71,16 @@ def _listing(title: str, headings: Sequence[str], rows: Sequence[Mapping[str, An
         ]
         for row in rows
     ]
-    return Listing(title, [*map(str.capitalize, headings), *figures, *qualities], cells, words=len(headings))
+    marked: list[Sequence[str | Block]] = [
+        own if row.keys() >= set(headings) else [_Total(cell) if cell else cell for cell in own]
+        for row, own in zip(rows, cells, strict=True)
+    ]
+    return Listing(title, [*map(str.capitalize, headings), *figures, *qualities], marked, words=len(headings))
+
+
+def _capitalised(name: str) -> str:
+    """Return a quality's name as a heading. One of two letters, such as cv, stays as the user wrote it."""
+    return name if len(name) <= 2 else name[0].upper() + name[1:]
 
 
 def _figure(value: float | None, places: int = 2) -> str:
@@ -88,8 +111,11 @@ def _validation(resources: Resources) -> list[Block]:
 
 def _maps(resources: Resources) -> list[Block]:
     panels: dict[str, dict[str, list[Block]]] = {}
-    for one in resources.maps:
-        chart = seam_map_chart(one, resources.plies[one.seam], _PIXELS_IN_ALL // len(resources.maps))
-        title = one.quantity.name[:1].upper() + one.quantity.name[1:]
-        panels.setdefault(one.seam, {})[title] = [Plot(chart, map_caption(one))]
+    for seam, plies in resources.plies.items():
+        if own := [one for one in resources.maps if one.seam == seam]:
+            drawn = zip(own, seam_map_charts(own, plies, _PIXELS_IN_ALL // len(resources.maps)), strict=True)
+            panels[seam] = {
+                _capitalised(one.quantity.name): [Plot(chart, map_caption(one), packed=bool(one.labels))]
+                for one, chart in drawn
+            }
     return [Tabs("seam", {seam: [Tabs("quality", maps)] for seam, maps in panels.items()})] if panels else []

@@ -9,7 +9,7 @@ import numpy as np
 import shapely
 
 from graben.analysis.resources.composites import LabSamples, composite
-from graben.analysis.resources.estimate import Interpolation, seam_rows
+from graben.analysis.resources.estimate import Interpolation, SeamStatement, seam_statement
 from graben.analysis.resources.headings import FAULT_STAND_OFF, HEADINGS, STATUSES
 from graben.analysis.resources.lattice import Lattice
 from graben.analysis.resources.maps import seam_maps
@@ -19,7 +19,6 @@ from graben.analysis.resources.qualities import Ply
 from graben.analysis.resources.result import Resources
 from graben.analysis.resources.rules import Rules
 from graben.analysis.resources.sheets import largest_throw, stand_off, with_elevations
-from graben.analysis.resources.statement import Row
 from graben.core.boreholes.holes import plain_name
 from graben.io.boreholes.samples import MOISTURE
 from graben.io.job import Job
@@ -41,24 +40,25 @@ def build_resources(job: Job, given: ResourceInputs, seams: SeamModel) -> Resour
     stated = estimator.with_density(sampled)
     warn_of_unused_samples(given.samples, [ply for plies in stated.values() for ply in plies], job.monitor)
 
-    labels: dict[str, list[str]] = {heading: [] for heading in HEADINGS}
-    labels |= {"seam": list(stated), "status": list(STATUSES)}
-    rows: list[Row] = []
-    bodies = {}
+    lattice, bodies, parts = _map_lattice(job, seams.area), {}, []
     for done, seam in enumerate(stated):
         job.monitor.progress("resources", done, len(stated))
         plies = stated[seam] = estimator.interpolated(seam, stated[seam])
         bodies[seam] = [(ply, seams.units[ply.name].prisms) for ply in plies]
         holes, rules = estimator.class_holes(seam, plies), estimator.rules(seam, plies)
-        own_rows, own_labels = seam_rows(seam, bodies[seam], holes, rules, seams.ground)
-        rows += own_rows
-        for heading, names in own_labels.items():
-            labels[heading] = list(dict.fromkeys([*labels[heading], *names]))
-    maps = seam_maps(bodies, given.qualities, seams.ground, _map_lattice(job, seams.area))
-    resources = Resources(stated, given.qualities, tuple(rows), labels, tuple(maps))
+        parts.append(seam_statement(seam, bodies[seam], holes, rules, seams.ground, lattice))
+    rows = tuple(row for part in parts for row in part.rows)
+    maps = (*(one for part in parts for one in part.maps), *seam_maps(bodies, given.qualities, seams.ground, lattice))
     job.monitor.progress("resources", len(stated), len(stated))
     warn_of_areas_outside(given, seams.area, job.monitor)
-    return resources
+    return Resources(stated, given.qualities, rows, _labels(list(stated), parts), maps)
+
+
+def _labels(seams: list[str], parts: Sequence[SeamStatement]) -> dict[str, list[str]]:
+    """Return the labels that the seams have under each heading, in the order in which they first occur."""
+    labels = {heading: [label for part in parts for label in part.labels.get(heading, ())] for heading in HEADINGS}
+    distinct = {heading: list(dict.fromkeys(found)) for heading, found in labels.items()}
+    return distinct | {"seam": seams, "status": list(STATUSES)}
 
 
 @dataclass(frozen=True, eq=False)

@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from graben.analysis.resources.classes import with_distances
 from graben.analysis.resources.composites import Composite
+from graben.analysis.resources.lattice import Lattice
+from graben.analysis.resources.maps import SeamMap, class_map
 from graben.analysis.resources.partition import partition
 from graben.analysis.resources.properties import COAL_SHARE, Property
 from graben.analysis.resources.qualities import Ply, QualityField, fit_field
@@ -61,23 +63,39 @@ def _known(composites: Sequence[Composite], measure: Property) -> list[tuple[Seq
     return [(one.intercept.position, one.values[measure.name]) for one in composites if measure.name in one.values]
 
 
-def seam_rows(
-    seam: str, plies: Sequence[tuple[Ply, Prisms]], holes: Floats, rules: Rules, ground: Mesh | None
-) -> tuple[list[Row], dict[str, Sequence[str]]]:
-    """Return a seam's rows, and the labels of each heading in their order.
+@dataclass(frozen=True)
+class SeamStatement:
+    """One seam's rows, the labels of each heading in their order, and the map of its classes and losses, if any."""
+
+    rows: Sequence[Row] = ()
+    labels: Mapping[str, Sequence[str]] = field(default_factory=dict)
+    maps: Sequence[SeamMap] = ()
+
+
+def seam_statement(
+    seam: str, plies: Sequence[tuple[Ply, Prisms]], holes: Floats, rules: Rules, ground: Mesh | None, lattice: Lattice
+) -> SeamStatement:
+    """Return a seam's part of the statement.
 
     Parameters
     ----------
     holes
         (n, 3): where the holes that give classes pass through the seam.
+    lattice
+        The nodes of its map.
     """
     plies = [(ply, prisms) for ply, prisms in plies if len(prisms.triangles)]
     if not plies:
-        return [], {}
+        return SeamStatement()
     known = tuple(one for one in rules.qualities if all(one.name in ply.fields for ply, _ in plies))
     rules = replace(rules, qualities=known)
     sections = working_sections(plies, rules, ground)
     if rules.classes:
         sections = with_distances(sections, holes, plies[-1][0].faults, rules)
     pieces, headings = partition(sections, rules)
-    return statement_rows(seam, pieces, headings, rules), {name: one.labels for name, one in headings.items()}
+    can_be_lost = len(headings["reason"].labels) > 1
+    return SeamStatement(
+        rows=statement_rows(seam, pieces, headings, rules),
+        labels={name: heading.labels for name, heading in headings.items()},
+        maps=[class_map(seam, pieces, headings, lattice)] if can_be_lost else [],
+    )

@@ -1,4 +1,4 @@
-"""Maps of each seam's qualities, depth of cover, interburden and cumulative strip ratio."""
+"""Maps of each seam's classes, qualities, depth of cover, interburden and cumulative strip ratio."""
 
 from __future__ import annotations
 
@@ -8,10 +8,15 @@ from dataclasses import dataclass
 import numpy as np
 
 from graben.analysis.gridding import top_elevations
+from graben.analysis.resources.headings import RESOURCE
 from graben.analysis.resources.lattice import Lattice
-from graben.analysis.resources.properties import COAL_SHARE, COVER, DENSITY, INTERBURDEN, STRIP_RATIO, Property
+from graben.analysis.resources.partition import Heading
+from graben.analysis.resources.pieces import Pieces
+from graben.analysis.resources.properties import CLASS, COAL_SHARE, COVER, DENSITY, INTERBURDEN, STRIP_RATIO, Property
 from graben.analysis.resources.qualities import Ply
+from graben.analysis.resources.working_sections import LEVEL
 from graben.core.geometry import TOLERANCE
+from graben.core.geometry.verticals import locate
 from graben.modelling.successions.columns import intervals
 from graben.structure.solids import Prisms
 from graben_interfaces import Floats, Grid, Ints, Mesh
@@ -19,12 +24,16 @@ from graben_interfaces import Floats, Grid, Ints, Mesh
 
 @dataclass(frozen=True, eq=False)
 class SeamMap:
-    """One quantity of one seam at the nodes of a lattice, with NaN where the seam is absent."""
+    """One quantity of one seam at the nodes of a lattice, with NaN where the seam is absent.
+
+    A map of categories has `labels`, and its values are their numbers, from 0.
+    """
 
     seam: str
     quantity: Property
     lattice: Lattice
     values: Floats
+    labels: tuple[str, ...] = ()
 
     def grid(self) -> Grid:
         step = self.lattice.step
@@ -72,6 +81,19 @@ def seam_maps(
         for quantity, values in found.items():
             if np.isfinite(values).any():
                 yield SeamMap(seam, quantity, lattice, values.reshape(lattice.shape).astype(np.float32))
+
+
+def class_map(seam: str, pieces: Pieces, headings: Mapping[str, Heading], lattice: Lattice) -> SeamMap:
+    """Return the map of the top working section's class or, where it does not count, of the reason."""
+    classes, reasons = headings["class"], headings["reason"]
+    labels = [name or RESOURCE for name in classes.labels] + list(reasons.labels)
+    codes = np.where(reasons.codes == 0, classes.codes, len(classes.labels) + reasons.codes)
+    node, piece, _ = locate(pieces.xy, lattice.nodes)
+    upward = np.argsort(pieces.mean(LEVEL)[piece])
+    seen, numbers = np.unique(codes[piece[upward]], return_inverse=True)
+    values = np.full(lattice.shape, np.nan, np.float32)
+    values.flat[node[upward]] = numbers
+    return SeamMap(seam, CLASS, lattice, values, tuple(labels[code] for code in seen))
 
 
 def _passes(ply: Ply, prisms: Prisms, nodes: Floats) -> _Passes:

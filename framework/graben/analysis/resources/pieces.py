@@ -22,7 +22,7 @@ class Pieces:
     Attributes
     ----------
     corners
-        (n, 3, k): at each corner, the quantities in the order of `names`. The first two are easting and northing.
+        (k, n, 3): each quantity in the order of `names`, at the corners. The first two are easting and northing.
     source
         The number of the triangle that each was cut from.
     """
@@ -34,32 +34,37 @@ class Pieces:
     @classmethod
     def of(cls, xy: Floats, quantities: Mapping[str, Floats]) -> Pieces:
         """Return pieces from corner positions (n, 3, 2) and quantities (n, 3)."""
-        return cls(("x", "y", *quantities), np.dstack([xy, *quantities.values()]), np.arange(len(xy)))
+        return cls(("x", "y", *quantities), np.stack([xy[:, :, 0], xy[:, :, 1], *quantities.values()]), np.arange(len(xy)))
 
     @classmethod
     def join(cls, parts: Sequence[Pieces]) -> Pieces:
+        parts = [part for part in parts if len(part)] or parts[:1]
+        if len(parts) == 1:
+            return parts[0]
         corners, sources = [part.corners for part in parts], [part.source for part in parts]
-        return cls(parts[0].names, np.concatenate(corners), np.concatenate(sources))
+        return cls(parts[0].names, np.concatenate(corners, axis=1), np.concatenate(sources))
 
     def __len__(self) -> int:
         return len(self.source)
 
     def __getitem__(self, name: str) -> Floats:
-        return self.corners[:, :, self.names.index(name)]
+        return self.corners[self.names.index(name)]
 
     def select(self, rows: Bools | Ints) -> Pieces:
-        return Pieces(self.names, self.corners[rows], self.source[rows])
+        rows = np.flatnonzero(rows) if rows.dtype == bool else rows
+        return Pieces(self.names, self.corners.take(rows, axis=1), self.source[rows])
 
     def with_quantity(self, name: str, values: Floats) -> Pieces:
-        return Pieces((*self.names, name), np.dstack([self.corners, values]), self.source)
+        return Pieces((*self.names, name), np.concatenate([self.corners, values[None]]), self.source)
 
     def mean(self, name: str) -> Floats:
         """Return a quantity's mean over each piece, which is its value at the centre."""
-        return self[name] @ np.full(3, 1 / 3)
+        return mean_of_corners(self[name])
 
     @property
     def xy(self) -> Floats:
-        return self.corners[:, :, :2]
+        """(n, 3, 2): the corners in plan."""
+        return self.corners[:2].transpose(1, 2, 0)
 
     @property
     def centres(self) -> Floats:
@@ -120,16 +125,16 @@ class Pieces:
         positive = levels > 0
         lone = (positive == (positive.sum(1) == 1)[:, None]).argmax(1)
         tip, left, right = self._from_corner(lone)
-        at_tip, at_left, at_right = (levels[np.arange(len(self)), (lone + step) % 3, None] for step in range(3))
+        at_tip, at_left, at_right = (levels[np.arange(len(self)), (lone + step) % 3] for step in range(3))
         on_left = tip + (left - tip) * (at_tip / (at_tip - at_left))
         on_right = tip + (right - tip) * (at_tip / (at_tip - at_right))
         return self._replaced_by([(tip, on_left, on_right), (on_left, left, right), (on_left, right, on_right)])
 
     def _from_corner(self, first: Ints) -> list[Floats]:
-        return [self.corners[np.arange(len(self)), (first + step) % 3] for step in range(3)]
+        return [self.corners[:, np.arange(len(self)), (first + step) % 3] for step in range(3)]
 
     def _replaced_by(self, parts: Sequence[tuple[Floats, Floats, Floats]]) -> Pieces:
-        corners = np.concatenate([np.stack(part, axis=1) for part in parts])
+        corners = np.concatenate([np.stack(part, axis=2) for part in parts], axis=1)
         return Pieces(self.names, corners, np.tile(self.source, len(parts)))
 
     def _near(self, segments: Floats) -> tuple[Ints, Ints]:
@@ -141,6 +146,11 @@ class Pieces:
         piece, segment = shapely.STRtree(shapely.linestrings(segments)).query(boxes)
         order = np.lexsort((segment, piece))
         return within[piece[order]], segment[order]
+
+
+def mean_of_corners(values: Floats) -> Floats:
+    """Return the mean of each row of three, several times faster than `mean` does."""
+    return (values[:, 0] + values[:, 1] + values[:, 2]) / 3
 
 
 def _sides(triangles: Floats, segments: Floats) -> tuple[Floats, Bools]:

@@ -39,6 +39,7 @@ COAL_SHARE = Property("coal share", lowest=0.0, highest=1.0, by_mass=False)
 """The part of a ply's thickness that is coal, the rest being partings that the logs show inside it."""
 
 COVER, INTERBURDEN, STRIP_RATIO = Property("cover", "m"), Property("interburden", "m"), Property("strip ratio", "m3/t")
+CLASS = Property("class")
 
 
 def preston_sanders(density: Floats, moisture: Floats | float, in_situ_moisture: float) -> Floats:

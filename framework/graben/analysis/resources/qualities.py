@@ -23,7 +23,8 @@ _NODES = (10_000, 250_000)  # the fewest and the most that hold a field
 _STEPS_BETWEEN_HOLES = 3
 _TWIN_SHARE = 0.03  # of the usual distance between holes
 _FEWEST_TO_VALIDATE = 5
-_FOLDS = 5  # for an interpolator that must be fitted again for each
+_FOLDS = 30  # of scattered composites, for an interpolator that has a short cut
+_FOLDS_TO_REFIT = 5
 
 
 @dataclass(frozen=True)
@@ -120,11 +121,13 @@ def _cross_validate(
     count, values = len(samples), samples.values
     if count < _FEWEST_TO_VALIDATE:
         return None
-    if (short_cut := surface.holdout_errors(list(np.arange(count)[:, None]))) is not None:
-        predicted = values - np.concatenate(short_cut)
+    predicted = np.full(count, np.nan)
+    groups = folds.scattered(samples.sites.xy, np.arange(count), _FOLDS)
+    if (short_cut := surface.holdout_errors(groups)) is not None:
+        rows = np.concatenate(groups)
+        predicted[rows] = values[rows] - np.concatenate(short_cut)
     else:
-        predicted = np.full(count, np.nan)
-        for fold in folds.scattered(samples.sites.xy, np.arange(count), _FOLDS):
+        for fold in folds.scattered(samples.sites.xy, np.arange(count), _FOLDS_TO_REFIT):
             try:
                 predicted[fold] = fit(samples[np.setdiff1d(np.arange(count), fold)]).predict(samples.sites[fold])
             except FitError:

@@ -74,7 +74,7 @@ class Resources:
         return [dict(zip(by, key, strict=True)) | total_of(groups[key], self.qualities) for key in order]
 
     def map(self, seam: str, quantity: str) -> SeamMap:
-        """Return a seam's map of a quality, or of "density", "cover", "interburden" or "strip ratio"."""
+        """Return a seam's map of a quality, or of "class", "density", "cover", "interburden" or "strip ratio"."""
         if seam not in self.plies:
             raise InputError(f'The statement has no seam "{seam}". {suggest(seam, self.plies)}')
         maps = {one.quantity.name: one for one in self.maps if one.seam == seam}

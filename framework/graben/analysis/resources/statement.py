@@ -11,7 +11,7 @@ import numpy as np
 from graben.analysis.resources import working_sections as sections
 from graben.analysis.resources.headings import AMOUNTS
 from graben.analysis.resources.partition import Heading
-from graben.analysis.resources.pieces import Pieces
+from graben.analysis.resources.pieces import Pieces, mean_of_corners
 from graben.analysis.resources.properties import Property
 from graben.analysis.resources.rules import Rules
 from graben_interfaces import Floats, Ints
@@ -46,7 +46,7 @@ def statement_rows(seam: str, pieces: Pieces, headings: Mapping[str, Heading], r
     codes, areas = dict(zip(headings, np.unravel_index(keys, sizes), strict=True)), pieces.areas
 
     def total(at_corners: Floats) -> Floats:
-        return np.bincount(row, areas * at_corners.mean(1), len(keys))
+        return np.bincount(row, areas * mean_of_corners(at_corners), len(keys))
 
     def mean(contents: Floats, weights: Floats) -> Floats:
         return total(contents) / np.maximum(total(weights), 1e-300)

@@ -16,7 +16,7 @@ ALL = "(all)"
 
 
 def resource_products(resources: Resources) -> Iterator[Product]:
-    """Yield the tables that have rows, then the maps as grids."""
+    """Yield the tables that have rows, then the maps of quantities as grids."""
     tables = {
         "resources": [_flat(row, HEADINGS, resources) for row in resources.statement(*HEADINGS, status=None)],
         "resource-totals": [_flat(row, ("seam", "class"), resources) for row in totals_by_class(resources)],
@@ -38,7 +38,7 @@ def resource_products(resources: Resources) -> Iterator[Product]:
     for name, rows in tables.items():
         if rows:
             yield Table({key: [_rounded(row[key]) for row in rows] for key in rows[0]}, name)
-    yield from (one.grid() for one in resources.maps)
+    yield from (one.grid() for one in resources.maps if not one.labels)
 
 
 def totals_by_class(resources: Resources) -> list[dict[str, Any]]:

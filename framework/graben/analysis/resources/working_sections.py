@@ -7,12 +7,13 @@ from collections.abc import Sequence
 import numpy as np
 
 from graben.analysis.gridding import top_elevations
-from graben.analysis.resources.pieces import Pieces
+from graben.analysis.resources.pieces import Pieces, mean_of_corners
 from graben.analysis.resources.properties import COAL_SHARE, DENSITY, Property
 from graben.analysis.resources.qualities import Ply
 from graben.analysis.resources.rules import Rules
 from graben.analysis.resources.sheets import unstacked
 from graben.core.geometry import TOLERANCE
+from graben.core.geometry.polylines import norm
 from graben.core.geometry.runs import expand
 from graben.modelling.successions.reserves import slope_factors
 from graben.structure.solids import Prisms
@@ -21,7 +22,7 @@ from graben_interfaces import Floats, Ints, Mesh
 # The quantities of a working section. Volumes and masses are per square metre in plan.
 COAL, PARTING, MASS, PARTING_MASS = "coal volume", "parting volume", "mass", "parting mass"
 THICKNESS, DEPTH, LEVEL = "true thickness", "depth of the roof", "elevation of the middle"
-_FLOOR, _ROOF, _SLOPE, _GROUND = "floor", "roof", "slope factor", "ground"
+_FLOOR, _ROOF, _COSINE, _GROUND = "floor", "roof", "cosine of the dip", "ground"
 _CORNERS = ("share of corner 1", "share of corner 2", "share of corner 3")
 
 
@@ -46,82 +47,103 @@ def working_sections(plies: Sequence[tuple[Ply, Prisms]], rules: Rules, ground: 
     layers = Pieces.join([_layer(ply, prisms, rules) for ply, prisms in plies])
     if ground is not None and rules.uses_depth:
         layers = layers.with_quantity(_GROUND, top_elevations(ground, plies[0][1].xy)[triangles])
-    layers, first, counts = _in_columns(layers, triangles)
+    turned, order, first = _in_columns(layers, triangles)
+    counts = np.diff(first, append=len(order))
     limit = max(rules.max_parting, TOLERANCE)
 
     # Most columns hold one layer. The others are cut where a parting reaches the limit.
-    stacked = np.flatnonzero(counts > 1)
-    layers_of_cuts, cut = _cut_at_partings(layers, first[stacked], counts[stacked], limit)
-    single = layers.select(first[counts == 1])
-    column = np.r_[cut, cut.max(initial=-1) + 1 + np.arange(len(single))]
-    return _joined(Pieces.join([layers_of_cuts, single]), column, limit, rules)
+    single = layers.select(order[first[counts == 1]])
+    rows, counts = order[np.repeat(counts > 1, counts)], counts[counts > 1]
+    stacked = Pieces(layers.names, layers.corners[:, rows[:, None], turned[rows]], rows)
+    joined = _joined(*_cut_at_partings(stacked, counts, limit), limit)
+    return _weighed(Pieces.join([single, joined]), rules)
 
 
 def _layer(ply: Ply, prisms: Prisms, rules: Rules) -> Pieces:
     xy, height = prisms.xy[prisms.triangles], prisms.roof - prisms.floor
-    centres = np.c_[xy.mean(1), (prisms.floor + prisms.roof).mean(1) / 2]
-    places = (xy + (unstacked(ply.faults, centres) - centres[:, :2])[:, None]).reshape(-1, 2)
-    values = {name: field.at(places).reshape(-1, 3) for name, field in ply.fields.items()}
+    values = _at_corners(ply, prisms)
     coal = height * values[COAL_SHARE.name]
     mass = coal * values[DENSITY.name]
     contents = {content(one): values[one.name] * (mass if one.by_mass else coal) for one in rules.qualities}
-    slope = np.repeat(slope_factors(prisms)[:, None], 3, axis=1)
-    return Pieces.of(xy, {_FLOOR: prisms.floor, _ROOF: prisms.roof, _SLOPE: slope, COAL: coal, MASS: mass, **contents})
+    cosine = np.repeat(1 / slope_factors(prisms)[:, None], 3, axis=1)
+    return Pieces.of(xy, {_FLOOR: prisms.floor, _ROOF: prisms.roof, _COSINE: cosine, COAL: coal, MASS: mass, **contents})
 
 
-def _in_columns(layers: Pieces, triangles: Ints) -> tuple[Pieces, Ints, Ints]:
-    """Return the layers sorted by plan triangle and upward, with each column's first layer and its number of them."""
+def _at_corners(ply: Ply, prisms: Prisms) -> dict[str, Floats]:
+    """Return each property at the corners. Only prisms near a thrust have other values than their plan vertices."""
+    east, north = (mean_of_corners(axis[prisms.triangles]) for axis in prisms.xy.T)
+    centres = np.c_[east, north, mean_of_corners(prisms.floor + prisms.roof) / 2]
+    shifts = unstacked(ply.faults, centres) - centres[:, :2]
+    moved = np.flatnonzero(norm(shifts))
+    places = np.vstack([prisms.xy, (prisms.xy[prisms.triangles[moved]] + shifts[moved, None]).reshape(-1, 2)])
+    place = prisms.triangles.copy()
+    place[moved] = len(prisms.xy) + np.arange(3 * len(moved)).reshape(-1, 3)
+    return {name: field.at(places)[place] for name, field in ply.fields.items()}
+
+
+def _in_columns(layers: Pieces, triangles: Ints) -> tuple[Ints, Ints, Ints]:
+    """Return each layer's corners from its first vertex on, the layers by column and upward, and where columns start."""
     turned = (triangles.argmin(1)[:, None] + np.arange(3)) % 3
-    triangles = np.take_along_axis(triangles, turned, axis=1)
-    order = np.lexsort((layers.mean(_FLOOR) + layers.mean(_ROOF), *triangles.T))
-    first = np.flatnonzero(np.diff(triangles[order], axis=0, prepend=-1).any(1))
-    sorted_layers = Pieces(layers.names, layers.corners[order[:, None], turned[order]], order)
-    return sorted_layers, first, np.diff(first, append=len(order))
+    triangles = np.take_along_axis(triangles, turned, axis=1).astype(np.int64)
+    # A directed edge belongs to one anticlockwise triangle.
+    column = triangles[:, 0] << 32 | triangles[:, 1]
+    order = np.lexsort((layers.mean(_FLOOR) + layers.mean(_ROOF), column))
+    return turned, order, np.flatnonzero(np.diff(column[order], prepend=-1))
 
 
-def _cut_at_partings(layers: Pieces, first: Ints, counts: Ints, limit: float) -> tuple[Pieces, Ints]:
-    """Return the layers of columns in which no parting crosses the limit, and the number of each layer's column."""
+def _cut_at_partings(layers: Pieces, counts: Ints, limit: float) -> tuple[Pieces, Ints]:
+    """Return the layers of smaller columns, in which no parting crosses the limit, and the column of each layer."""
+    first = np.cumsum(counts) - counts
     identity = {name: np.tile(row, (len(first), 1)) for name, row in zip(_CORNERS, np.eye(3), strict=True)}
     columns = Pieces.of(layers.xy[first], identity)
     for level in range(1, counts.max(initial=0)):
         upper = first + np.minimum(level, counts - 1)
-        excess = _partings(layers.select(upper - 1), layers.select(upper)) - limit
+        excess = _partings(layers, upper) - limit
         excess[counts <= level] = 0
-        columns = columns.cut_at_zero(np.einsum("nij,nj->ni", columns.corners[:, :, 2:], excess[columns.source]))
+        columns = columns.cut_at_zero(np.einsum("jni,nj->ni", columns.corners[2:], excess[columns.source]))
     column, level = expand(counts[columns.source])
     layer = first[columns.source[column]] + level
-    return Pieces(layers.names, columns.corners[column, :, 2:] @ layers.corners[layer], layer), column
+    corners = np.einsum("jni,knj->kni", columns.corners[2:, column], layers.corners[:, layer])
+    corners[:2] = columns.corners[:2, column]
+    return Pieces(layers.names, corners, layer), column
 
 
-def _partings(lower: Pieces, upper: Pieces) -> Floats:
-    return (upper[_FLOOR] - lower[_ROOF]) / lower[_SLOPE]
+def _partings(layers: Pieces, upper: Ints) -> Floats:
+    """Return the true thickness of the rock under some layers, down to the layer before each."""
+    return (layers[_FLOOR][upper] - layers[_ROOF][upper - 1]) * layers[_COSINE][upper - 1]
 
 
-def _joined(layers: Pieces, column: Ints, limit: float, rules: Rules) -> Pieces:
+def _joined(layers: Pieces, column: Ints, limit: float) -> Pieces:
+    """Return one layer for each run of layers that only thin partings divide."""
     starts = np.diff(column, prepend=-1) > 0
     above = np.flatnonzero(~starts)
-    starts[above] = _partings(layers.select(above - 1), layers.select(above)).mean(1) >= limit
+    starts[above] = mean_of_corners(_partings(layers, above)) >= limit
     lowest, top = np.flatnonzero(starts), np.flatnonzero(np.roll(starts, -1))
-
-    def total(values: Floats) -> Floats:
-        return np.add.reduceat(values, lowest)
-
-    floor, roof, coal = layers[_FLOOR][lowest], layers[_ROOF][top], total(layers[COAL])
-    rock = (roof - floor - coal).clip(0)
-    rock_mass = rock * rules.parting.get(DENSITY.name, 0.0)
+    quantities = {name: np.add.reduceat(layers[name], lowest) for name in layers.names[2:]}
+    quantities |= {name: layers[name][lowest] for name in (_FLOOR, _GROUND) if name in layers.names}
+    quantities[_ROOF] = layers[_ROOF][top]
     # A wedge against a fault says little of the dip, so the layers vote by their height.
     heights = (layers.mean(_ROOF) - layers.mean(_FLOOR))[:, None] + 1e-12
+    quantities[_COSINE] = np.add.reduceat(heights * layers[_COSINE], lowest) / np.add.reduceat(heights, lowest)
+    return Pieces.of(layers.xy[lowest], quantities)
+
+
+def _weighed(layers: Pieces, rules: Rules) -> Pieces:
+    """Return joined layers as working sections, in which all that is not coal is parting."""
+    floor, roof = layers[_FLOOR], layers[_ROOF]
+    rock = (roof - floor - layers[COAL]).clip(0)
+    rock_mass = rock * rules.parting.get(DENSITY.name, 0.0)
     quantities = {
-        COAL: coal,
+        COAL: layers[COAL],
         PARTING: rock,
-        MASS: total(layers[MASS]) + rock_mass,
+        MASS: layers[MASS] + rock_mass,
         PARTING_MASS: rock_mass,
-        THICKNESS: (roof - floor) * total(heights / layers[_SLOPE]) / total(heights),
+        THICKNESS: (roof - floor) * layers[_COSINE],
         LEVEL: (floor + roof) / 2,
     }
     for quality in rules.qualities:
         dilution = rules.parting.get(quality.name, 0.0) * (rock_mass if quality.by_mass else rock)
-        quantities[content(quality)] = total(layers[content(quality)]) + dilution
+        quantities[content(quality)] = layers[content(quality)] + dilution
     if _GROUND in layers.names:
-        quantities[DEPTH] = (layers[_GROUND][top] - roof).clip(0)
-    return Pieces.of(layers.xy[lowest], quantities)
+        quantities[DEPTH] = (layers[_GROUND] - roof).clip(0)
+    return Pieces.of(layers.xy, quantities)
