@@ -1,7 +1,16 @@
 """The report's figures, for notebooks. Each is a `plotly.graph_objects.Figure`; `picture` gives a Pillow image.
 
-`model` is what `graben.build` or `graben.open_model` returns, or the horizon from `graben.model_horizon`.
-`name` is that of a horizon or a unit, and may be left out if there is only one.
+Examples
+--------
+>>> import graben
+>>> from graben import figures
+>>> picks = [[0, 0, -10], [900, 0, -25], [0, 800, -14], [900, 800, -33], [400, 400, -18]]
+>>> horizon = graben.model_horizon(picks, cell=100)
+>>> figure = figures.structure_map(horizon, interval=5)
+>>> "Contours every 5 m" in [trace.name for trace in figure.data]
+True
+>>> figures.cross_section(horizon, [[0, 400], [900, 400]], exaggeration=10).layout.yaxis.scaleratio
+10
 """
 
 from __future__ import annotations
@@ -42,7 +51,20 @@ _Chosen = TypeVar("_Chosen")
 
 
 def view_3d(model: Model | Horizon, *, exaggeration: float | None = None) -> Figure:
-    """The legend hides and shows the parts. The traces hold offsets from the south-west corner."""
+    """Return the 3D view, whose legend hides and shows the parts.
+
+    Parameters
+    ----------
+    model
+        What `graben.build` or `graben.open_model` returns, or the horizon from `graben.model_horizon`.
+    exaggeration
+        Of heights; by default a round number that fills the frame.
+
+    Returns
+    -------
+    plotly.graph_objects.Figure
+        Its traces hold offsets from the south-west corner, under axes with true labels.
+    """
     whole = _whole(model)
     parts = _present(scene_parts(whole, _drawn(whole)), "nothing to show")
     view = scene(parts, _positive("exaggeration", exaggeration))
@@ -50,24 +72,86 @@ def view_3d(model: Model | Horizon, *, exaggeration: float | None = None) -> Fig
 
 
 def structure_map(model: Model | Horizon, name: str | None = None, *, interval: float | None = None) -> Figure:
-    """Of a horizon, or of a unit's floor. interval: between contours, in metres."""
+    """Return the map of a horizon's elevation, or of a unit's floor.
+
+    Parameters
+    ----------
+    model
+        What `graben.build` or `graben.open_model` returns, or the horizon from `graben.model_horizon`.
+    name
+        A horizon or a unit. It may be left out if there is only one.
+    interval
+        Metres between contours; by default a round number.
+
+    Returns
+    -------
+    plotly.graph_objects.Figure
+        With contours, faults, picks, barren holes and the marks of the audit.
+    """
     return _map(model, name, "elevation", interval, deviation=False)
 
 
 def thickness_map(model: Model, name: str | None = None, *, interval: float | None = None) -> Figure:
-    """The vertical thickness of a unit."""
+    """Return the map of a unit's vertical thickness.
+
+    Parameters
+    ----------
+    model
+        What `graben.build` or `graben.open_model` returns.
+    name
+        A unit. It may be left out if there is only one.
+    interval
+        Metres between contours; by default a round number.
+
+    Returns
+    -------
+    plotly.graph_objects.Figure
+        It is grey where the unit is absent.
+    """
     return _map(model, name, "thickness", interval, deviation=False)
 
 
 def deviation_map(model: Model | Horizon, name: str | None = None, quantity: Quantity = "elevation") -> Figure:
-    """The standard deviation, in a model that was built with `[uncertainty]` or `variance`."""
+    """Return the map of a standard deviation, of a model built with `[uncertainty]` or `variance`.
+
+    Parameters
+    ----------
+    model
+        What `graben.build` or `graben.open_model` returns, or the horizon from `graben.model_horizon`.
+    name
+        A horizon or a unit. It may be left out if there is only one.
+    quantity
+        "elevation" or "thickness".
+
+    Returns
+    -------
+    plotly.graph_objects.Figure
+        In metres.
+    """
     return _map(model, name, quantity, None, deviation=True)
 
 
 def cross_section(
     model: Model | Horizon, line: ArrayLike, *, exaggeration: float | None = None, corridor: float | None = None
 ) -> Figure:
-    """line: two or more pairs of easting and northing. corridor: how far from it a hole is still drawn."""
+    """Return a vertical section through all horizons and units.
+
+    Parameters
+    ----------
+    model
+        What `graben.build` or `graben.open_model` returns, or the horizon from `graben.model_horizon`.
+    line
+        Two or more pairs of easting and northing.
+    exaggeration
+        Of heights; by default a round number that fills the frame.
+    corridor
+        How far from the line a hole is still drawn, in metres; by default 2% of the line's length.
+
+    Returns
+    -------
+    plotly.graph_objects.Figure
+        With the logs of the nearby holes in the units' colours.
+    """
     whole = _whole(model)
     section = section_through(whole.horizons, whole.seams, line, "line", corridor, whole.audit)
     _present(section.cuts, "nothing along this line. Give eastings first, then northings")
@@ -75,18 +159,61 @@ def cross_section(
 
 
 def fault_network(model: Model | Horizon, name: str | None = None) -> Figure:
-    """Which faults stop on which, and which cross."""
+    """Return the graph of which faults stop on which, and which cross.
+
+    Parameters
+    ----------
+    model
+        What `graben.build` or `graben.open_model` returns, or the horizon from `graben.model_horizon`.
+    name
+        A horizon or a unit. It may be left out if there is only one.
+
+    Returns
+    -------
+    plotly.graph_objects.Figure
+        An arrow leads from a fault to the one that it stops on.
+    """
     return _figure(faults.network_chart(_faulted(model, name).network))
 
 
 def fault_throws(model: Model | Horizon, name: str | None = None, fault: str | None = None) -> Figure:
-    """The throw along every fault, or along the one named."""
+    """Return the throw along faults, as the model has it.
+
+    Parameters
+    ----------
+    model
+        What `graben.build` or `graben.open_model` returns, or the horizon from `graben.model_horizon`.
+    name
+        A horizon or a unit. It may be left out if there is only one.
+    fault
+        The one fault to show; by default all.
+
+    Returns
+    -------
+    plotly.graph_objects.Figure
+        Below zero, the walls have moved against the fault's kind.
+    """
     profiles = {one.fault.name: one for one in faults.modelled_throws(_faulted(model, name))}
     return _figure(faults.throw_chart(list(profiles.values()) if fault is None else [_one(profiles, fault, "fault")]))
 
 
 def variogram(model: Model | Horizon, name: str | None = None, quantity: Quantity = "elevation") -> Figure:
-    """That of the picks, and the fitted model if the interpolator has one."""
+    """Return the variogram of the picks.
+
+    Parameters
+    ----------
+    model
+        What `graben.build` or `graben.open_model` returns, or the horizon from `graben.model_horizon`.
+    name
+        A horizon or a unit. It may be left out if there is only one.
+    quantity
+        "elevation" or "thickness".
+
+    Returns
+    -------
+    plotly.graph_objects.Figure
+        With the fitted model, if the interpolator has one.
+    """
     layer = _layer(model, name)
     field = _field(layer, quantity, deviation=False)
     _present(variograms.has_variogram(field), f"too few picks of {layer.name} for a variogram")
@@ -94,7 +221,18 @@ def variogram(model: Model | Horizon, name: str | None = None, quantity: Quantit
 
 
 def volumes(model: Model) -> Figure:
-    """A bar per unit, with the range from P10 to P90 if the model has one."""
+    """Return the volumes of the units.
+
+    Parameters
+    ----------
+    model
+        What `graben.build` or `graben.open_model` returns.
+
+    Returns
+    -------
+    plotly.graph_objects.Figure
+        A bar per unit, with the range from P10 to P90 if the model has one.
+    """
     return _figure(volume_chart(_present(_whole(model).seams, "no units"), colours_of(model), ranges_of(model)))
 
 
@@ -105,9 +243,23 @@ def voxel_slice(
     axis: Literal["easting", "northing", "elevation"] = "northing",
     at: float | None = None,
 ) -> Figure:
-    """The plane on which `axis` has the value `at`; without one, a slider runs through several.
+    """Return a plane through the voxel model.
 
-    show: the first realization, the most likely class, the entropy, or the probability of the class with this code.
+    Parameters
+    ----------
+    model
+        What `graben.build` or `graben.open_model` returns.
+    show
+        The first realization, the most likely class, the entropy, or the probability of the class with this code.
+    axis
+        The axis that the plane is at right angles to.
+    at
+        Where on that axis the plane lies. Without it, a slider runs through several planes.
+
+    Returns
+    -------
+    plotly.graph_objects.Figure
+        At true coordinates.
     """
     result = _voxels(model)
     normal = _one({name.lower(): k for k, name in enumerate(slices.AXES)}, axis, "axis")
@@ -123,26 +275,81 @@ def voxel_slice(
 
 
 def voxel_objective(model: Model) -> Figure:
-    """The simulator's objective, iteration by iteration."""
+    """Return the simulator's objective.
+
+    Parameters
+    ----------
+    model
+        What `graben.build` or `graben.open_model` returns.
+
+    Returns
+    -------
+    plotly.graph_objects.Figure
+        Its value iteration by iteration.
+    """
     return _figure(objective_chart(_voxels(model)))
 
 
 def validation_map(result: Validation, name: str | None = None, quantity: Quantity | None = None) -> Figure:
-    """Each pick's error when its hole is left out. result: from `graben.validate`."""
+    """Return the map of each pick's error when its hole is left out.
+
+    Parameters
+    ----------
+    result
+        What `graben.validate` returns.
+    name
+        A validated horizon or unit. It may be left out if there is only one.
+    quantity
+        "elevation" or "thickness". It may be left out if only one was validated.
+
+    Returns
+    -------
+    plotly.graph_objects.Figure
+        In metres.
+    """
     return _figure(validation.error_map(_validated(result, name, quantity)))
 
 
 def validation_plot(result: Validation, name: str | None = None, quantity: Quantity | None = None) -> Figure:
-    """Observed against predicted."""
+    """Return observed against predicted values.
+
+    Parameters
+    ----------
+    result
+        What `graben.validate` returns.
+    name
+        A validated horizon or unit. It may be left out if there is only one.
+    quantity
+        "elevation" or "thickness". It may be left out if only one was validated.
+
+    Returns
+    -------
+    plotly.graph_objects.Figure
+        A point per pick, predicted without its hole.
+    """
     return _figure(validation.cross_plot(_validated(result, name, quantity)))
 
 
 def picture(
     model: Model | Horizon, *, width: int = 1100, azimuth: float = 32, exaggeration: float | None = None
 ) -> Image:
-    """The horizons and units without their cover, drawn apart. It needs no browser.
+    """Return a picture of the horizons and units without their cover, drawn apart.
 
-    width: in pixels. azimuth: where the viewer stands, in degrees clockwise from north.
+    Parameters
+    ----------
+    model
+        What `graben.build` or `graben.open_model` returns, or the horizon from `graben.model_horizon`.
+    width
+        In pixels, from 200 to 4000.
+    azimuth
+        Where the viewer stands, in degrees clockwise from north.
+    exaggeration
+        Of heights; by default a round number that fills the frame.
+
+    Returns
+    -------
+    PIL.Image.Image
+        It is made without a browser.
     """
     if not (isinstance(width, int) and 200 <= width <= 4000 and np.isfinite(azimuth)):
         raise InputError(f"A picture needs a whole width from 200 to 4000 and an azimuth, not {width} and {azimuth}.")

@@ -25,7 +25,25 @@ class PluginError(GrabenError):
 
 
 def suggest(name: str, known: Iterable[str]) -> str:
-    """The end of a message about an unknown name: the nearest known one, then the list."""
+    """Return the end of a message about an unknown name: the nearest known one, then the list.
+
+    Parameters
+    ----------
+    name
+        What the user wrote.
+    known
+        The names that would be right.
+
+    Returns
+    -------
+    str
+        One or two whole sentences.
+
+    Examples
+    --------
+    >>> suggest("krigin", ["rbf", "kriging"])
+    'Did you mean "kriging"? Known: kriging, rbf.'
+    """
     names = sorted(known)
     if not names:
         return "There are none to choose from."
@@ -36,7 +54,32 @@ def suggest(name: str, known: Iterable[str]) -> str:
 
 
 def require(module: str, extra: str, purpose: str) -> ModuleType:
-    """Import an optional dependency, or say which extra provides it."""
+    """Import an optional dependency, or say which extra provides it.
+
+    Parameters
+    ----------
+    module
+        The name to import.
+    extra
+        The extra of Graben that installs it.
+    purpose
+        What needs it, as the subject of a sentence.
+
+    Returns
+    -------
+    ModuleType
+        The module.
+
+    Raises
+    ------
+    GrabenError
+        If it is not installed.
+
+    Examples
+    --------
+    >>> require("json", "test", "Reading JSON").dumps([1])
+    '[1]'
+    """
     try:
         return importlib.import_module(module)
     except ImportError as error:

@@ -9,7 +9,7 @@ import typer
 
 
 def echo_table(headings: Sequence[str], rows: Sequence[Sequence[str]], numeric: Sequence[int]) -> None:
-    """numeric: the columns to align right. Lines are never wrapped or cut."""
+    """Print a table, with the `numeric` columns aligned right. Lines are never wrapped or cut."""
     lines = [["".join(c if c.isprintable() else " " for c in cell) for cell in row] for row in (headings, *rows)]
     widths = [max(map(_width, column)) for column in zip(*lines, strict=True)]
     for line in lines:
@@ -19,9 +19,10 @@ def echo_table(headings: Sequence[str], rows: Sequence[Sequence[str]], numeric: 
 
 
 def figure(value: float | None) -> str:
+    """Return a number for a table's cell, or a dash for None."""
     return "-" if value is None else f"{value:z,.{3 if abs(value) < 1 else 2}f}"
 
 
 def _width(text: str) -> int:
-    """Chinese characters take two columns."""
+    """Return how many columns of a terminal a text takes. A Chinese character takes two."""
     return sum(0 if unicodedata.combining(c) else 1 + (unicodedata.east_asian_width(c) in "WF") for c in text)

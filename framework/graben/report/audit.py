@@ -92,7 +92,7 @@ def far_traces(support: Support | None, low: Floats, high: Floats) -> list[Spec]
             "x": x,
             "y": y,
             "z": distances.astype(np.float32),
-            "contours": {"type": "constraint", "operation": ">", "value": support.distance},
+            "contours": {"type": "constraint", "operation": "<", "value": support.distance},  # shades the rest
             "fillcolor": "rgba(255,255,255,0.55)",
             "line": {"color": charts.INK, "width": 1, "dash": "dash"},
             "hoverinfo": "skip",

@@ -14,7 +14,7 @@ _SUN = np.array([-0.55, 0.15, 0.82])
 
 
 class Canvas:
-    """Points on it are (n, 3): column, row and nearness, all in pixels. Colours are #rrggbb."""
+    """An image with a depth per pixel. Points on it are (n, 3): column, row and nearness. Colours are #rrggbb."""
 
     def __init__(self, height: int, width: int) -> None:
         self.shape = height, width
@@ -22,7 +22,7 @@ class Canvas:
         self.nearness = np.full(height * width, -np.inf)
 
     def surface(self, mesh: Mesh, points: Floats, colour: str, interval: float | None = None) -> None:
-        """`mesh` gives the shading and `points` the place. With an interval, it is tinted by height and contoured."""
+        """Paint a mesh whose vertices fall on `points`. With an interval, it is tinted by height and contoured."""
         seen, normals = nearest_triangles(points, mesh.triangles, self.shape), _normals(mesh)
         light = seen.at(normals @ _SUN)
         if interval is None:
@@ -36,7 +36,7 @@ class Canvas:
         self._paint(seen.pixels, seen.at(points[:, 2]), tint * shade[:, None])
 
     def segments(self, starts: Floats, ends: Floats, width: float, colour: str) -> None:
-        """Straight lines with round ends. They show on a surface that they lie in."""
+        """Paint straight lines with round ends. They show on a surface that they lie in."""
         counts = 2 + (2 * norm((ends - starts)[:, :2])).astype(np.int64)
         line, step = expand(counts)
         along = starts[line] + (ends - starts)[line] * (step / (counts[line] - 1))[:, None]
@@ -63,7 +63,7 @@ class Canvas:
 
 
 def _normals(mesh: Mesh) -> Floats:
-    """Per vertex, pointing up."""
+    """Return a unit normal per vertex, pointing up."""
     a, b, c = mesh.vertices[mesh.triangles.T]
     faces = np.cross(b - a, c - a)
     normals = np.column_stack(

@@ -31,12 +31,13 @@ _MARKUP = str.maketrans({"&": "&amp;", "<": "&lt;", ">": "&gt;", "%": "&#37;", "
 
 @dataclass(frozen=True, eq=False)
 class Chart:
-    """traces, layout: as plotly.js takes them, with NumPy arrays for long runs of numbers."""
+    """A figure's traces and layout as plotly.js takes them, with NumPy arrays for long runs of numbers."""
 
     traces: Sequence[Spec]
     layout: Spec
 
     def spec(self) -> Spec:
+        """Return the figure, with the look that all charts share."""
         shared = {
             "font": {"family": FONT, "size": 12, "color": INK},
             "paper_bgcolor": "white",
@@ -49,7 +50,7 @@ class Chart:
         return {"data": list(self.traces), "layout": shared | self.layout}
 
     def json(self) -> str:
-        """Safe inside a script element."""
+        """Return the figure as JSON that is safe inside a script element."""
         return json.dumps(self.spec(), default=_encoded, ensure_ascii=False, separators=(",", ":")).replace(
             "<", "\\u003c"
         )
@@ -70,13 +71,14 @@ def plain(text: str) -> str:
 
 
 def short_names(names: Sequence[str]) -> list[str]:
-    """Without the words that all begin with, such as "Top_Hugin:" in "Top_Hugin:F_8"."""
+    """Return the names without the words that all begin with, such as "Top_Hugin:" in "Top_Hugin:F_8"."""
     start = commonprefix(list(names))  # noqa: RUF071
     shared = re.match(r".*[\W_](?=[^\W\d_])", start) if len(set(names)) > 1 else None
     return [name[shared.end() if shared else 0 :] for name in names]
 
 
 def axis(title: str = "", changes: Spec | None = None) -> Spec:
+    """Return an axis in the shared look, with some keys changed."""
     return {
         "title": {"text": title, "standoff": 8, "font": {"color": MUTED}},
         "tickfont": {"size": 11, "color": MUTED},
@@ -91,16 +93,18 @@ def axis(title: str = "", changes: Spec | None = None) -> Spec:
 
 
 def colour_scale(colours: Sequence[str]) -> list[tuple[float, str]]:
+    """Return a scale that runs evenly through these colours."""
     return [(index / (len(colours) - 1), colour) for index, colour in enumerate(colours)]
 
 
 def mixed(colour: str, other: str, share: float) -> str:
-    """Colours are #rrggbb."""
+    """Return a colour with a share of another mixed in. Both are #rrggbb."""
     pairs = zip(bytes.fromhex(colour[1:]), bytes.fromhex(other[1:]), strict=True)
     return "#" + bytes(round(own + share * (far - own)) for own, far in pairs).hex()
 
 
 def colour_bar(title: str) -> Spec:
+    """Return a slim colour bar."""
     return {
         "title": {"text": title, "side": "right"},
         "thickness": 12,
@@ -117,6 +121,7 @@ def joined(lines: Sequence[Floats], width: int = 2) -> Floats:
 
 
 def line_trace(lines: Sequence[Floats], colour: str, width: float) -> Spec:
+    """Return many lines as one trace, with no entry in the legend."""
     x, y = joined(lines).T
     return {
         "type": "scatter",

@@ -23,6 +23,7 @@ from graben.report.viewer import Viewer
 from graben.report.volumes import ranges_of, volume_blocks
 from graben.report.voxels import class_volume_blocks, slice_blocks
 from graben.structure.faults.network import given_name
+from graben_interfaces.wording import counted, format_number
 
 if TYPE_CHECKING:
     from graben.analysis.model import ModelParts
@@ -50,6 +51,7 @@ def write_report(
         "Sections": _sections(model, layers),
         "Voxels": slice_blocks(model.voxels) if model.voxels else [],
         "Volumes": [
+            *_distance_note(model),
             *(volume_blocks(model.seams, colours_of(model), ranges_of(model)) if model.seams else ()),
             *(class_volume_blocks(model.voxels) if model.voxels else ()),
         ],
@@ -75,7 +77,7 @@ def _facts(model: ModelParts, layers: Sequence[Layer]) -> list[str]:
         "realization": model.voxels.count if model.voxels else 0,
         "warning": len(model.warnings),
     }
-    facts = [f"{count:,} {noun}{'s' * (count > 1)}" for noun, count in counts.items() if count]
+    facts = [counted(count, noun) for noun, count in counts.items() if count]
     facts += ["no warnings"] * (not model.warnings)
     return [*facts, *([model.crs] if model.crs and len(model.crs) < 60 else []), f"Graben {version('graben')}"]
 
@@ -92,6 +94,13 @@ def _warnings(warnings: Sequence[str]) -> list[Block]:
         Warnings([group.text for group in in_view]),
         Folded(f"{len(rest):,} in full", [Warnings(rest)]),
     ]
+
+
+def _distance_note(model: ModelParts) -> list[Block]:
+    limit = model.settings.get("audit", {}).get("max_distance")
+    if not (limit and model.seams):
+        return []
+    return [Note(f"The units count only within {format_number(limit, 6)} m of their data. Ranges are of whole solids.")]
 
 
 def _by_layer(panels: Mapping[str, Sequence[Block]]) -> list[Block]:

@@ -50,10 +50,7 @@ _NO_SPOTS = Spots(np.empty((0, 3)), np.empty(0))
 
 @dataclass(frozen=True, eq=False)
 class Field:
-    """One value in metres per vertex of a mesh, to be mapped: the quantity itself, or its standard deviation.
-
-    found: what the interpolator chose for it. note: a sentence for its caption.
-    """
+    """One value in metres per vertex of a mesh, to be mapped: the quantity itself, or its standard deviation."""
 
     title: str
     quantity: Literal["elevation", "thickness"]
@@ -61,8 +58,10 @@ class Field:
     values: Floats
     spots: Spots
     found: Mapping[str, Any]
+    """What the interpolator chose for it."""
     deviation: bool = False
     note: str = ""
+    """A sentence for its caption."""
 
     @property
     def kind(self) -> str:
@@ -104,6 +103,7 @@ def colours_of(model: ModelParts) -> dict[str, str]:
 
 
 def horizon_layer(model: ModelParts, name: str) -> Layer:
+    """Return a horizon with its maps of elevation and of standard deviation."""
     horizon = model.horizons[name]
     data, mesh = horizon.data, horizon.mesh
     picks = data.picks.xyz[data.pick_rows]
@@ -122,6 +122,7 @@ def horizon_layer(model: ModelParts, name: str) -> Layer:
 
 
 def unit_layer(model: ModelParts, unit: Unit) -> Layer:
+    """Return a unit with its maps of floor and thickness, and of their standard deviations."""
     name, maps = unit.name, {}
     if len(unit.solid.triangles) and len((floor := unit.floor).triangles):
         picks, z = unit.floor_picks, floor.vertices[:, 2]
@@ -154,7 +155,7 @@ def _frame(model: ModelParts) -> tuple[Floats, Floats] | None:
 
 
 def _deviations(model: ModelParts, name: str, fields: Mapping[str, Field]) -> list[Field]:
-    """fields: by the word that the model's uncertainty has for each."""
+    """Return the maps of standard deviation for some fields, keyed "elevation", "floor" or "thickness"."""
     return [
         replace(fields[key], title=_DEVIATIONS[key], mesh=one.mesh, values=one.values, deviation=True, note=one.note)
         for one in (model.uncertainty.maps if model.uncertainty else ())

@@ -55,7 +55,7 @@ def field_map(field: Field, layer: Layer, interval: float | None = None, among: 
 
 
 def map_layout(low: Floats, high: Floats, largest: tuple[int, int] = (1000, 680)) -> Spec:
-    """Equal scales, in a frame that fits the area."""
+    """Return the layout of a map: equal scales, in a frame that fits the area."""
     span = np.maximum(high - low, 1e-3)
     width, height = np.maximum(span * (largest / span).min(), (420, 120))
     frame = {"showgrid": False, "mirror": True, "ticks": "outside", "constrain": "domain", "tickformat": ",~f"}
@@ -73,7 +73,7 @@ def map_layout(low: Floats, high: Floats, largest: tuple[int, int] = (1000, 680)
 
 
 def _colours(field: Field, low: Floats, high: Floats, pixels: float) -> Spec:
-    """Of the top sheet, where there are several."""
+    """Return the field as a raster of about that many pixels. It shows the top sheet, where there are several."""
     columns, rows = np.maximum(np.round((high - low) * np.sqrt(pixels / (high - low).prod())), 2).clip(2, 1500)
     step = (high - low) / (columns, rows)
     points = np.c_[(field.mesh.vertices[:, :2] - low) / step - 0.5, field.mesh.vertices[:, 2]]
@@ -100,7 +100,7 @@ def _colours(field: Field, low: Floats, high: Floats, pixels: float) -> Spec:
 
 
 def _closed(image: Floats) -> Floats:
-    """Narrow gaps take a neighbour's value, so that the colour reaches under the outline of each fault."""
+    """Return the image with narrow gaps filled, so that the colour reaches under the outline of each fault."""
     filled = np.fmax.reduce(_neighbours(image))
     return np.where(np.isnan(image) & ~np.isnan(_neighbours(filled)).any(0), filled, image)
 
@@ -128,6 +128,7 @@ def _limits(field: Field, colours: Spec) -> list[Spec]:
 
 
 def _contours(field: Field, interval: float, limits: tuple[float, float], size: float) -> list[Spec]:
+    """Return the contours, every fifth one bold, with labels on the longest. `size` is the width of the map."""
     found = contour(field.mesh, field.values.clip(*limits), interval)
     if not found.lines:
         return []
@@ -203,6 +204,7 @@ def _tick(fault: Fault, length: float) -> tuple[Floats, Floats]:
 
 
 def _spots(spots: Spots, quantity: str) -> list[Spec]:
+    """Return the holes or picks, their names if they are few, and the picks that were left out."""
     shown = evenly(len(spots.positions), MOST_SPOTS)
     names = None if spots.names is None else [spots.names[index] for index in shown]
     size = 5 if len(shown) <= 300 else 3 if len(shown) <= 1000 else 2

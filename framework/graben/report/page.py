@@ -23,11 +23,15 @@ FILE_NAME = "report.html"
 
 
 class Block(Protocol):
+    """Anything that a chapter can hold."""
+
     def html(self) -> str: ...
 
 
 @dataclass(frozen=True)
 class Note:
+    """A paragraph in small print."""
+
     text: str
 
     def html(self) -> str:
@@ -36,7 +40,7 @@ class Note:
 
 @dataclass(frozen=True)
 class Plot:
-    """packed: whether to deflate its data, which pays for classes and not for measurements."""
+    """A chart with its caption. Its data are deflated if `packed`, which pays for classes and not for measurements."""
 
     chart: Chart
     caption: str = ""
@@ -141,6 +145,8 @@ class Folded:
 
 @dataclass(frozen=True)
 class Warnings:
+    """A list of warnings, each on a coloured strip."""
+
     texts: Sequence[str]
 
     def html(self) -> str:
@@ -158,14 +164,14 @@ class Slot:
         return f"<!-- {escape(self.name)} -->{_all(self.blocks)}<!-- end -->"
 
     def put_into(self, contents: bytes) -> bytes | None:
-        """None if the file has no slot of this name."""
+        """Return a written report with this slot renewed; None if it has no slot of this name."""
         before, _, rest = contents.partition(f"<!-- {escape(self.name)} -->".encode())
         _, found, after = rest.partition(b"<!-- end -->")
         return before + self.html().encode(errors="replace") + after if found else None
 
 
 def page(title: str, facts: Sequence[str], alert: Block, chapters: Mapping[str, Sequence[Block]]) -> list[bytes]:
-    """The file, in pieces. A chapter without blocks is left out."""
+    """Return the file, in pieces. A chapter without blocks is left out."""
     shown = {name: name.lower().replace(" ", "-") for name, blocks in chapters.items() if blocks}
     links = "".join(f'<a href="#{anchor}">{name}</a>' for name, anchor in shown.items())
     body = "\n".join(
@@ -189,7 +195,7 @@ def _all(blocks: Sequence[Block]) -> str:
 
 
 def _plotly_script() -> bytes:
-    """Found without importing the package, which would cost more than the report."""
+    """Return plotly.js. It is found without importing the package, which would cost more than the report."""
     spec = find_spec("plotly")
     if spec is None or spec.origin is None:
         raise GrabenError("The report needs the package plotly. Install it with: pip install plotly")

@@ -28,7 +28,7 @@ _MOST_PICKS = 400
 
 
 def still(layers: Sequence[Layer], width: int, azimuth: float, exaggeration: float | None) -> Image.Image:
-    """azimuth: where the viewer stands, in degrees clockwise from north."""
+    """Return a picture of the layers, seen from `azimuth`, in degrees clockwise from north."""
     from PIL import Image
 
     layers = sorted(layers, key=lambda layer: -layer.fields[0].values.mean())

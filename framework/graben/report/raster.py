@@ -14,12 +14,15 @@ _SLACK = 1e-7
 
 @dataclass(frozen=True, eq=False)
 class Seen:
-    """pixels: the flat indices of those that a triangle covers. corners, weights: (3, n), its vertices' shares."""
+    """What each pixel of an image shows of a mesh."""
 
     shape: tuple[int, int]
     pixels: Ints
+    """The flat indices of the n pixels that a triangle covers."""
     corners: Ints
+    """That triangle's vertices, (3, n)."""
     weights: Floats
+    """The share of each vertex in the pixel, (3, n)."""
 
     def at(self, values: Floats) -> Floats:
         """One value per vertex, interpolated at `pixels`."""
@@ -33,7 +36,10 @@ class Seen:
 
 
 def nearest_triangles(points: Floats, triangles: Ints, shape: tuple[int, int]) -> Seen:
-    """points: (n, 3) column, row, and height toward the viewer. Pixel centres are at whole numbers."""
+    """Return the nearest triangle in each pixel.
+
+    `points` are (n, 3): column, row, and height toward the viewer. Pixel centres are at whole numbers.
+    """
     corners = np.ascontiguousarray(triangles.T)
     x, y = points[:, 0][corners], points[:, 1][corners]
     left, low = (np.ceil(along.min(0) - _SLACK).clip(0).astype(np.int64) for along in (x, y))
@@ -42,6 +48,8 @@ def nearest_triangles(points: Floats, triangles: Ints, shape: tuple[int, int]) -
     ux, uy, vx, vy = x[1] - x[0], y[1] - y[0], x[2] - x[0], y[2] - y[0]
     area = ux * vy - uy * vx
     width = (right - left + 1).clip(0)
+
+    # Every pixel in a triangle's box is a candidate; its barycentric weights tell whether it is inside.
     face, place = expand(np.where(np.abs(area) > 1e-12, width * (high - low + 1).clip(0), 0))
     up, across = np.divmod(place, width[face])
     column, row = left[face] + across, low[face] + up

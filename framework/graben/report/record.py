@@ -6,6 +6,7 @@ from collections.abc import Iterator, Mapping
 from typing import TYPE_CHECKING, Any
 
 from graben.report.page import Block, Folded, Listing
+from graben_interfaces import format_number
 
 if TYPE_CHECKING:
     from graben.analysis.model import ModelParts
@@ -14,6 +15,7 @@ _LISTED_PICKS = 200
 
 
 def record_blocks(model: ModelParts) -> list[Block]:
+    """Return the chapter on methods."""
     blocks: list[Block] = []
     if methods := list(_methods(model)):
         blocks.append(Listing("", ("For", "Plugin", "Options"), methods, words=3))
@@ -40,7 +42,7 @@ def in_words(values: Mapping[str, Any]) -> str:
 def _short(value: str | float) -> str:
     if isinstance(value, str | bool):
         return str(value).lower() if isinstance(value, bool) else value
-    return f"{value:,.0f}" if 1000 <= abs(value) < 1e12 else f"{value:.3g}"
+    return format_number(value)
 
 
 def _methods(model: ModelParts) -> Iterator[list[str]]:

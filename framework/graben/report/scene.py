@@ -12,7 +12,7 @@ from graben.report import charts
 from graben.report.charts import Chart, Spec, plain
 from graben.report.layers import Layer, Spots
 from graben.report.thinning import edge_segments, evenly, thinned
-from graben_interfaces import Floats, Mesh
+from graben_interfaces import Floats, Mesh, format_number
 
 FAULT_COLOUR, HOLE_COLOUR = "#a8402f", "#2b333b"
 FACTORS = (0.5, 1, 1.5, 2, 3, 4, 5, 7, 10, 15, 20, 30, 50, 100, 200)
@@ -38,6 +38,8 @@ _LIGHT: Spec = {
 
 @dataclass(frozen=True)
 class Toggle:
+    """A check box beside the 3D view."""
+
     group: str
     label: str
     colour: str
@@ -50,24 +52,24 @@ class Toggle:
 
 @dataclass(frozen=True, eq=False)
 class Part:
-    """Something to draw, in world coordinates. It shows while all its toggles are on.
-
-    points: (n, 3). trace: the rest of the plotly trace.
-    """
+    """Something to draw, in world coordinates. It shows while all its toggles are on."""
 
     toggles: tuple[Toggle, ...]
     points: Floats
     trace: Spec
+    """The plotly trace without its coordinates."""
 
 
 @dataclass(frozen=True, eq=False)
 class Scene:
+    """The 3D view's chart, with what its controls need."""
+
     chart: Chart
     toggles: Sequence[Toggle]
     exaggeration: float
 
     def with_legend(self) -> Chart:
-        """For use without the page's toggles: each trace's first toggle becomes an entry of the legend."""
+        """Return the chart for use without the page: each trace's first toggle becomes an entry of the legend."""
         labels, traces = {toggle.key: plain(toggle.label) for toggle in self.toggles}, []
         for trace in self.chart.traces:
             key = trace["meta"][0]
@@ -79,7 +81,10 @@ class Scene:
 
 
 def scene(parts: Sequence[Part], exaggeration: float | None = None) -> Scene:
-    """WebGL computes in single precision, so it gets offsets from the lower corner, and the axes get true labels."""
+    """Return the 3D view of some parts.
+
+    WebGL computes in single precision, so it gets offsets from the lower corner, and the axes get true labels.
+    """
     low = np.min([np.nanmin(part.points, axis=0) for part in parts], axis=0)
     high = np.max([np.nanmax(part.points, axis=0) for part in parts], axis=0)
     span = np.maximum(high - low, 1e-3 * (high - low).max())
@@ -122,7 +127,7 @@ def _axis(title: str, low: float, span: float, origin: float) -> Spec:
         "title": {"text": title, "font": {"size": 12, "color": charts.MUTED}},
         "range": [low - origin - 0.005 * span, low - origin + 1.005 * span],
         "tickvals": (ticks - origin).tolist(),
-        "ticktext": [f"{tick:,.10g}{'' if title else ' m'}" for tick in ticks],
+        "ticktext": [format_number(tick, 10) + ("" if title else " m") for tick in ticks],
         "tickfont": {"size": 10, "color": charts.MUTED},
         "gridcolor": "#d5dbe1",
         "showbackground": False,
@@ -133,6 +138,7 @@ def _axis(title: str, low: float, span: float, origin: float) -> Spec:
 
 
 def mesh_part(toggles: tuple[Toggle, ...], name: str, mesh: Mesh, look: Spec) -> Part:
+    """Return a lit mesh. `look` holds the trace's keys for its colour."""
     indices = mesh.triangles.astype(np.uint16 if len(mesh.vertices) < 65_536 else np.uint32)
     trace = {
         "type": "mesh3d",
@@ -144,6 +150,7 @@ def mesh_part(toggles: tuple[Toggle, ...], name: str, mesh: Mesh, look: Spec) ->
 
 
 def layer_parts(layers: Sequence[Layer], holes: Mapping[str, Floats]) -> Iterator[Part]:
+    """Yield each layer's surface, outline, faults and picks, and then the holes, given as paths by name."""
     if not layers:
         return
     plan = np.vstack([layer.fields[0].mesh.vertices[:, :2] for layer in layers])
@@ -197,18 +204,19 @@ def display_sides(layer: Layer, vertices: int) -> list[Mesh]:
 
 
 def merged(meshes: Sequence[Mesh]) -> Mesh:
+    """Return several meshes as one, without welding them."""
     starts = np.cumsum([0, *(len(mesh.vertices) for mesh in meshes)])
     triangles = [mesh.triangles + start for mesh, start in zip(meshes, starts, strict=False)]
     return Mesh(np.vstack([mesh.vertices for mesh in meshes]), np.vstack(triangles))
 
 
 def _outline(mesh: Mesh) -> Floats:
-    """It shows the faults that face away from the viewer."""
+    """Return a mesh's edge as one broken line, which shows the faults that face away from the viewer."""
     return np.pad(edge_segments(mesh), ((0, 0), (0, 1), (0, 0)), constant_values=np.nan).reshape(-1, 3)
 
 
 def _bends(path: Floats) -> Floats:
-    """A vertical hole needs only its ends."""
+    """Return the points that a path needs; of a vertical hole, only its ends."""
     return path[[0, -1]] if not np.ptp(path[:, :2], axis=0).any() else path
 
 
@@ -222,7 +230,7 @@ def _by_height(mesh: Mesh) -> Spec:
 
 
 def _tinted(mesh: Mesh, colour: str) -> Spec:
-    """Darker where it lies deep, so that a throw shows as a step in tone."""
+    """Return a look that is darker where the mesh lies deep, so that a throw shows as a step in tone."""
     z = mesh.vertices[:, 2]
     tones = [charts.mixed(colour, "#000000", 0.15), colour, charts.mixed(colour, "#ffffff", 0.5)]
     height = (255 * (z - z.min()) / max(np.ptp(z), 1.0)).astype(np.uint8)

@@ -129,7 +129,7 @@ def _draw_holes(
 
     draw([hole.path for hole in holes], "0.25", 0.5)
     columns = [hole.path for hole in holes if hole.beds]
-    draw(columns, "0.25", _LOG_WIDTH + 0.9)
+    draw(columns, "0.05", _LOG_WIDTH + 1.3)
     draw(columns, "white", _LOG_WIDTH)
     for hole in holes:
         name_at = hole.path[0, 0], min(hole.path[0, 1], highest_name)

@@ -47,7 +47,7 @@ def section_lines(model: ModelParts, layers: Sequence[Layer]) -> list[SectionLin
 
 
 def _usual_lines(layer: Layer) -> list[SectionLine]:
-    """Both pass through the middle of the faults, or of the surface if it has none."""
+    """Return two sections at right angles, through the middle of the faults, or of the surface if it has none."""
     points = layer.fields[0].mesh.vertices
     if len(layer.network):
         steps = np.vstack([np.diff(fault.trace, axis=0) for fault in layer.network])

@@ -12,6 +12,8 @@ from graben.report.scene import CAMERAS, FACTORS, Scene, Toggle
 
 @dataclass(frozen=True)
 class Viewer:
+    """The block that holds a scene and its controls."""
+
     scene: Scene
     packed: bool = False
 

@@ -10,7 +10,7 @@ import numpy as np
 import shapely
 from scipy.spatial import KDTree
 
-from graben.analysis.audit.result import Finding, Severity, Spot, Support, place, spot_at, worst_first
+from graben.analysis.audit.result import Finding, Severity, Spot, Support, place, spot_at, worst_of_each_patch
 from graben.core.boreholes.holes import listed
 from graben_interfaces import Bools, Floats
 from graben_interfaces.wording import format_number
@@ -128,9 +128,11 @@ def _excursion(name: str, points: Floats, evidence: Evidence) -> tuple[float, li
     """Return by how much a surface leaves its data's heights, and the worst of these points."""
     excess = _beyond(points, evidence.height_range, evidence)
     low, high = map(format_number, evidence.height_range)
-    notes = {row: f"{name} reaches {format_number(points[row, 2])} m, and its data lie from {low} to {high} m."
-             for row in worst_first(excess)}  # fmt: skip
-    return float(excess.max()), [spot_at(name, points[row], note) for row, note in notes.items()]
+    spots = []
+    for point in points[worst_of_each_patch(points, excess)]:
+        note = f"{name} reaches {format_number(point[2])} m, and its data lie from {low} to {high} m."
+        spots.append(spot_at(name, point, note))
+    return float(excess.max()), spots
 
 
 def _height_finding(

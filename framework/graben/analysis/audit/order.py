@@ -11,7 +11,7 @@ import shapely
 
 from graben.analysis.audit.piercing import NUDGE, PlanIndex, vertical_crossings
 from graben.analysis.audit.probes import Probes
-from graben.analysis.audit.result import Finding, Severity, place, spot_at, worst_first
+from graben.analysis.audit.result import Finding, Severity, place, spot_at, worst_of_each_patch
 from graben.analysis.audit.subjects import LOG_PRECISION, AuditedHorizon, AuditedStack
 from graben.core.boreholes.holes import listed
 from graben_interfaces import Floats, Ints
@@ -108,9 +108,7 @@ def _finding(reversals: list[_Reversal], severity: Severity, advice: str) -> Ite
     spots, phrases = [], []
     for one in reversals:
         phrases.append(f"{one.lower} lies above {one.upper} on {format_number(100 * one.share, 2)}% of the area")
-        # The worst place, and then an even spread, which shows the whole patch on a map.
-        spread = worst_first(np.random.default_rng(0).random(len(one.heights)) + (one.heights == one.heights.max()))
-        for row in spread:
+        for row in worst_of_each_patch(one.places, one.heights):
             note = f"{one.lower} lies {format_number(one.heights[row], 2)} m above {one.upper}."
             spots += [spot_at(name, one.places[row], note) for name in (one.upper, one.lower)]
     if spots:

@@ -24,6 +24,7 @@ MOST_SPOTS = 300
 
 _FILE_NAME = "audit.zip"
 _SPOTS_IN_SUMMARY = 20
+_SQUARES_ACROSS, _LEAST_SQUARE = 12, 20.0  # a count, and metres
 
 
 @dataclass(frozen=True)
@@ -182,6 +183,18 @@ def place(spot: Spot) -> str:
 def worst_first(sizes: Floats) -> list[int]:
     """Return the indices of the greatest sizes, as many as a map shows."""
     return np.argsort(-sizes, kind="stable")[:MOST_SPOTS].tolist()
+
+
+def worst_of_each_patch(places: Floats, sizes: Floats) -> list[int]:
+    """Return the index of the greatest size in each square of a coarse lattice, the greatest first.
+
+    On a map these show all of a large body without hiding it.
+    """
+    xy = places[:, :2] - places[:, :2].min(0)
+    column, row = (xy / max(xy.max() / _SQUARES_ACROSS, _LEAST_SQUARE)).astype(np.int64).T
+    order = np.argsort(-sizes, kind="stable")
+    firsts = np.unique((column * (_SQUARES_ACROSS + 1) + row)[order], return_index=True)[1]
+    return order[np.sort(firsts)].tolist()
 
 
 def stacked(tables: Sequence[Mapping[str, Any]]) -> dict[str, Any]:

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from graben.analysis.audit.probes import Probes
-from graben.analysis.audit.result import Check, Finding, Spot, place, spot_at, worst_first
+from graben.analysis.audit.result import Check, Finding, Spot, place, spot_at, worst_of_each_patch
 from graben.analysis.audit.subjects import AuditedStack
 from graben.core.boreholes.holes import listed
 from graben_interfaces import Floats, Ints, Mesh
@@ -36,7 +36,7 @@ class _Body:
         heights = self.top - self.bottom
         return [
             spot_at(name, places[row], f"{' and '.join(self.names)}: {note} over {format_number(heights[row], 2)} m.")
-            for row in worst_first(heights)
+            for row in worst_of_each_patch(places, heights)
             for name in self.names
         ]
 
@@ -48,7 +48,9 @@ def open_solids(stack: AuditedStack) -> Iterator[Finding]:
         if len(middles := _open_edges(unit.solid)):
             counts.append(f"{unit.name} ({counted(len(middles), 'edge')})")
             note = f"The solid of {unit.name} is open."
-            spots += [spot_at(unit.name, middles[row], note) for row in worst_first(np.zeros(len(middles)))]
+            spots += [
+                spot_at(unit.name, middles[row], note) for row in worst_of_each_patch(middles, np.zeros(len(middles)))
+            ]
     if spots:
         message = f"solids are not closed: {listed(counts, 5)}, as at {place(spots[0])}. Do not use their volumes."
         yield Finding("open", "failure", message, tuple(spots))
