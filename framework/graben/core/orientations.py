@@ -92,12 +92,12 @@ def orientations_from_array(
         ) from None
     x, y, z, dip, direction, own_error, common_error = columns
     error = np.where(np.isnan(own_error), common_error, own_error)
-    valid = np.isfinite(x + y) & ~np.isinf(z) & (dip >= 0) & (dip <= 90) & (direction >= 0) & (direction <= 360)
+    valid = np.isfinite(x + y) & ~np.isinf(z) & (dip >= 0) & (dip <= 180) & (direction >= 0) & (direction <= 360)
     valid &= ~((error < 0) | (error > 90))
     if not valid.all():
         raise InputError(
-            f"orientations, row {valid.argmin() + 1}: give a position, a dip and an error from 0 to 90 degrees, and a "
-            "dip direction from 0 to 360."
+            f"orientations, row {valid.argmin() + 1}: give a position, and in degrees a dip from 0 to 180, a dip "
+            "direction from 0 to 360 and an error from 0 to 90."
         )
     if (steep := dip > STEEPEST_DIP).any():
         monitor.warn(too_steep(f"orientations, row {steep.argmax() + 1}", int(steep.sum())))

@@ -43,7 +43,7 @@ def read_orientations(job: Job, source: Source) -> Orientations:
     refuse_mixed_horizons(table)
     xy = table.xy()
     z = table.elevation() if table.has(Z) else np.full(len(table), np.nan)
-    dip = _within(table, DIP, table.numbers(DIP), 90)
+    dip = _within(table, DIP, table.numbers(DIP), 180)  # over 90 is overturned
     direction = np.where(dip == 0, 0.0, model_azimuths(job, _dip_directions(table)))  # a level bed has none
 
     error = _within(table, ERROR, table.numbers(ERROR), 90) if table.has(ERROR) else np.full(len(table), np.nan)

@@ -19,6 +19,7 @@ from graben_interfaces import Bools, FaultNetwork, Floats, Ints, Monitor, Sample
 
 _NEIGHBOURS = 16  # the spacing is measured out to this one, so fewer than this many picks can be twins of each other
 _NEIGHBOURS_IN_DENSE_DATA = 8
+_BOUNDING_NEIGHBOURS = 3
 _DENSE_DATA = 50_000  # picks
 _PICKS_AT_ONCE = 50_000
 _CLOSE = 0.15  # of the spacing
@@ -65,7 +66,10 @@ class _Surroundings:
     def of(cls, rows: Ints, tree: KDTree) -> _Surroundings:
         count = min(tree.n - 1, _NEIGHBOURS if tree.n < _DENSE_DATA else _NEIGHBOURS_IN_DENSE_DATA)
         distances, neighbours = tree.query(tree.data[rows], count + 1, workers=-1 if tree.n >= _DENSE_DATA else 1)
-        return cls(rows, neighbours, distances, distances[:, -1] * np.sqrt(np.pi / count))
+        spacing = distances[:, -1] * np.sqrt(np.pi / count)
+        # In clustered data the mean spacing overstates the empty ground around a pick; the next few picks bound it.
+        beyond = np.minimum((distances <= _CLOSE * spacing[:, None]).sum(axis=1) + _BOUNDING_NEIGHBOURS - 1, count)
+        return cls(rows, neighbours, distances, np.minimum(spacing, distances[np.arange(len(rows)), beyond]))
 
     def __getitem__(self, chosen: Bools) -> _Surroundings:
         return _Surroundings(self.rows[chosen], self.neighbours[chosen], self.distances[chosen], self.spacing[chosen])
