@@ -6,42 +6,57 @@ import numpy as np
 
 from graben.core.geometry import TOLERANCE
 from graben.core.geometry.proximity import near_lines
-from graben.modelling.horizons.assignment import sheet_by_height
-from graben.structure.faults.stacking import Stacking
-from graben_interfaces import FOOT, HANGING, Monitor, Samples, Sites
+from graben.modelling.horizons.assignment import sheet_by_height, sites_on_sheets
+from graben.structure.faults.stacking import Columns, Stacking
+from graben_interfaces import FOOT, HANGING, FaultNetwork, Floats, Ints, Monitor, Samples
 
 # Nearer than this to another fault's line, a vertex may belong to the block on either side of that line.
 _AMBIGUOUS = 50 * TOLERANCE
 
 
 def cutoff_samples(stacking: Stacking, monitor: Monitor) -> Samples:
-    """Every vertex with an elevation that lies on the horizon, labelled with its walls."""
-    network = stacking.network
-    parts = [np.empty((0, 5))]
-    for index, fault in enumerate(network):
-        for label in (HANGING, FOOT):
-            walls = np.full(len(fault.foot), label)
-            walls[[row for row, end in zip((0, -1), fault.ends, strict=True) if end.kind == "tip"]] = 0
-            part = np.c_[fault.cutoff(label), np.full(len(walls), index), walls]
-            parts.append(part[np.isfinite(part[:, 2]) & ((walls != 0) | (label == HANGING))])
-    table = np.vstack(parts)
-    xyz, own, wall = table[:, :3], table[:, 3].astype(np.int64), table[:, 4].astype(np.int64)
+    """Every cut-off vertex that has an elevation and lies on the horizon, labelled with its walls.
 
-    columns = stacking.columns(xyz[:, :2], ignore=own)
-    sheet, certain = sheet_by_height(stacking, columns, xyz)
-    rank = np.argsort(stacking.lowest_first)
-    by_rank = ((columns.overlaps >= 0) & (rank[columns.overlaps] < rank[own, None])).sum(1)
-    reverse = np.array([fault.kind == "reverse" for fault in network], bool)
-    sheet = np.where(reverse[own] | ~certain, by_rank, sheet)
+    Parameters
+    ----------
+    stacking : Stacking
+        The horizon's faults.
+    monitor : Monitor
+        Counts the vertices that another fault takes away or touches.
+    """
+    xyz, fault, wall = _vertices(stacking.network)
+    columns = stacking.columns(xyz[:, :2], ignore=fault)
+    sheet = _sheets(stacking, columns, xyz, fault)
 
     kept = columns.removed_by[np.arange(len(xyz)), sheet] < 0
-    point, near = near_lines(xyz, stacking.outlines, _AMBIGUOUS)
-    kept[point[near != own[point]]] = False
+    vertex, near_fault = near_lines(xyz, stacking.outlines, _AMBIGUOUS)
+    kept[vertex[near_fault != fault[vertex]]] = False
     monitor.count("cut-off vertices in or on another fault's polygon, not used", (~kept).sum())
+
     rows = np.flatnonzero(kept)
-    site, over, side = stacking.labels(columns, rows, sheet[rows])
-    walled = np.flatnonzero(wall[rows])
-    sites = Sites.labelled(
-        xyz[rows, :2], np.r_[site, walled], np.r_[over, own[rows[walled]]], np.r_[side, wall[rows[walled]]]
-    )
-    return Samples(sites, xyz[rows, 2], np.ones(len(rows), bool))
+    sites = sites_on_sheets(stacking, columns, xyz, rows, sheet, own_fault=fault, own_wall=wall)
+    return Samples(sites, xyz[rows, 2], on_cutoff=np.ones(len(rows), bool))
+
+
+def _vertices(network: FaultNetwork) -> tuple[Floats, Ints, Ints]:
+    """The vertices that have an elevation, with their faults and walls. A tip comes once, and has no wall."""
+    points, faults, walls = [np.empty((0, 3))], [np.empty(0, np.int64)], [np.empty(0, np.int64)]
+    for index, fault in enumerate(network):
+        at_tip = np.zeros(len(fault.foot), bool)
+        at_tip[[0, -1]] = [end.kind == "tip" for end in fault.ends]
+        for wall in (HANGING, FOOT):
+            line = fault.cutoff(wall)
+            used = np.isfinite(line[:, 2]) & (~at_tip | (wall == HANGING))
+            points.append(line[used])
+            faults.append(np.full(used.sum(), index))
+            walls.append(np.where(at_tip[used], 0, wall))
+    return np.vstack(points), np.concatenate(faults), np.concatenate(walls)
+
+
+def _sheets(stacking: Stacking, columns: Columns, xyz: Floats, fault: Ints) -> Ints:
+    """Each vertex's sheet within other faults' overlaps: by height, or for a thrust by its place in the stack."""
+    by_height, certain = sheet_by_height(stacking, columns, xyz)
+    rank = np.argsort(stacking.lowest_first)
+    by_rank = ((columns.overlaps >= 0) & (rank[columns.overlaps] < rank[fault, None])).sum(axis=1)
+    is_reverse = np.array([one.kind == "reverse" for one in stacking.network], bool)
+    return np.where(is_reverse[fault] | ~certain, by_rank, by_height)

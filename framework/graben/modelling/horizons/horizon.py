@@ -23,11 +23,26 @@ from graben_interfaces import FaultNetwork, Floats, InputError, Mesh, Monitor, S
 
 @dataclass(frozen=True, eq=False)
 class Horizon:
-    """mesh: the horizon's triangles. fault_faces: one group per fault, meeting the mesh in the same vertices.
+    """A modelled horizon, as triangles that stop at its faults.
 
-    fit: the plugins and options used, and under "found" what the interpolator chose.
-    variance: per mesh vertex, if it was asked for and the interpolator has one.
-    fitted: the live surface of the build; None in a model that was opened from disk.
+    Attributes
+    ----------
+    name : str
+        The name that its files carry.
+    mesh : Mesh
+        The horizon's triangles.
+    fault_faces : Mesh
+        One group per fault, meeting the mesh in the same vertices.
+    data : HorizonData
+        The picks, samples and faults that it was fitted to.
+    fit : mapping
+        The plugins and options used, and under "found" what the interpolator chose.
+    variance : array or None
+        Per mesh vertex in square metres, if it was asked for and the interpolator has one.
+    warnings : tuple of str
+        What the build found odd about this horizon.
+    fitted : FittedHorizon or None
+        The live surface of the build; None in a model that was opened from disk.
     """
 
     name: str
@@ -41,14 +56,41 @@ class Horizon:
 
     @property
     def network(self) -> FaultNetwork:
+        """Its faults, as the model holds them."""
         return self.data.network
 
     def elevations(self, xy: ArrayLike) -> list[Floats]:
-        """Per position every elevation of the mesh, lowest first: none in a gap or outside, several in an overlap."""
+        """Every elevation of the mesh at each position.
+
+        Parameters
+        ----------
+        xy : (n, 2) or (2,) array
+            Easting and northing.
+
+        Returns
+        -------
+        list of arrays
+            Per position, lowest first: none in a gap or outside the area, several in an overlap.
+        """
         return verticals.elevations(self.mesh, plan_positions(xy))
 
     def explain_seeds(self, xy: ArrayLike, count: int = 24, registry: Registry | None = None) -> list[SeedReport]:
-        """For each sheet at one position, whether the seed filter admits each of the nearest picks, and why."""
+        """For each sheet at one position, whether the seed filter admits each of the nearest picks, and why.
+
+        Parameters
+        ----------
+        xy : (2,) array
+            Easting and northing.
+        count : int
+            How many of the nearest picks to ask about.
+        registry : Registry, optional
+            Where to find the seed filter; by default among the installed plugins.
+
+        Returns
+        -------
+        list of SeedReport
+            By sheet from the lowest, and then by distance.
+        """
         if "seed_filter" not in self.fit:
             raise InputError(
                 f'Horizon {self.name} was fitted without a seed filter. The interpolator "kriging" has one.'
@@ -67,6 +109,7 @@ def plan_positions(xy: ArrayLike) -> Floats:
 
 
 def horizon_layout(data: HorizonData, area: Area, triangulator: Triangulator) -> Layout:
+    """The horizon's triangles in plan, with a vertex at each pick that is used."""
     picks = data.picks.xyz[data.pick_rows]
     return lay_out(triangulate_plan(area.polygon, area.cell, picks, [data.network], triangulator))
 
@@ -80,6 +123,7 @@ def mesh_horizon(
     with_variance: bool = False,
     executor: Executor | None = None,
 ) -> Horizon:
+    """The horizon that `fitted` gives at the layout's vertices. `description` names the plugins that made it."""
     monitor.progress("mesh", 1, 3)
     sites, executor = layout.horizon_sites, executor or LocalExecutor()
     z = fill_faces(layout, predict_in_tiles(fitted.surface, sites, executor, monitor))

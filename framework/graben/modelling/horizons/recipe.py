@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from importlib.util import find_spec
 from multiprocessing.pool import ThreadPool
 
 import numpy as np
@@ -21,9 +22,13 @@ from graben.structure.faults import build_network
 from graben.structure.faults.settings import FaultSettings
 from graben_interfaces import Floats, Monitor, Triangulator
 
+_CLIFF_REACH = 0.05  # of the cell; the mesh shows a step over so short a distance as a wall
+
 
 @dataclass(frozen=True, eq=False)
 class HorizonInputs:
+    """The observations of one horizon. `screen` leaves out the picks that contradict the structure."""
+
     name: str
     picks: Picks
     fault_lines: Sequence[FaultLine] = ()
@@ -49,7 +54,9 @@ def prepare_horizon(
     for name in sorted(drawn & {surface.name for surface in inputs.fault_surfaces}):
         monitor.warn(f"fault {name} has both lines and a surface. The lines are used.")
     network = build_network(lines, faults, area.polygon, area.spacing, inputs.picks, monitor)
-    data = gather_samples(inputs.picks, network, method, monitor, area.cell / 20, inputs.screen)
+    data = gather_samples(
+        inputs.picks, network, method, monitor, cliff_reach=_CLIFF_REACH * area.cell, screen=inputs.screen
+    )
     return replace(data, orientations=inputs.orientations)
 
 
@@ -63,7 +70,7 @@ def fit_and_mesh(
     with_variance: bool = False,
     executor: Executor | None = None,
 ) -> Horizon:
-    """The triangles do not depend on the fit, so another core makes them meanwhile."""
+    """The finished horizon. Its triangles do not depend on the fit, so another core makes them meanwhile."""
     # Unlike an executor's thread, a pool's does not hold up an error or an interrupt.
     with ThreadPool(1) as pool:
         layout = pool.apply_async(horizon_layout, (data, area, triangulator))
@@ -76,7 +83,5 @@ def fit_and_mesh(
 
 def choose_triangulator(choice: PluginChoice | None, registry: Registry) -> Triangulator:
     """Triangle where it is installed, else CDT, unless the project names one."""
-    from importlib.util import find_spec
-
     choice = choice or PluginChoice(name="triangle" if find_spec("triangle") else "cdt")
     return registry.create(Triangulator, choice.name, choice.options)

@@ -1,4 +1,4 @@
-"""Finding the picks that contradict the structure or one another."""
+"""Finding the picks that contradict the faults."""
 
 from __future__ import annotations
 
@@ -9,14 +9,14 @@ import shapely
 from scipy.spatial import KDTree
 
 from graben.core.geometry import TOLERANCE, polylines
-from graben.core.geometry.runs import leaders
 from graben.structure.faults.heights import nearest_on_wall
 from graben.structure.faults.stacking import Stacking
-from graben_interfaces import FOOT, HANGING, Floats, Ints, Samples, Sites
+from graben_interfaces import FOOT, HANGING, Fault, Floats, Ints, Sites
 
-_SAME_LEVEL = 5 * TOLERANCE
-_CLIFF = 10.0  # a slope that no single sheet has
-_NEIGHBOURS = 24
+# A pick is level with a wall if it lies within this share of the throw of that wall's cut-off.
+_LEVEL = 0.25
+_LEVEL_AT_REVERSE_FAULT = 0.15
+_LEAST_THROW = 0.25  # of the fault's largest; nearer a tip the two walls are too alike to tell apart
 
 
 @dataclass(frozen=True)
@@ -37,73 +37,47 @@ def on_wrong_wall(stacking: Stacking, sites: Sites, z: Floats) -> tuple[Ints, In
     Close means within half the throw of the polygon, so the horizon would have to climb a cliff to reach them.
     """
     network = stacking.network
-    throws = np.array([np.abs(np.nan_to_num(fault.offset)).max() for fault in network])
+    largest_throws = np.array([np.abs(np.nan_to_num(fault.offset)).max() for fault in network])
     picks, faults = [np.empty(0, np.int64)], [np.empty(0, np.int64)]
-    if not throws.any():
+    if not largest_throws.any():
         return picks[0], faults[0]
-    step = max(polylines.norm(np.diff(ring, axis=0)).max() for ring in stacking.outlines)
-    distance, vertex = KDTree(np.vstack(stacking.outlines)).query(
-        sites.xy, distance_upper_bound=(throws.max() + step) / 2, workers=-1
-    )
-    point = np.flatnonzero(np.isfinite(distance) & (sites.faults[:, 0] < 0))
-    near = np.repeat(np.arange(len(network)), [len(ring) for ring in stacking.outlines])[vertex[point]]
-    lines = np.array([shapely.LineString(ring) for ring in stacking.outlines])
-    tree = shapely.STRtree(lines)
-    for index in np.unique(near[throws[near] > 0]):
-        fault, rows = network[index], point[near == index]
-        hanging, foot = (nearest_on_wall(fault, wall, sites.xy[rows])[1] for wall in (HANGING, FOOT))
-        throw = np.abs(hanging - foot)
-        misfits = np.abs(z[rows] - [hanging, foot]) / np.maximum(throw, TOLERANCE)
-        level = (misfits.min(0) < (0.15 if fault.kind == "reverse" else 0.25)) & (throw > throws[index] / 4)
-        rows, throw, matches = rows[level], throw[level], np.where(misfits[0] < misfits[1], HANGING, FOOT)[level]
-        wrong = polylines.rough_side(fault.trace, sites.xy[rows]) * matches < 0
-        rows, throw, matches = rows[wrong], throw[wrong], matches[wrong]
-        points = shapely.points(sites.xy[rows])
-        wrong = shapely.dwithin(lines[index], points, throw / 2)
-        wrong &= polylines.signed_distance(fault.trace, sites.xy[rows]) * matches < 0
+    beside, nearest = _beside_faults(stacking, sites, reach=largest_throws.max() / 2)
+    outlines = shapely.STRtree([shapely.LineString(ring) for ring in stacking.outlines])
+
+    for index in np.unique(nearest[largest_throws[nearest] > 0]):
+        fault, rows = network[index], beside[nearest == index]
+        xyz = np.c_[sites.xy[rows], z[rows]]
+        rows = rows[_level_with_other_wall(fault, outlines.geometries[index], xyz, largest_throws[index])]
         # Near a second fault, the pick may rightly belong to a third block.
-        crowd, _ = tree.query(points[wrong], "dwithin", 2 * (throws[index] + fault.heave.max()))
-        picks.append(rows[wrong][np.bincount(crowd, minlength=wrong.sum()) == 1])
-        faults.append(np.full(len(picks[-1]), index))
+        reach = 2 * (largest_throws[index] + fault.heave.max())
+        near_a_fault, _ = outlines.query(shapely.points(sites.xy[rows]), "dwithin", reach)
+        rows = rows[np.bincount(near_a_fault, minlength=len(rows)) == 1]
+        picks.append(rows)
+        faults.append(np.full(len(rows), index))
     return np.concatenate(picks), np.concatenate(faults)
 
 
-def duplicates(samples: Samples, stacking: Stacking, reach: float) -> tuple[Ints, Ints, Ints]:
-    """Samples that only repeat another; samples that contradict another; and the one that each contradicts.
+def _beside_faults(stacking: Stacking, sites: Sites, reach: float) -> tuple[Ints, Ints]:
+    """The sites outside all polygons that may lie within `reach` of one, and the fault with the nearest vertex."""
+    outlines = stacking.outlines
+    longest_step = max(polylines.norm(np.diff(ring, axis=0)).max() for ring in outlines)
+    vertices = KDTree(np.vstack(outlines))
+    distance, vertex = vertices.query(sites.xy, distance_upper_bound=reach + longest_step / 2, workers=-1)
+    beside = np.flatnonzero(np.isfinite(distance) & (sites.faults[:, 0] < 0))
+    fault_of_vertex = np.repeat(np.arange(len(outlines)), [len(ring) for ring in outlines])
+    return beside, fault_of_vertex[vertex[beside]]
 
-    Two samples on the same walls contradict each other if they differ in height at one position, or by more than a
-    cliff of `reach` could. A cut-off wins over a pick, and among picks the one nearest to its neighbours' level.
-    """
-    xy, z = samples.sites.xy, samples.values
-    tree = KDTree(xy, balanced_tree=False)
-    spacing = np.median(tree.query(xy[:: max(1, len(xy) // 1000)], k=[2])[0]) if reach and len(xy) > 1 else 0
-    first, second = tree.query_pairs(max(TOLERANCE, min(reach, 2 * spacing)), output_type="ndarray").T
-    labels = (samples.sites.faults + 1) * samples.sites.walls
-    on_cutoff = np.zeros(len(z), bool) if samples.on_cutoff is None else samples.on_cutoff
-    together = polylines.norm(xy[first] - xy[second]) <= TOLERANCE
-    cliff = (np.abs(z[first] - z[second]) > _CLIFF * reach) & (reach > 0) & ~on_cutoff[first] & ~on_cutoff[second]
-    if cliff.any() and stacking.outlines:
-        links = shapely.linestrings(np.stack([xy[first[cliff]], xy[second[cliff]]], axis=1))
-        parted, _ = shapely.STRtree([shapely.LineString(ring) for ring in stacking.outlines]).query(links, "intersects")
-        cliff[np.flatnonzero(cliff)[parted]] = False
-    linked = (together | cliff) & (labels[first] == labels[second]).all(1)
-    first, second, together = first[linked], second[linked], together[linked]
 
-    rows = np.unique(np.r_[first, second])
-    if not len(rows):
-        return rows, rows, rows
-    near = tree.query(xy[rows], k=[*range(1, min(len(z), _NEIGHBOURS) + 1)])[1]
-    rank = np.zeros(len(z), np.int64)
-    # Only the better-agreeing neighbours count, since the others may lie across a fault.
-    witness = ~np.isin(near, rows) & (labels[near] == labels[rows, None]).all(2)
-    differences = np.sort(np.where(witness, np.abs(z[near] - z[rows, None]), np.inf), axis=1)
-    oddness = np.round(differences[np.arange(len(rows)), witness.sum(1) // 4] / _SAME_LEVEL)
-    rank[rows[np.lexsort((rows, oddness, ~on_cutoff[rows]))]] = np.arange(len(rows))
-    by_rank = rows[np.argsort(rank[rows])]
-    keeper = by_rank[leaders(len(rows), rank[first[together]], rank[second[together]])]
-    swap = rank[first] < rank[second]
-    loser = np.r_[by_rank[keeper != by_rank], np.where(swap, second, first)[~together]]
-    winner = np.r_[keeper[keeper != by_rank], np.where(swap, first, second)[~together]]
-    loser, once = np.unique(loser, return_index=True)
-    conflict = np.abs(z[loser] - z[winner[once]]) > _SAME_LEVEL
-    return loser[~conflict], loser[conflict], winner[once][conflict]
+def _level_with_other_wall(fault: Fault, outline: shapely.Geometry, xyz: Floats, largest_throw: float) -> Ints:
+    """Those of some picks that lie close to one side of a fault, at the level of the other."""
+    hanging, foot = (nearest_on_wall(fault, wall, xyz)[1] for wall in (HANGING, FOOT))
+    throw = np.abs(hanging - foot)
+    off_hanging, off_foot = np.abs(xyz[:, 2] - [hanging, foot]) / np.maximum(throw, TOLERANCE)
+    limit = _LEVEL_AT_REVERSE_FAULT if fault.kind == "reverse" else _LEVEL
+    wall_by_level = np.where(off_hanging < off_foot, HANGING, FOOT)
+
+    # The cheap tests come first, since a dense survey has very many picks beside each fault.
+    rows = np.flatnonzero((np.minimum(off_hanging, off_foot) < limit) & (throw > _LEAST_THROW * largest_throw))
+    rows = rows[polylines.rough_side(fault.trace, xyz[rows]) * wall_by_level[rows] < 0]
+    rows = rows[shapely.dwithin(outline, shapely.points(xyz[rows, :2]), throw[rows] / 2)]
+    return rows[polylines.signed_distance(fault.trace, xyz[rows]) * wall_by_level[rows] < 0]

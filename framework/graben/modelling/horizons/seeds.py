@@ -14,7 +14,21 @@ from graben_interfaces import Floats, SeedFilter, SeedVerdict
 
 @dataclass(frozen=True)
 class SeedReport:
-    """sheet: of the position asked about, from 0 for the lowest. index: of the pick, within the picks as given."""
+    """A seed filter's verdict on one pick, for one sheet.
+
+    Attributes
+    ----------
+    sheet : int
+        Of the position asked about, from 0 for the lowest.
+    index : int
+        Of the pick, within the picks as given.
+    label : str
+        The pick's row and hole.
+    distance : float
+        In plan, in metres.
+    verdict : SeedVerdict
+        Whether it is admitted, and why.
+    """
 
     sheet: int
     index: int
@@ -24,6 +38,7 @@ class SeedReport:
 
 
 def explain_seeds(data: HorizonData, seed_filter: SeedFilter, xy: Floats, count: int) -> list[SeedReport]:
+    """The verdicts on the `count` picks nearest to one position, (1, 2), for each sheet there."""
     sites, _ = sites_at(data.network, xy)
     distance = norm(data.samples.sites.xy[: len(data.pick_rows)] - xy)
     nearest = np.argsort(distance, kind="stable")[:count]

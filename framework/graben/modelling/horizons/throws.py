@@ -12,17 +12,23 @@ from graben_interfaces import FOOT, HANGING, Fault, FaultNetwork, Floats, Monito
 
 
 def awaits_throw(fault: Fault) -> bool:
+    """Whether the fault has a stated throw, and no cut-off elevations yet to show it."""
     return fault.stated_throw is not None and not np.isfinite(fault.offset).any()
 
 
 def wall_elevations(surface: Surface, network: FaultNetwork) -> list[tuple[Floats, Floats]]:
     """Per fault, the surface along its hanging-wall and footwall lines."""
-    walls = [(index, wall, fault.cutoff(wall)) for index, fault in enumerate(network) for wall in (HANGING, FOOT)]
-    counts = [len(line) for *_, line in walls]
-    xy = np.vstack([line[:, :2] for *_, line in walls])
-    faults, sides = (np.repeat([entry[k] for entry in walls], counts) for k in (0, 1))
-    parts = np.split(surface.predict(Sites.labelled(xy, np.arange(len(xy)), faults, sides)), np.cumsum(counts)[:-1])
-    return list(zip(parts[::2], parts[1::2], strict=True))
+    lines = []
+    for index, fault in enumerate(network):
+        rows = np.arange(len(fault.foot))
+        for wall in (HANGING, FOOT):
+            xy = fault.cutoff(wall)[:, :2]
+            lines.append(Sites.labelled(xy, rows, fault=np.full(len(rows), index), wall=np.full(len(rows), wall)))
+    if not lines:
+        return []
+    # One request for all, since each has a cost of its own.
+    heights = np.split(surface.predict(Sites.join(lines)), np.cumsum([len(line) for line in lines])[:-1])
+    return list(zip(heights[::2], heights[1::2], strict=True))
 
 
 def with_sense(network: FaultNetwork, guide: Surface, monitor: Monitor) -> tuple[FaultNetwork, list[Floats]]:
@@ -31,9 +37,11 @@ def with_sense(network: FaultNetwork, guide: Surface, monitor: Monitor) -> tuple
     levels: list[Floats] = []
     for index, (fault, (hanging, foot)) in enumerate(zip(network, wall_elevations(guide, network), strict=True)):
         rise = np.trapezoid(hanging - foot, polylines.stations(fault.trace))
-        flip = not fault.sense_known and (rise > 0) != (fault.kind == "reverse")
-        flips += [index] * int(flip)
-        levels.append(((hanging + foot) / 2)[:: -1 if flip else 1])
+        level = (hanging + foot) / 2
+        if not fault.sense_known and (rise > 0) != (fault.kind == "reverse"):
+            flips.append(index)
+            level = level[::-1]  # a flipped fault runs the other way
+        levels.append(level)
         if not fault.sense_known and awaits_throw(fault):
             monitor.warn(
                 f'fault {fault.name}: the side that is thrown down is inferred from the picks. State "dip_direction" '

@@ -8,17 +8,19 @@ from functools import partial
 import numpy as np
 
 from graben.core.execution import Executor
-from graben.modelling.horizons.fitting import checked_values
+from graben.modelling.horizons.wrapping import checked_values
 from graben_interfaces import Floats, Monitor, Sites, Surface
 
 TILE_SITES = 100_000
 
 
 def predict_in_tiles(surface: Surface, sites: Sites, executor: Executor, monitor: Monitor) -> Floats:
+    """The surface's checked values, with the work shared out if the surface allows it."""
     return np.concatenate(_per_tile(_values, surface, sites, executor, monitor, "elevations"))
 
 
 def variance_in_tiles(surface: Surface, sites: Sites, executor: Executor, monitor: Monitor) -> Floats | None:
+    """The surface's variances, shared out likewise, or None if it has none."""
     parts = _per_tile(_variances, surface, sites, executor, monitor, "variances")
     return None if any(part is None for part in parts) else np.concatenate(parts)
 
@@ -39,7 +41,7 @@ def _per_tile(
     monitor: Monitor,
     task: str,
 ) -> list:
-    """The tiles do not depend on the executor, so neither does the result."""
+    """What `ask` gives for each tile. The tiles do not depend on the executor, so neither does the result."""
     if len(sites) <= TILE_SITES or not surface.predicts_in_tiles:
         return [ask(surface, sites)]
     tiles = [sites[start : start + TILE_SITES] for start in range(0, len(sites), TILE_SITES)]

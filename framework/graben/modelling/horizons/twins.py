@@ -19,8 +19,8 @@ from graben_interfaces import Bools, FaultNetwork, Floats, Ints, Monitor, Sample
 
 _NEIGHBOURS = 16  # the spacing is measured out to this one, so fewer than this many picks can be twins of each other
 _NEIGHBOURS_IN_DENSE_DATA = 8
-_BOUNDING_NEIGHBOURS = 3
 _DENSE_DATA = 50_000  # picks
+_BOUNDING_NEIGHBOURS = 3
 _PICKS_AT_ONCE = 50_000
 _CLOSE = 0.15  # of the spacing
 _VERY_CLOSE = 0.01  # of the spacing; over so short a distance a slope is mostly the picks' error
