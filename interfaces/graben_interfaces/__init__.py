@@ -10,7 +10,7 @@ from graben_interfaces.interpolator import FitContext, Gradients, Interpolator, 
 from graben_interfaces.mesh import Mesh
 from graben_interfaces.monitor import Monitor
 from graben_interfaces.plugin import Options, Plugin
-from graben_interfaces.products import Grid, LineSet, NamedMesh, Product, VoxelModel
+from graben_interfaces.products import CellMesh, DrillHoles, Grid, LineSet, NamedMesh, Product, VoxelModel
 from graben_interfaces.reader import InputFile, Raster, RasterReader, Reader, TableReader
 from graben_interfaces.seed_filter import SeedFilter, SeedRules, SeedVerdict
 from graben_interfaces.simulator import (
@@ -32,11 +32,12 @@ from graben_interfaces.wording import format_number
 from graben_interfaces.writer import Destination, Writer
 
 __all__ = [
-    "CONTRACT_VERSION", "FOOT", "HANGING", "NO_CLASS", "Bools", "ClassGroup", "Codes", "Destination", "DriftBasis",
-    "DriftField", "DriftOperator", "DriftPrior", "Fault", "FaultEnd", "FaultKind", "FaultNetwork", "FaultType",
-    "FitContext", "FitError", "Floats", "GrabenError", "Gradients", "Grid", "GridSection", "InputError", "InputFile",
-    "Interpolator", "Ints", "Iteration", "LineSet", "Mesh", "Monitor", "NamedMesh", "Options", "Plugin", "PluginError",
-    "Product", "Raster", "RasterReader", "Reader", "Realization", "Registration", "Samples", "SeedFilter", "SeedRules",
-    "SeedVerdict", "SimulationTask", "Simulator", "Sites", "Surface", "Table", "TableReader", "TrendFunction",
-    "Triangulator", "VoxelGrid", "VoxelModel", "Writer", "format_number", "hookimpl", "require", "suggest",
+    "CONTRACT_VERSION", "FOOT", "HANGING", "NO_CLASS", "Bools", "CellMesh", "ClassGroup", "Codes", "Destination",
+    "DriftBasis", "DriftField", "DriftOperator", "DriftPrior", "DrillHoles", "Fault", "FaultEnd", "FaultKind",
+    "FaultNetwork", "FaultType", "FitContext", "FitError", "Floats", "GrabenError", "Gradients", "Grid", "GridSection",
+    "InputError", "InputFile", "Interpolator", "Ints", "Iteration", "LineSet", "Mesh", "Monitor", "NamedMesh",
+    "Options", "Plugin", "PluginError", "Product", "Raster", "RasterReader", "Reader", "Realization", "Registration",
+    "Samples", "SeedFilter", "SeedRules", "SeedVerdict", "SimulationTask", "Simulator", "Sites", "Surface", "Table",
+    "TableReader", "TrendFunction", "Triangulator", "VoxelGrid", "VoxelModel", "Writer", "format_number", "hookimpl",
+    "require", "suggest",
 ]  # fmt: skip

@@ -16,6 +16,7 @@ from graben.modelling.horizons.results import horizon_summary
 from graben_interfaces import Mesh
 
 if TYPE_CHECKING:
+    from graben.analysis.resources.result import Resources
     from graben.analysis.uncertainty.result import Uncertainty
     from graben.modelling.successions.model import SeamModel
     from graben.modelling.voxels.result import VoxelResult
@@ -52,6 +53,7 @@ class ModelParts:
     warnings: tuple[str, ...] = ()
     counts: Mapping[str, int] = field(default_factory=dict)
     audit: Audit | None = None
+    resources: Resources | None = None
 
     def summary(self) -> dict[str, Any]:
         """Return the contents of summary.json."""
@@ -65,6 +67,7 @@ class ModelParts:
             "horizons": {name: horizon_summary(horizon) for name, horizon in self.horizons.items()},
             "units": {},
             **(self.seams.summary() if self.seams else {}),
+            **({"resources": self.resources.summary()} if self.resources else {}),
             **({"voxels": self.voxels.summary()} if self.voxels else {}),
             **({"uncertainty": self.uncertainty.summary()} if self.uncertainty else {}),
             "project": self.settings,

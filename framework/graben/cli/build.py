@@ -56,6 +56,8 @@ def _echo_contents(model: Model) -> None:
     for name, unit in summary["units"].items():
         tonnes = f", {unit['tonnes']:,.0f} t" if unit.get("tonnes") is not None else ""
         typer.echo(f"Unit {name}: {unit['volume_m3']:,.0f} m3{tonnes}{_distance_limit(model)}")
+    for name, seam in summary.get("resources", {}).items():
+        typer.echo(f"Resource of {name}: {seam['tonnes']:,} t, of {seam['in_place']['tonnes']:,} t in place")
     for name, change in summary.get("changes", {}).items():
         typer.echo(f"Since the last build, {name}: {change['state']}, {change['change_m3']:+,.0f} m3")
     if voxels := summary.get("voxels"):

@@ -18,6 +18,7 @@ from graben_interfaces import Fault, FaultEnd, FaultNetwork, InputError, Mesh, S
 _FOLDER = "model"
 _PARTS = {
     "seams": "graben.modelling.successions.model:SeamModel",
+    "resources": "graben.analysis.resources.result:Resources",
     "voxels": "graben.modelling.voxels.result:VoxelResult",
     "uncertainty": "graben.analysis.uncertainty.result:Uncertainty",
     "audit": "graben.analysis.audit.result:Audit",

@@ -17,6 +17,7 @@ from graben.report.layers import Field, Layer, colours_of, layers_of
 from graben.report.maps import field_map
 from graben.report.page import FILE_NAME, Block, Folded, Note, Plot, Row, Tabs, Warnings, page
 from graben.report.record import record_blocks
+from graben.report.resources import resource_blocks
 from graben.report.scene import Part, layer_parts, scene
 from graben.report.validation import validation_slots
 from graben.report.viewer import Viewer
@@ -55,6 +56,7 @@ def write_report(
             *(volume_blocks(model.seams, colours_of(model), ranges_of(model)) if model.seams else ()),
             *(class_volume_blocks(model.voxels) if model.voxels else ()),
         ],
+        "Resources": resource_blocks(model.resources) if model.resources else [],
         "Faults": _by_layer({layer.name: _faults(layer) for layer in layers}),
         "Variograms": _by_layer({layer.name: _variograms(layer, layers) for layer in layers}),
         "Validation": [validation],

@@ -14,7 +14,19 @@ import numpy as np
 from graben.io.outputs.names import FileNames
 from graben.testing.candidate import Candidate, Rule, expect, left_unchanged
 from graben.testing.faulted import FAR
-from graben_interfaces import Destination, Grid, LineSet, Mesh, NamedMesh, Product, Table, VoxelModel, Writer
+from graben_interfaces import (
+    CellMesh,
+    Destination,
+    DrillHoles,
+    Grid,
+    LineSet,
+    Mesh,
+    NamedMesh,
+    Product,
+    Table,
+    VoxelModel,
+    Writer,
+)
 
 _AWKWARD_NAMES = ("3号煤层 底板", 'a/b: "top", <1>', "=1+1", "Ærø\n2")
 
@@ -47,6 +59,9 @@ def example_products(name: str = "top", east: float = 0.0) -> list[Product]:
         Table({"hole": [name, "007"], "x": corners[:2, 0], "y": corners[:2, 1], "z": [level, np.nan]}, name),
         VoxelModel(name, {"class": np.arange(24, dtype=np.uint8).reshape(2, 3, 4) % 2}, (x, y, z), (4.0, 4.0, 1.0),
                    {0: name, 1: "sand"}, {0: "#202020", 1: "#e0c080"}),
+        CellMesh(name, corners, {"tetrahedron": np.array([[0, 1, 2, 3]])}, np.array([0]), (name,), np.array([1]),
+                 {name: np.array([np.nan])}),
+        DrillHoles(name, corners.reshape(2, 2, 3), (name, "007"), np.array([[0, 40.0], [0, 43.0]]), (name, "")),
     ]  # fmt: skip
 
 
@@ -69,7 +84,7 @@ def _written(candidate: Candidate, products: Sequence[Product]) -> list[bytes]:
 
 
 def declares_what_it_takes(candidate: Candidate) -> None:
-    """`takes` is a tuple of NamedMesh, LineSet, Grid, Table and VoxelModel. `needs` holds (module, extra) pairs."""
+    """`takes` is a tuple of the types in `Product`, such as NamedMesh. `needs` holds (module, extra) pairs."""
     takes, needs = candidate.plugin.takes, candidate.plugin.needs
     expect(isinstance(takes, tuple) and takes and set(takes) <= set(get_args(Product)), f"takes is {takes!r}.")
     expect(all(isinstance(need, tuple) and len(need) == 2 for need in needs), f"needs is {needs!r}.")

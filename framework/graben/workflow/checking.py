@@ -33,6 +33,7 @@ from graben.modelling.horizons.recipe import HorizonInputs, choose_triangulator,
 from graben.structure.faults import build_network
 from graben.structure.faults.settings import check_fault_names
 from graben.workflow.horizons import horizon_method, project_area
+from graben.workflow.resource_inputs import read_resource_inputs
 from graben.workflow.stack import read_units
 from graben_interfaces import GrabenError, Monitor
 
@@ -139,6 +140,8 @@ def _check_job(job: Job, findings: Findings) -> None:
     aligned = len(findings.problems) == before
     if project.units and (boreholes or not project.boreholes):
         findings.attempt(read_units, job)
+    if boreholes or not project.boreholes:
+        findings.attempt(read_resource_inputs, job)
     positions = [one.positions() for one in horizons if one] + ([boreholes.collars] if boreholes else [])
     area: Area | None = findings.attempt(project_area, job, positions) if positions else None
     if area and aligned:

@@ -1,4 +1,4 @@
-"""The contours, cross-sections, predicted logs and block model that a project asks for."""
+"""The contours, cross-sections and predicted logs that a project asks for."""
 
 from __future__ import annotations
 
@@ -19,7 +19,7 @@ from graben.io.outputs.names import FileNames
 from graben.modelling.horizons import Horizon
 from graben.report.colours import model_colours
 from graben.report.section_figure import section_png
-from graben_interfaces import Floats, InputError, LineSet, Product, Table, VoxelModel
+from graben_interfaces import Floats, InputError, LineSet, Product, Table
 
 if TYPE_CHECKING:
     from graben.modelling.successions.model import SeamModel
@@ -44,7 +44,7 @@ def derive(
         if project.predicted_logs or project.block_model:
             job.monitor.warn("Predicted logs and the block model need [[units]], so none are made.")
         return products
-    return [*products, *_predicted_logs(job, seams), *_blocks(job, seams)]
+    return [*products, *_predicted_logs(job, seams)]
 
 
 def _east_north(job: Job, points: ArrayLike) -> Floats:
@@ -90,20 +90,3 @@ def _predicted_logs(job: Job, seams: SeamModel) -> Iterator[Table]:
         rows += [{**place, **asdict(found), "thickness": found.thickness} for found in log]
     if rows:
         yield table_of(rows, "predicted-logs")
-
-
-def _blocks(job: Job, seams: SeamModel) -> Iterator[Product]:
-    if not (settings := job.project.block_model):
-        return
-    blocks = seams.block_model(settings.cell, settings.samples)
-    centres = dict(zip(("easting", "northing", "elevation"), blocks.centres.round(3).T, strict=True))
-    shares = {f"share of {name}": share for name, share in zip(blocks.units, blocks.shares.round(5).T, strict=True)}
-    yield Table(centres | shares, "block-model")
-    if job.project.output.formats:
-        arrays = {
-            "unit": blocks.dense((blocks.shares.argmax(1) + 1).astype(np.int16)),
-            "share": blocks.dense(blocks.shares.max(1).astype(np.float32)),
-        }
-        yield VoxelModel(
-            "block-model", arrays, blocks.origin, blocks.cell, {0: "none", **dict(enumerate(blocks.units, 1))}
-        )

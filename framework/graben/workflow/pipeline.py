@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 
+from graben.analysis.resources.tables import resource_products
 from graben.io import inputs
 from graben.io.job import Job
 from graben.io.outputs import chosen_writers, export
@@ -18,9 +19,12 @@ from graben.modelling.horizons.results import horizon_products
 from graben.report import write_report
 from graben.structure.faults.settings import check_fault_names
 from graben.workflow.audit import with_audit
+from graben.workflow.block_model import block_products
 from graben.workflow.derived import derive
+from graben.workflow.exchange import exchange_products
 from graben.workflow.horizons import build_horizon, horizon_method, project_area, read_horizon
 from graben.workflow.model import Model
+from graben.workflow.resource_inputs import read_resource_inputs
 from graben_interfaces import Product
 
 
@@ -46,11 +50,16 @@ def run(job: Job, out: Path | None) -> Model:
 
 def _model(job: Job, folder: Path | None) -> Model:
     project = job.project
+    resource_inputs = read_resource_inputs(job)  # a wrong sample should show before any long work
     model = Model(_horizons(job), settings=project.model_dump(mode="json"), crs=inputs.model_crs(job))
     if project.units:
         from graben.workflow.seams import build_seams
 
         model = replace(model, seams=build_seams(job, model.horizons))
+    if resource_inputs and model.seams:
+        from graben.workflow.resources import build_resources
+
+        model = replace(model, resources=build_resources(job, resource_inputs, model.seams))
     if project.uncertainty:
         from graben.workflow.uncertainty import assess
 
@@ -91,6 +100,11 @@ def _products(job: Job, model: Model, folder: Path) -> Iterator[Product]:
     if model.uncertainty:
         yield from model.uncertainty.products(job.project.output.grid_cell)
     yield from derive(job, model.horizons, model.seams, folder, model.audit)
+    if model.seams:
+        yield from block_products(job, model.seams, model.resources)
+    if model.resources:
+        yield from resource_products(model.resources)
+    yield from exchange_products(job, model.seams, model.resources)
 
 
 def _with_messages(model: Model, job: Job) -> Model:

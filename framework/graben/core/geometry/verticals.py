@@ -42,9 +42,11 @@ def elevations(mesh: Mesh, xy: Floats) -> list[Floats]:
 
 def _candidates(corners: Floats, xy: Floats) -> tuple[Ints, Ints]:
     """Pairs of a position and a triangle whose boxes share a square of a regular lattice."""
-    low, high = corners.min(1) - _SLACK, corners.max(1) + _SLACK
+    a, b, c = corners.transpose(1, 0, 2)
+    low = np.minimum(np.minimum(a, b), c) - _SLACK
+    high = np.maximum(np.maximum(a, b), c) + _SLACK
     origin, top = low.min(0), high.max(0)
-    size = np.sqrt(((high - low).max(1) ** 2).mean())
+    size = np.sqrt((np.maximum(*(high - low).T) ** 2).mean())
     columns = int((top[1] - origin[1]) / size) + 1
     within = np.flatnonzero(((xy >= origin) & (xy <= top)).all(1))
     squares = ((xy[within] - origin) / size).astype(np.int64) @ (columns, 1)

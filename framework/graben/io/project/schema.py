@@ -14,6 +14,7 @@ from graben.io.project.boreholes import BoreholeSettings
 from graben.io.project.derived import BlockModelSettings, ContourSettings, CrossSectionSettings, PredictedLogSettings
 from graben.io.project.orientations import OrientationSource
 from graben.io.project.outcrops import OutcropSource
+from graben.io.project.resources import ResourceSettings, VolumeMeshSettings
 from graben.io.project.seams import StackSettings, UnitSettings
 from graben.io.project.sources import LengthUnit, OutputSettings, Source
 from graben.io.project.uncertainty import UncertaintySettings
@@ -73,6 +74,8 @@ class Project(Section):
     cross_sections: tuple[CrossSectionSettings, ...] = ()
     predicted_logs: tuple[PredictedLogSettings, ...] = ()
     block_model: BlockModelSettings | None = None
+    resources: ResourceSettings | None = None
+    volume_mesh: VolumeMeshSettings = VolumeMeshSettings()
     voxels: VoxelSettings | None = None
     uncertainty: UncertaintySettings | None = None
     audit: AuditSettings = AuditSettings()
