@@ -24,7 +24,7 @@ hookimpl = pluggy.HookimplMarker("graben")
 class Registration:
     """Offers one plugin under a name.
 
-    kind: interpolator, drift, trend, fault-type, seed-filter, simulator, triangulator, reader or writer.
+    kind: interpolator, drift, trend, fault-type, seed-filter, simulator, error-model, triangulator, reader or writer.
     target: the class, or "module:Class" to import it on first use.
     replaces: take the name over from the package that has it. Without this, a clash is an error.
     """

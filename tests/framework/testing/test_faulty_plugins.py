@@ -100,6 +100,13 @@ DEFECTS = {
         ("copes_with_little_data", ("raise FitError", "raise ValueError"), "ValueError"),
         ("estimates_its_memory", method("memory_needed(self, *_)", "return 64", _SETTINGS), "asks for 64 bytes"),
     ],
+    "error-model": [
+        ("honours_the_holes", ("distances / spacing, 1", "distances / spacing + 1, 1"), "breaks a hole's bounds"),
+        ("errs_like_left_out_holes", ("= factor *", "= 10 *"), "times those at left-out holes"),
+        ("is_seeded", ("* rng.", "* np.random.default_rng()."), "Two draws with one seed"),
+        ("leaves_its_task_alone", first("task.nodes[:] += 1", "        misses ="), "task changed"),
+        ("judges_remoteness", method("remoteness(self, xy, *_)", "return xy[:, 1]", "    def fit"), "At a sample"),
+    ],
     "triangulator": [
         ("covers_the_hull", ("if a < min(b, c)", "if a < b"), "of the hull"),
         ("keeps_every_segment", ("made += mesh.insert(*segment)", "pass"), "segments are not edges"),

@@ -18,6 +18,7 @@ _KINDS = {
     "trend": ('[faults.F1]\ntrend = "$name"', []),
     "seed-filter": ('[interpolator]\nname = "kriging"\nseed_filter = "$name"', ["shapely"]),
     "simulator": ('[voxels.simulator]\nname = "$name"', ["scipy"]),
+    "error-model": ('[uncertainty]\nerror_model = "$name"', ["scipy"]),
     "triangulator": ('[grid]\ntriangulator = "$name"', ["scipy"]),
     "reader": ('[[horizons]]\nname = "top"\npoints = { file = "top.picks", reader = "$name" }', []),
     "writer": ('[output]\nformats = ["$name"]', []),

@@ -15,7 +15,10 @@ from graben.core.plugins.discovery import installed_packages
 from graben_interfaces import CONTRACT_VERSION, InputError, Plugin, PluginError, Registration, suggest
 from graben_interfaces.hooks import Hooks
 
-KINDS = ("interpolator", "drift", "trend", "fault-type", "seed-filter", "simulator", "triangulator", "reader", "writer")
+KINDS = (
+    "interpolator", "drift", "trend", "fault-type", "seed-filter", "simulator", "error-model", "triangulator",
+    "reader", "writer",
+)  # fmt: skip
 
 P = TypeVar("P", bound=Plugin)
 
