@@ -14,8 +14,8 @@ EXAMPLE = ROOT / "docs" / "examples" / "vendor_plugin"
 @pytest.fixture(scope="module")
 def vendors(installed):
     """The environment with the example and a new package, each installed as its README says."""
-    installed.run("graben", "plugins", "new", "acme-drag", "--kind", "trend")
-    installed.pip("install", copy_sources(EXAMPLE, installed.folder / "example"), "-e", "acme-drag")
+    installed.run("graben", "plugins", "new", "acme", "--kind", "fault-type")
+    installed.pip("install", copy_sources(EXAMPLE, installed.folder / "example"), "-e", "acme")
     return installed
 
 
@@ -33,18 +33,26 @@ def misfit(folder):
     return np.sqrt(np.mean((z - np.where(x < 620, -300, -300 - 60 * np.exp((640 - x) / 250))) ** 2))
 
 
-def test_the_example_imports_only_the_interfaces_and_its_trend_is_short():
+def test_the_example_imports_only_the_interfaces_and_its_fault_type_is_short():
     nodes = [node for path in EXAMPLE.glob("src/*/*.py") for node in ast.walk(ast.parse(path.read_text()))]
     imported = {node.module for node in nodes if isinstance(node, ast.ImportFrom)}
     imported |= {alias.name for node in nodes if isinstance(node, ast.Import) for alias in node.names}
     assert {name for name in imported if name.startswith("graben")} == {"graben_interfaces"}
-    assert len(next(EXAMPLE.glob("src/*/listric.py")).read_text().splitlines()) < 20
+    assert len(next(EXAMPLE.glob("src/*/listric.py")).read_text().splitlines()) < 30
 
 
-def test_the_listric_trend_recovers_the_rollover(vendors, tmp_path):
+def test_the_listric_type_recovers_the_rollover(vendors, tmp_path):
     build(vendors, tmp_path / "default", "")
-    build(vendors, tmp_path / "listric", '[faults.F1]\ntrend = "listric"\n')
+    build(vendors, tmp_path / "listric", '[faults.F1]\nkind = "listric"\n')
     assert misfit(tmp_path / "default") > 5 and misfit(tmp_path / "listric") < 1
+
+
+def test_a_new_fault_type_builds_from_the_fault_file_alone(vendors, tmp_path):
+    folder = shutil.copytree(EXAMPLE / "project", tmp_path / "project")
+    (folder / "faults.csv").write_text((folder / "faults.csv").read_text().replace("normal", "acme"))
+    vendors.run("graben", "build", folder / "project.toml")
+    fault = json.loads((folder / "out" / "summary.json").read_text(encoding="utf-8"))["horizons"]["top"]["faults"]["F1"]
+    assert (fault["kind"], fault["type"], fault["trend"]["name"]) == ("normal", "acme", "acme")
 
 
 def test_inverse_distance_uses_the_seed_filter_and_the_replaced_one(vendors, tmp_path):
@@ -58,7 +66,7 @@ def test_inverse_distance_uses_the_seed_filter_and_the_replaced_one(vendors, tmp
     assert blind.fit["seed_filter"]["origin"].replace("_", "-") == "graben-vendor-example"
 
 
-@pytest.mark.parametrize(("folder", "name"), [("example", "graben-vendor-example"), ("acme-drag", "acme-drag")])
+@pytest.mark.parametrize(("folder", "name"), [("example", "graben-vendor-example"), ("acme", "acme")])
 def test_the_packages_pass_their_tests_and_the_check(vendors, folder, name):
     assert " passed" in vendors.run("python", "-m", "pytest", folder)
     assert ", 0 failed" in vendors.run("graben", "plugins", "check", name)

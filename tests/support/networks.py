@@ -31,7 +31,7 @@ def ring_of(walls, z=True):
 
 
 def network_of(lines, settings=None, area=AREA, spacing=50.0, picks=None, monitor=None):
-    settings = {name: FaultSettings(**entry) for name, entry in (settings or {}).items()}
+    settings = {key: FaultSettings(**e) if isinstance(e, dict) else e for key, e in (settings or {}).items()}
     return build_network(lines, settings, area, spacing, picks, monitor or Monitor())
 
 

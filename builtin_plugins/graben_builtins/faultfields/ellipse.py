@@ -6,13 +6,7 @@ import numpy as np
 
 from graben_builtins.faultfields.clipping import Clipping, strike_distance
 from graben_builtins.faultfields.falloff import Falloff, centre_of
-from graben_builtins.faultfields.polyline import (
-    arc_lengths,
-    point_at,
-    spread,
-    spread_times,
-    spread_transposed_times,
-)
+from graben_builtins.faultfields.polyline import arc_lengths, point_at, spread
 from graben_interfaces import DriftOperator, Fault, Floats, Ints, Sites
 
 
@@ -41,15 +35,7 @@ class Ellipse:
         rows, xy, potential = self._potential(sites)
         if self.single:
             return rows, DriftOperator(lambda throw: potential * throw, lambda weights: weights @ potential[:, None])
-        line, stations, gains = self.trace.line, self.trace.stations, self.trace.gains
-
-        def times(throws: Floats) -> Floats:
-            return potential * spread_times(line, xy, gains * throws[stations])
-
-        def transposed_times(weights: Floats) -> Floats:
-            return np.bincount(stations, gains * spread_transposed_times(line, xy, weights * potential)).astype(float)
-
-        return rows, DriftOperator(times, transposed_times)
+        return rows, self.trace.times_throw(xy, potential)
 
     def _potential(self, sites: Sites) -> tuple[Ints, Floats, Floats]:
         """The rows where it is not zero, their local positions and its values: 1/2 and -1/2 on the cut-off lines."""

@@ -78,8 +78,8 @@ class Falloff:
         return share
 
     def on_either_wall(self, clipping: Clipping) -> Floats:
-        """The mean share of the two walls, for places beyond the fault's ends, which are on neither."""
-        from_cutoff = np.abs(clipping.distance(self.index)) - self._half_gap_at(clipping.xy)
+        """The mean of the two walls' shares, which is continuous everywhere."""
+        from_cutoff = np.abs(clipping.distance_across(self.index)) - self._half_gap_at(clipping.xy)
         outward = np.clip(from_cutoff / self.radius, 0.0, 1.0)
         return (self.trend.across(outward, HANGING) + self.trend.across(outward, FOOT)) / 2
 

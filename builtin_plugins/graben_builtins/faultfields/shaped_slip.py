@@ -4,39 +4,54 @@ from __future__ import annotations
 
 from functools import cached_property
 
+import numpy as np
+
 from graben_builtins.faultfields.clipping import Clipping
 from graben_builtins.faultfields.falloff import Falloff
 from graben_builtins.faultfields.layer_sum import LayerSum
+from graben_builtins.faultfields.polyline import spread
 from graben_builtins.faultfields.slip import Slip
-from graben_interfaces import DriftOperator, Floats, Ints, Sites
+from graben_interfaces import FOOT, HANGING, DriftOperator, Floats, Ints, Sites
 
 
 class ShapedSlip(Slip):
-    """The columns of a dislocation, times the share of the displacement that the trend leaves at each site."""
+    """The columns of one fault with a trend, in two parts.
+
+    What the trend does to both walls alike scales the dislocation. What it does to one wall more than to the other
+    bends the horizon without a jump, in proportion to the throw beside it.
+    """
 
     def __init__(self, falloff: Falloff) -> None:
         super().__init__(falloff.traces, falloff.index)
         self.falloff = falloff
+        hanging, foot = (falloff.trend.across(np.ones(1), wall)[0] for wall in (HANGING, FOOT))
+        # The mean level of the walls at the edge of the trend's reach, per metre of throw. The ground there is at rest.
+        self._far_level = (hanging - foot) / 4
 
     def columns(self, sites: Sites) -> Floats:
-        return self._shares(sites)[:, None] * super().columns(sites)
+        scale, bend = self._scale_and_bend(sites)
+        throws = self.trace.per_station(spread(self.trace.line, self.traces.local(sites)))
+        return scale[:, None] * super().columns(sites) + bend[:, None] * throws
 
     def operator(self, sites: Sites) -> tuple[Ints, DriftOperator]:
         """The rows where the columns may differ from zero, and products with those rows."""
         rows = self.falloff.within_reach(sites)
-        near = sites[rows]
+        near, xy = sites[rows], self.traces.local(sites[rows])
+        scale, bend = self._scale_and_bend(near)
+        bending = self.trace.times_throw(xy, bend)
         if not len(rows):
-            return rows, DriftOperator(lambda _: near.xy[:, 0], lambda weights: weights @ self.columns(near))
-        shares = self._shares(near)
-        plain = self._layer_sum.operator(near, self.traces.local(near))
+            return rows, bending
+        plain = self._layer_sum.operator(near, xy)
         return rows, DriftOperator(
-            lambda throws: shares * plain.times(throws), lambda weights: plain.transposed_times(shares * weights)
+            lambda throws: scale * plain.times(throws) + bending.times(throws),
+            lambda weights: plain.transposed_times(scale * weights) + bending.transposed_times(weights),
         )
 
-    def _shares(self, sites: Sites) -> Floats:
+    def _scale_and_bend(self, sites: Sites) -> tuple[Floats, Floats]:
         clipping = Clipping(self.traces, sites)
         own, either = self.falloff.on_own_wall(clipping), self.falloff.on_either_wall(clipping)
-        return either + clipping.beside(self.index) * (own - either)
+        bend = clipping.wall(self.index) / 2 * (own - either) - self._far_level
+        return either, clipping.beside(self.index) * bend
 
     @cached_property
     def _layer_sum(self) -> LayerSum:

@@ -7,8 +7,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from graben_builtins.faultfields.polyline import arc_lengths, locate, point_at, spread
-from graben_interfaces import Fault, FaultNetwork, Floats, Ints, Sites
+from graben_builtins.faultfields.polyline import (
+    arc_lengths,
+    locate,
+    point_at,
+    spread,
+    spread_times,
+    spread_transposed_times,
+)
+from graben_interfaces import DriftOperator, Fault, FaultNetwork, Floats, Ints, Sites
 
 # Sites are moved by a micrometre in an odd direction, so that none lies exactly on a midline, where the side is moot.
 _NUDGE = np.array([0.7548776662e-6, 0.5698402910e-6])
@@ -54,6 +61,18 @@ class Trace:
             weighted[:, 0] += weighted[:, -1]
             return weighted[:, :-1]
         return np.add.reduceat(weighted, np.searchsorted(self.stations, np.arange(len(self.rows))), axis=1)
+
+    def times_throw(self, xy: Floats, factors: Floats) -> DriftOperator:
+        """Products with the matrix that takes the stations' throws to the throw beside each site, times a factor."""
+
+        def times(throws: Floats) -> Floats:
+            return factors * spread_times(self.line, xy, self.gains * throws[self.stations])
+
+        def transposed_times(weights: Floats) -> Floats:
+            per_vertex = self.gains * spread_transposed_times(self.line, xy, weights * factors)
+            return np.bincount(self.stations, per_vertex).astype(float)
+
+        return DriftOperator(times, transposed_times)
 
     def throw_weights(self, xy: Floats) -> Floats:
         """(sites, stations) weights of the throw beside the trace. They vanish past a tip, where sides mean nothing."""

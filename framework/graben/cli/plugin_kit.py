@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from graben.core.plugins.registry import Registry
     from graben.testing import Check
 
-_KINDS = "interpolator, drift, trend, seed-filter, simulator, error-model, triangulator, reader or writer"
+_KINDS = "interpolator, drift, trend, fault-type, seed-filter, simulator, error-model, triangulator, reader or writer"
 
 
 def check(

@@ -40,7 +40,7 @@ def list_plugins(
 
 
 def _describe(registry: Registry, kind: str, name: str) -> Iterator[str]:
-    from graben_interfaces import PluginError
+    from graben_interfaces import FaultType, PluginError
 
     try:
         plugin = registry.load(kind, name)
@@ -49,6 +49,9 @@ def _describe(registry: Registry, kind: str, name: str) -> Iterator[str]:
         return
     purpose = inspect.cleandoc(plugin.__doc__ or "").partition("\n")[0]
     yield f"  {name} (from {registry.origin(kind, name)}) {purpose}".rstrip()
+    if issubclass(plugin, FaultType):
+        defaults = {key: getattr(plugin, key, None) for key in ("sense", "dip", "trend", "trend_options", "epsilon")}
+        yield "      " + ", ".join(f"{key} = {value!r}" for key, value in defaults.items() if value)
     for option, field in plugin.Options.model_fields.items():
         default = "(required)" if field.is_required() else repr(field.get_default(call_default_factory=True))
         yield f"      {option} = {default}  {field.description or ''}".rstrip()

@@ -1,16 +1,21 @@
+import graben_vendor_example
 import numpy as np
 import pytest
 from graben_vendor_example.inverse_distance import InverseDistance
-from graben_vendor_example.listric import Listric
+from graben_vendor_example.listric import Listric, ListricFault
 from graben_vendor_example.within_reach import WithinReach
 
+from graben import Registry
 from graben.testing import checks_for
 from graben_interfaces import FOOT, HANGING, FaultNetwork, FitContext, Samples, Sites
 
+registry = Registry.installed()
+if "listric" not in registry.names("fault-type"):  # the package is not installed yet
+    registry.add_package(graben_vendor_example, "graben-vendor-example")
+PLUGINS = (ListricFault, Listric, InverseDistance, WithinReach)
 
-@pytest.mark.parametrize(
-    "check", [*checks_for(Listric), *checks_for(InverseDistance), *checks_for(WithinReach)], ids=str
-)
+
+@pytest.mark.parametrize("check", [c for plugin in PLUGINS for c in checks_for(plugin, registry=registry)], ids=str)
 def test_conformance(check):
     check()
 

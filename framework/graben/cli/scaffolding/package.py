@@ -16,6 +16,7 @@ _KINDS = {
     "interpolator": ('[interpolator]\nname = "$name"', ["scipy"]),
     "drift": ('[interpolator]\ndrift = "$name"', ["shapely"]),
     "trend": ('[faults.F1]\ntrend = "$name"', []),
+    "fault-type": ('[faults.F1]\nkind = "$name"', []),
     "seed-filter": ('[interpolator]\nname = "kriging"\nseed_filter = "$name"', ["shapely"]),
     "simulator": ('[voxels.simulator]\nname = "$name"', ["scipy"]),
     "error-model": ('[uncertainty]\nerror_model = "$name"', ["scipy"]),
@@ -26,7 +27,7 @@ _KINDS = {
 
 
 def write_package(folder: Path, kind: str, registry: Registry) -> Path:
-    """Write a package whose one plugin is named like `folder`. Returns the plugin's source file."""
+    """Write a package whose plugin is named like `folder`. Returns the plugin's source file."""
     name = folder.absolute().name
     package = "graben_" + name.lower().replace("-", "_").removeprefix("graben_")
     _check_request(name, package, kind, registry)
@@ -37,8 +38,12 @@ def write_package(folder: Path, kind: str, registry: Registry) -> Path:
         "package": package,
         "distribution": package.replace("_", "-"),
         "module": module,
-        "Class": "".join(word.capitalize() for word in re.split("[-_]", f"{name.removesuffix(f'-{kind}')}-{kind}")),
+        "Class": _classes(name, kind)[kind],
         "contract": CONTRACT_VERSION,
+        "registrations": "".join(
+            f'\n        Registration("{its_kind}", "{name}", "{package}.{module}:{its_class}"),'
+            for its_kind, its_class in _classes(name, kind).items()
+        ),
         "dependencies": ", ".join(f'"{library}"' for library in ("numpy", "pydantic", *libraries)),
         "usage": Template(usage).substitute(name=name),
     }
@@ -64,6 +69,12 @@ def write_package(folder: Path, kind: str, registry: Registry) -> Path:
     return source
 
 
+def _classes(name: str, kind: str) -> dict[str, str]:
+    """By kind, the names of the classes that the package offers. A fault type comes with a trend of the same name."""
+    words = re.split("[-_]", f"{name.removesuffix(f'-{kind}')}-{kind}")
+    return {kind: "".join(map(str.capitalize, words))} | ({"trend": "Sag"} if kind == "fault-type" else {})
+
+
 def _check_request(name: str, package: str, kind: str, registry: Registry) -> None:
     if kind not in KINDS:
         raise InputError(f'There is no kind "{kind}". {suggest(kind, KINDS)}')
@@ -71,10 +82,11 @@ def _check_request(name: str, package: str, kind: str, registry: Registry) -> No
         raise InputError(
             f'"{name}" cannot name a package. Start with a letter, and use ASCII letters, digits and single hyphens.'
         )
-    if name in registry.names(kind) or (kind, name) == ("drift", "none"):
-        raise InputError(
-            f'The {kind} "{name}" exists already. Choose another name. To take its place, register your plugin '
-            "under this name afterwards, with replaces=True."
-        )
+    for offered in _classes(name, kind):
+        if name in registry.names(offered) or (offered, name) == ("drift", "none"):
+            raise InputError(
+                f'The {offered} "{name}" exists already. Choose another name. To take its place, register your '
+                "plugin under this name afterwards, with replaces=True."
+            )
     if find_spec(package):
         raise InputError(f'"{name}" would give the package {package}, which is installed already. Choose another name.')

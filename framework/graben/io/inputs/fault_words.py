@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
+
 from graben.io.inputs.fields import parse_heading
 
 
@@ -28,11 +30,18 @@ COMPASS = (
 
 
 def word(text: str) -> str:
+    """Text without case, blanks, punctuation and remarks in brackets."""
     return parse_heading(text)[0]
 
 
+def plugin_named(text: str, names: Iterable[str]) -> str | None:
+    """The name that the text spells, whatever its case and punctuation. An exact match goes first."""
+    matches = [name for name in names if word(name) == word(text)]
+    return text if text in matches else next(iter(matches), None)
+
+
 def kind_of(text: str) -> str | None:
-    """Oblique slip such as "Dextral-Normal" has the kind of its dip-slip part."""
+    """The sense that the text names, or None. Oblique slip, as in "Dextral-Normal", goes by its dip slip."""
     if word(text) in KINDS:
         return KINDS[word(text)]
     kinds = {KINDS.get(word(part)) for part in text.replace("-", " ").replace("_", " ").split()} - {None}

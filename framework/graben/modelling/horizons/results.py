@@ -10,6 +10,7 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from graben.core.geometry import TOLERANCE
+from graben.modelling.horizons.fault_usage import drift_was_dropped
 from graben.modelling.horizons.horizon import Horizon
 from graben.structure.faults.network import given_name
 from graben_interfaces import FOOT, HANGING, Fault, FaultNetwork, LineSet, Mesh, NamedMesh, Product, Table
@@ -35,6 +36,8 @@ def horizon_summary(horizon: Horizon) -> dict[str, Any]:
 def fault_summaries(network: FaultNetwork, fit: Mapping[str, Any]) -> dict[str, dict[str, Any]]:
     """Per fault its kind, ends and size, and what `fit`, from `Method.describe`, says was used for it."""
     used = fit.get("faults", {})
+    if drift_was_dropped(fit.get("found", {})):
+        used = {name: {"drift": None, "trend": None} for name in used}
     return {fault.name: _fault_summary(fault, network) | used.get(fault.name, {}) for fault in network}
 
 
@@ -43,7 +46,7 @@ def _fault_summary(fault: Fault, network: FaultNetwork) -> dict[str, Any]:
     return {
         "kind": fault.kind,
         "type": fault.type or fault.kind,
-        "ends": [end.kind for end in fault.ends],
+        "ends": [] if fault.closed else [end.kind for end in fault.ends],
         "stops_on": [network[end.host].name for end in fault.ends if end.kind == "truncated"],
         "max_heave_m": float(fault.heave.max()),
         "max_given_throw_m": float(throws.max()) if len(throws) else None,
@@ -69,7 +72,7 @@ def cutoff_lines(name: str, network: FaultNetwork) -> LineSet:
     walls = [(fault, wall, word) for fault in network for wall, word in ((HANGING, "hanging"), (FOOT, "foot"))]
     attributes = {
         "fault": [given_name(fault) for fault, _, _ in walls],
-        "kind": [fault.kind for fault, _, _ in walls],
+        "kind": [fault.type or fault.kind for fault, _, _ in walls],
         "wall": [word for _, _, word in walls],
     }
     return LineSet(name, "cutoffs", [fault.cutoff(wall) for fault, wall, _ in walls], attributes)
@@ -87,5 +90,8 @@ def fault_polygons(name: str, network: FaultNetwork, surface: Mesh) -> LineSet:
             hanging = np.r_[np.repeat([False, True], len(fault.foot)), False]
             modelled = np.where(hanging == (fault.kind == "reverse"), np.fmax(*found), np.fmin(*found))
             ring[:, 2] = np.where(np.isnan(ring[:, 2]), modelled, ring[:, 2])
-    attributes = {"fault": [given_name(fault) for fault in network], "kind": [fault.kind for fault in network]}
+    attributes = {
+        "fault": [given_name(fault) for fault in network],
+        "kind": [fault.type or fault.kind for fault in network],
+    }
     return LineSet(name, "fault-polygons", rings, attributes)

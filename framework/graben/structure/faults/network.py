@@ -20,7 +20,7 @@ from graben.structure.faults.ends import decide_ends
 from graben.structure.faults.pairing import pair_walls
 from graben.structure.faults.pieces import join_pieces
 from graben.structure.faults.sense import settle_sense
-from graben.structure.faults.settings import FaultSettings, ResolvedSettings
+from graben.structure.faults.settings import ALL_FAULTS, OF_KIND, FaultSettings, ResolvedSettings
 from graben_interfaces import HANGING, Bools, Fault, FaultEnd, FaultNetwork, Floats, Monitor
 
 _Ends = tuple[FaultEnd, FaultEnd]
@@ -42,6 +42,10 @@ def build_network(
     walls = _connected(drafts, ends, area, spacing, monitor)
     names = _distinct_names(drafts)
     faults = [_fault(names[index], draft, ends[index], *walls[index]) for index, draft in enumerate(drafts)]
+    for draft, fault in zip(drafts, faults, strict=True):
+        own = settings.get(draft.name)
+        if own and own.throw and draft.style != "trace" and np.isfinite(fault.offset).any():
+            monitor.warn(f"the throw of fault {draft.name} has no effect: the elevations of its lines give the throw.")
     return settle_sense(FaultNetwork(tuple(faults)), np.empty((0, 3)) if picks is None else picks.xyz, monitor)
 
 
@@ -80,6 +84,11 @@ def _connected(
 def given_name(fault: Fault) -> str:
     """The fault's name in the user's files, without the number that tells its pieces apart."""
     return re.sub(r" \(piece \d+\)$", "", fault.name)
+
+
+def entry_keys(fault: Fault) -> tuple[str, str, str]:
+    """The keys of the entries in `[faults]` that hold for a fault, the one that overrides first."""
+    return given_name(fault), OF_KIND + (fault.type or fault.kind), ALL_FAULTS
 
 
 def _distinct_names(drafts: Sequence[Draft]) -> list[str]:
@@ -140,5 +149,5 @@ def _fault(name: str, draft: Draft, ends: _Ends, hanging: Floats, foot: Floats) 
         centre=stated.centre if stated.centre is None or from_west_or_south else 1 - stated.centre,
         trend=stated.trend.name if stated.trend else None,
         type=stated.type,
-        shape=stated.shape,
+        shape=stated.shape or stated.default_shape,
     )

@@ -42,10 +42,14 @@ class FaultSettings(Section):
 
 
 class ResolvedSettings(FaultSettings):
-    """Settings whose `kind` is a sense. The name of any other fault type has moved to `type`."""
+    """Settings whose `kind` is a sense. The name of any other fault type has moved to `type`.
+
+    `default_shape` holds unless the project states a `shape`.
+    """
 
     kind: FaultKind | None = None
     type: str | None = None
+    default_shape: Literal["dislocation"] | None = None
 
 
 def settings_of(

@@ -78,7 +78,7 @@ def type_defaults(fault_type: type[FaultType], name: str) -> ResolvedSettings:
     """A fault type's sense and defaults, as settings."""
     values: dict[str, object] = {"dip": fault_type.dip, "epsilon": fault_type.epsilon}
     if fault_type.trend:
-        values |= {"trend": {**fault_type.trend_options, "name": fault_type.trend}, "shape": "dislocation"}
+        values |= {"trend": {**fault_type.trend_options, "name": fault_type.trend}, "default_shape": "dislocation"}
     sense = getattr(fault_type, "sense", None)
     if sense not in SENSES or (name in SENSES and sense != name):
         allowed = name if name in SENSES else "normal, reverse or vertical"
@@ -141,8 +141,7 @@ def _own_entry(
     if trends and own.trend is None:
         if len(trends) > 1:
             raise InputError(f"{_place(parts[0])}: it has the trends {' and '.join(trends)}. Give it one.")
-        shape = own.shape or general.shape or "dislocation"
-        own = own.model_copy(update={"trend": PluginChoice(name=trends[0]), "shape": shape})
+        own = own.model_copy(update={"trend": PluginChoice(name=trends[0]), "default_shape": "dislocation"})
     return own
 
 

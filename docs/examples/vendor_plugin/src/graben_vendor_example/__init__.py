@@ -5,12 +5,13 @@ from graben_interfaces import Registration, hookimpl
 
 @hookimpl
 def graben_contract() -> int:
-    return 1
+    return 2
 
 
 @hookimpl
 def graben_plugins() -> list[Registration]:
     return [
+        Registration("fault-type", "listric", "graben_vendor_example.listric:ListricFault"),
         Registration("trend", "listric", "graben_vendor_example.listric:Listric"),
         Registration("interpolator", "inverse-distance", "graben_vendor_example.inverse_distance:InverseDistance"),
         # Graben has a seed filter of this name. Without `replaces`, using it would be an error that names both.

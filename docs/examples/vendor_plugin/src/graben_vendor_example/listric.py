@@ -1,7 +1,15 @@
 import numpy as np
 from pydantic import Field
 
-from graben_interfaces import HANGING, Floats, Options, TrendFunction
+from graben_interfaces import HANGING, FaultType, Floats, Options, TrendFunction
+
+
+class ListricFault(FaultType):
+    """A normal fault that flattens with depth."""
+
+    sense = "normal"
+    dip = 50
+    trend = "listric"
 
 
 class Listric(TrendFunction):
