@@ -16,6 +16,7 @@ True
 from __future__ import annotations
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any, Literal, TypeVar
 
 import numpy as np
@@ -367,7 +368,9 @@ def _figure(chart: Chart) -> Figure:
 
 def _map(model: Model | Horizon, name: str | None, quantity: str, interval: float | None, deviation: bool) -> Figure:
     layer = _layer(model, name)
-    return _figure(maps.field_map(_field(layer, quantity, deviation), layer, _positive("interval", interval)))
+    field = _field(layer, quantity, deviation)
+    (chart,) = maps.field_maps(replace(layer, fields=[field]), {field.kind: _positive("interval", interval)})
+    return _figure(chart)
 
 
 def _whole(model: Model | Horizon) -> Model:

@@ -12,11 +12,13 @@ import shapely
 from numpy.typing import ArrayLike
 
 from graben.analysis.audit.result import LoggedBeds
-from graben.analysis.isolines import isolines
-from graben.core.geometry.polylines import cross, project, stations
+from graben.analysis.isolines import Isolines, isolines
+from graben.core.geometry.polylines import project, stations
 from graben_interfaces import Floats, InputError, Mesh
 
 Role: TypeAlias = Literal["surface", "fault", "solid"]
+
+_USUAL_CORRIDOR = 0.02  # of the line's length
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,9 +89,14 @@ def cross_section(
     points = points[np.r_[True, np.diff(points, axis=0).any(1)]]
     parts: dict[tuple[str, Role], list[shapely.Geometry]] = {}
     for role, label, mesh in meshes:
-        for group, part in _fault_by_fault(mesh, points) if role == "fault" else [(label, mesh)]:
-            if len(found := (_cut_solid if role == "solid" else _cut_surface)(part, points)):
-                parts.setdefault((group, role), []).extend(found)
+        if role == "solid":
+            found = [(label, shape) for shape in _cut_solid(mesh, points)]
+        elif role == "fault":
+            found = _cut_faults(mesh, points)
+        else:
+            found = [(label, shape) for _, shape in _cut_surface(mesh, points)]
+        for part, shape in found:
+            parts.setdefault((part, role), []).append(shape)
     cuts = (Cut(*key, shapely.GeometryCollection(found)) for key, found in parts.items())
     return SectionCuts(name, points, tuple(cuts), tuple(_project(holes or {}, beds or LoggedBeds(), points, corridor)))
 
@@ -103,20 +110,11 @@ def beds_by_unit(holes: Sequence[ProjectedHole]) -> dict[str, list[Floats]]:
     return pieces
 
 
-def _fault_by_fault(faces: Mesh, line: Floats) -> Iterator[tuple[str, Mesh]]:
-    """Yield the faces of each fault that the plane of some leg of the section meets."""
-    if faces.groups is None:
-        return
-    met = np.zeros(len(faces.triangles), bool)
-    for start, step in zip(line, np.diff(line, axis=0), strict=False):
-        sides = cross(step, faces.vertices[:, :2] - start)[faces.triangles.T]
-        met |= (sides.min(0) <= 0) & (sides.max(0) >= 0)
-    for index in np.unique(faces.groups[met]).tolist():
-        yield faces.group_names[index], faces.select(np.flatnonzero(faces.groups == index))
+def _legs(mesh: Mesh, line: Floats) -> Iterator[tuple[Isolines, shapely.Polygon]]:
+    """Yield per straight leg the mesh's lines in the leg's whole plane, and the window that the leg spans.
 
-
-def _legs(mesh: Mesh, line: Floats) -> Iterator[tuple[list[Floats], shapely.Polygon]]:
-    """Per straight leg, the mesh's lines in the leg's whole plane, and the window that the leg spans."""
+    The first two coordinates of a line are the distance along the section and the elevation.
+    """
     if not len(mesh.triangles):
         return
     distances, z = stations(line), mesh.vertices[:, 2]
@@ -127,20 +125,35 @@ def _legs(mesh: Mesh, line: Floats) -> Iterator[tuple[list[Floats], shapely.Poly
         unfolded = Mesh(np.c_[along + near, z, across], mesh.triangles)
         # A section along the model's edge has the whole mesh on one side, which must be the side below the level.
         side = across if across.min() < 0 else -across
-        lines = [points[:, :2] for points in isolines(unfolded, side, np.zeros(1)).lines]
-        yield lines, shapely.box(near, z.min() - 1, far, z.max() + 1)
+        yield isolines(unfolded, side, np.zeros(1)), shapely.box(near, z.min() - 1, far, z.max() + 1)
 
 
-def _cut_surface(mesh: Mesh, line: Floats) -> list[shapely.Geometry]:
-    pieces = [shapely.LineString(points) & window for lines, window in _legs(mesh, line) for points in lines]
-    parts = shapely.get_parts(np.array(pieces, object))
-    return list(parts[shapely.length(parts) > 0])
+def _cut_surface(mesh: Mesh, line: Floats) -> Iterator[tuple[int, shapely.Geometry]]:
+    """Yield each line in which the section meets a surface, after a vertex of the surface beside it."""
+    for found, window in _legs(mesh, line):
+        whole = np.array([shapely.linestrings(points[:, :2]) for points in found.lines], object)
+        parts, source = shapely.get_parts(shapely.intersection(whole, window), return_index=True)
+        drawn = shapely.length(parts) > 0
+        yield from zip(found.vertices[source[drawn]].tolist(), parts[drawn], strict=True)
+
+
+def _cut_faults(faces: Mesh, line: Floats) -> list[tuple[str, shapely.Geometry]]:
+    """Return each line in which the section meets fault faces, after the name of its fault."""
+    if faces.groups is None or not len(faces.triangles):
+        return []
+    # Where two faults share a vertex each gets its own, so that no line runs on from one into the other.
+    keys, corners = np.unique(
+        faces.groups[:, None].astype(np.int64) * len(faces.vertices) + faces.triangles, return_inverse=True
+    )
+    fault, vertex = np.divmod(keys, len(faces.vertices))
+    found = sorted(_cut_surface(Mesh(faces.vertices[vertex], corners.reshape(-1, 3)), line), key=lambda cut: cut[0])
+    return [(faces.group_names[fault[beside]], shape) for beside, shape in found]
 
 
 def _cut_solid(mesh: Mesh, line: Floats) -> list[shapely.Geometry]:
     pieces = []
-    for rings, window in _legs(mesh, line):
-        outlines = [shapely.Polygon(ring) for ring in rings if len(ring) > 3]
+    for found, window in _legs(mesh, line):
+        outlines = [shapely.Polygon(ring[:, :2]) for ring in found.lines if len(ring) > 3]
         areas = [shapely.make_valid(outline, method="structure", keep_collapsed=False) for outline in outlines]
         pieces.append(reduce(shapely.symmetric_difference, areas, shapely.Polygon()) & window)
     parts = shapely.get_parts(np.array(pieces, object))
@@ -151,14 +164,13 @@ def _project(
     holes: Mapping[str, Floats], beds: LoggedBeds, line: Floats, corridor: float | None
 ) -> Iterator[ProjectedHole]:
     trace = shapely.LineString(line)
-    for name, path in holes.items():
-        offset = trace.distance(shapely.Point(path[0, :2]))
-        if offset <= (0.02 * trace.length if corridor is None else corridor):
-            logged = {unit: _on_section(line, ends) for unit, ends in beds.in_hole(name).items()}
-            yield ProjectedHole(name, _on_section(line, path), offset, logged)
-
-
-def _on_section(line: Floats, points: Floats) -> Floats:
-    """Return the distance along the section and the elevation of points in space, of any shape (..., 3)."""
-    distances = project(line, points.reshape(-1, 3)).reshape(points.shape[:-1])
-    return np.stack([distances, points[..., 2]], axis=-1)
+    collars = np.array([path[0, :2] for path in holes.values()]).reshape(-1, 2)
+    offsets = shapely.distance(trace, shapely.points(collars)).tolist()
+    for (name, path), offset in zip(holes.items(), offsets, strict=True):
+        if offset <= (_USUAL_CORRIDOR * trace.length if corridor is None else corridor):
+            units, ends = beds.in_hole(name)
+            points = np.vstack([path, ends.reshape(-1, 3)])
+            moved = np.c_[project(line, points), points[:, 2]]
+            pieces = moved[len(path) :].reshape(-1, 2, 2)
+            logged = {beds.units[unit]: pieces[units == unit] for unit in np.unique(units).tolist()}
+            yield ProjectedHole(name, moved[: len(path)], offset, logged)

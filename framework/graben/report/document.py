@@ -14,7 +14,7 @@ from graben.report import faults, sections, variograms
 from graben.report.audit import audit_blocks
 from graben.report.bodies import voxel_parts
 from graben.report.layers import Field, Layer, colours_of, layers_of
-from graben.report.maps import field_map
+from graben.report.maps import field_maps
 from graben.report.page import FILE_NAME, Block, Folded, Note, Plot, Row, Tabs, Warnings, page
 from graben.report.record import record_blocks
 from graben.report.resources import resource_blocks
@@ -123,10 +123,8 @@ def _view(model: ModelParts, layers: Sequence[Layer]) -> list[Block]:
 def _maps(model: ModelParts, layer: Layer, among: int) -> list[Block]:
     contours = model.settings.get("contours", {})
     intervals = {"elevation": contours.get("interval"), "thickness": contours.get("thickness_interval")}
-    panels = {
-        field.title: [Plot(field_map(field, layer, intervals.get(field.kind), among), _caption(field, layer))]
-        for field in layer.fields
-    }
+    maps = zip(layer.fields, field_maps(layer, intervals, among), strict=True)
+    panels = {field.title: [Plot(chart, _caption(field, layer))] for field, chart in maps}
     return [Tabs("map", panels)]
 
 

@@ -9,12 +9,12 @@ import numpy as np
 import shapely
 from scipy.spatial import KDTree
 
-from graben.core.geometry.polylines import at_distance, length, norm, stations
+from graben.core.geometry.polylines import length, norm, stations
 from graben.report import charts
 from graben.report.charts import Chart, Spec, axis, label_trace, line_trace, plain, short_names
 from graben.report.layers import Layer
 from graben.report.page import Listing, Sparkline
-from graben_interfaces import Bools, Fault, FaultNetwork, Floats
+from graben_interfaces import Bools, Fault, FaultNetwork, Floats, Mesh
 
 MANY_FAULTS = 20
 _SAME_PLACE = 0.01
@@ -39,23 +39,33 @@ def modelled_throws(layer: Layer) -> list[Throws]:
     Distances count from the western or southern end. Stretches outside the model are left out, and so are those
     where another fault comes between the walls.
     """
-    faces, met, found = layer.fault_faces, _met_by_others(layer.network), []
-    for index, fault in enumerate(layer.network):
-        corners = faces.vertices[np.unique(faces.triangles[faces.groups == index])]
-        tree, z = KDTree(corners[:, :2]), np.r_[corners[:, 2], np.nan]
-        hanging, foot = (
-            z[tree.query(wall[:, :2], 3, distance_upper_bound=_SAME_PLACE)[1]] for wall in (fault.hanging, fault.foot)
-        )
+    network, found = layer.network, []
+    on_hanging = _heights_on_faces(layer.fault_faces, [fault.hanging for fault in network])
+    on_foot = _heights_on_faces(layer.fault_faces, [fault.foot for fault in network])
+    for fault, hanging, foot, met in zip(network, on_hanging, on_foot, _met_by_others(network), strict=True):
         if fault.kind == "vertical":  # both walls are at one place
             throws = np.fmax.reduce(foot, axis=1) - np.fmin.reduce(foot, axis=1)
         else:
             throws = (foot[:, 0] - hanging[:, 0]) * (1 if fault.kind == "normal" else -1)
-        throws[met[index]] = np.nan
+        throws[met] = np.nan
         along, run = stations(fault.trace), fault.trace[-1] - fault.trace[0]
         if run[np.abs(run).argmax()] < 0:
             along, throws = along[-1] - along[::-1], throws[::-1]
         found.append(Throws(fault, along[np.isfinite(throws)], throws[np.isfinite(throws)]))
     return found
+
+
+def _heights_on_faces(faces: Mesh, lines: Sequence[Floats]) -> list[Floats]:
+    """Return per fault and point of a line on it the heights of up to three vertices of its faces there, or NaN."""
+    owners = np.zeros(0, np.int64) if faces.groups is None else faces.groups.astype(np.int64)
+    count = max(len(faces.vertices), 1)
+    fault, vertex = np.divmod(np.unique(owners[:, None] * count + faces.triangles), count)
+    # With the fault's number as a third coordinate, one tree serves all faults and keeps them apart.
+    tree = KDTree(np.c_[faces.vertices[vertex, :2], fault], balanced_tree=False)
+    lengths = [len(line) for line in lines]
+    places = np.c_[np.vstack(lines)[:, :2], np.repeat(np.arange(len(lines)), lengths)]
+    nearest = tree.query(places, 3, distance_upper_bound=_SAME_PLACE)[1]
+    return np.split(np.r_[faces.vertices[vertex, 2], np.nan][nearest], np.cumsum(lengths)[:-1])
 
 
 def _met_by_others(network: FaultNetwork) -> list[Bools]:
@@ -117,9 +127,10 @@ def _truncations(network: FaultNetwork) -> list[tuple[int, int]]:
 
 def network_chart(network: FaultNetwork) -> Chart:
     """The graph, laid over the faults' traces so that each node is near its fault."""
-    traces = [fault.trace[np.unique(np.linspace(0, len(fault.trace) - 1, 30).astype(int))] for fault in network]
-    middles = np.vstack([at_distance(trace, np.array([length(trace) / 2])) for trace in traces])
-    size = max(float(np.ptp(middles, axis=0).max()), float(np.median([length(trace) for trace in traces])))
+    traces = [fault.trace[np.r_[: len(fault.trace) - 1 : len(fault.trace) // 30 + 1, -1]] for fault in network]
+    shapes = [shapely.linestrings(trace) for trace in traces]
+    middles = shapely.get_coordinates(shapely.line_interpolate_point(shapes, 0.5, normalized=True))
+    size = max(float(np.ptp(middles, axis=0).max()), float(np.median(shapely.length(shapes))))
     nodes = _spread(middles, size * min(0.15, 0.62 / np.sqrt(len(network))))
     low, high = nodes.min(0) - 0.1 * size, nodes.max(0) + 0.1 * size
     names = short_names([fault.name for fault in network])

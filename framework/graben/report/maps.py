@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 import shapely
@@ -28,30 +28,43 @@ _SCALES = {"elevation": charts.ELEVATION, "thickness": charts.THICKNESS, "deviat
 _MARGIN = {"l": 90, "r": 100, "t": 56, "b": 50}
 
 
-def field_map(field: Field, layer: Layer, interval: float | None = None, among: int = 1) -> Chart:
-    """Return the map of one of a layer's fields.
+def field_maps(layer: Layer, intervals: Mapping[str, float | None], among: int = 1) -> list[Chart]:
+    """Return a map of each of a layer's fields.
 
     The colours come from a raster; contours, faults and picks are drawn over it as exact lines and points. The raster
-    is the coarser the more maps it is `among` in one file.
+    is the coarser the more maps it is `among` in one file. `intervals` are those of the contours, by kind of field.
     """
-    xy = field.mesh.vertices[:, :2]
+    xy = layer.fields[0].mesh.vertices[:, :2]
     low, high = layer.frame or (xy.min(0), xy.max(0))
     size = float((high - low).max())
-    colours = _colours(field, low, high, np.clip(_PIXELS_IN_ALL / among, *_PIXELS))
-    spread = colours["zmax"] - colours["zmin"]
-    if not interval or spread / interval > 4 * _CONTOURS:  # its lines would run together
-        interval = round_step(spread / (_CONTOURS if field.kind == "elevation" else _CONTOURS / 2))
-    traces = [
-        colours,
-        *_limits(field, colours),
-        *_contours(field, interval, (colours["zmin"], colours["zmax"]), size),
-        *far_traces(layer.audit.support.get(layer.name) if layer.audit else None, low, high),
-        *fault_traces(layer.network, size),
-        *_spots(field.spots.within(low, high), field.quantity.capitalize()),
+    support = layer.audit.support.get(layer.name) if layer.audit else None
+    under_holes = [*far_traces(support, low, high), *fault_traces(layer.network, size)]
+    over_holes = [
         *_barren(layer.barren.within(low, high)),
         *(audit_traces(layer.audit, layer.name) if layer.audit else ()),
     ]
-    return Chart(traces, map_layout(low, high))
+    maps = []
+    for field in layer.fields:
+        colours = _colours(field, low, high, np.clip(_PIXELS_IN_ALL / among, *_PIXELS))
+        limits = colours["zmin"], colours["zmax"]
+        traces = [
+            colours,
+            *_limits(field, colours),
+            *_contours(field, _interval(field, intervals.get(field.kind), limits), limits, size),
+            *under_holes,
+            *_spots(field.spots.within(low, high), field.quantity.capitalize()),
+            *over_holes,
+        ]
+        maps.append(Chart(traces, map_layout(low, high)))
+    return maps
+
+
+def _interval(field: Field, stated: float | None, limits: tuple[float, float]) -> float:
+    """Return the stated interval of the contours or, if there is none or its lines would run together, a round one."""
+    spread = limits[1] - limits[0]
+    if stated and spread / stated <= 4 * _CONTOURS:
+        return stated
+    return round_step(spread / (_CONTOURS if field.kind == "elevation" else _CONTOURS / 2))
 
 
 def map_layout(low: Floats, high: Floats, largest: tuple[int, int] = (1000, 680)) -> Spec:
@@ -160,7 +173,7 @@ def _apart(places: Floats, distance: float) -> list[int]:
 
 
 def fault_traces(network: FaultNetwork, size: float) -> list[Spec]:
-    """The polygons by kind, a tick on each hanging wall, and the names. `size` is the width of the map."""
+    """Return the polygons by kind, a tick on each hanging wall, and the names. `size` is the width of the map."""
     traces: list[Spec] = []
     short = short_names([given_name(fault) for fault in network])
     for kind, colour in charts.FAULT_COLOURS.items():

@@ -81,14 +81,11 @@ class LoggedBeds:
     """Per piece, an index into `units`."""
     ends: Floats = field(default_factory=lambda: np.empty((0, 2, 3)))
 
-    def in_hole(self, name: str) -> dict[str, Floats]:
-        """Return one hole's pieces by unit, each (n, 2, 3)."""
-        if name not in self.holes:
-            return {}
-        number = self.holes.index(name)
+    def in_hole(self, name: str) -> tuple[Ints, Floats]:
+        """Return `unit` and `ends` of one hole's pieces."""
+        number = self.holes.index(name) if name in self.holes else -1
         rows = slice(*np.searchsorted(self.hole, [number, number + 1]))
-        units, ends = self.unit[rows], self.ends[rows]
-        return {self.units[unit]: ends[units == unit] for unit in np.unique(units).tolist()}
+        return self.unit[rows], self.ends[rows]
 
 
 @dataclass(frozen=True, eq=False)
