@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from unittest import SkipTest
 
@@ -23,6 +23,7 @@ from graben_interfaces import (
     FitContext,
     FitError,
     Floats,
+    Gradients,
     Interpolator,
     Ints,
     Monitor,
@@ -34,9 +35,11 @@ from graben_interfaces import (
 
 _MILLIMETRE = 1e-3
 _THROW = 40.0
+_SLOPE_ERROR = 0.002
 
 
 def rules(plugin: type[Interpolator]) -> list[Rule]:
+    """The checks for every interpolator, and those for what this one declares."""
     return [
         predicts_on_every_sheet,
         keeps_a_level_horizon_level,
@@ -49,6 +52,8 @@ def rules(plugin: type[Interpolator]) -> list[Rule]:
         holdout_errors_match_a_new_fit,
         describes_itself_in_json,
         surface_pickles,
+        *([meets_its_samples] if plugin.allowed_misfit is not Interpolator.allowed_misfit else []),
+        *([follows_gradients] if plugin.takes_gradients is not Interpolator.takes_gradients else []),
         *([uses_any_drift] if plugin.default_drift is not None else []),
         *([heeds_any_seed_filter] if plugin.default_seed_filter is not None else []),
     ]
@@ -171,6 +176,37 @@ def surface_pickles(candidate: Candidate) -> None:
     surface, case = _fitted(candidate)
     here = _predict(surface, case.sites)
     expect_close(_predict(shipped(surface), case.sites), here, 0, "The unpickled surface differs")
+
+
+def meets_its_samples(candidate: Candidate) -> None:
+    """An interpolator whose `allowed_misfit` is 0 passes through its samples."""
+    method, sites = _method(candidate), _scattered(60, 1)
+    if method.interpolator.allowed_misfit() != 0:
+        raise SkipTest("It does not claim to be exact.")
+    samples = Samples(sites, folded_plane(sites.xy))
+    expect_close(_predict(_fit(method, samples), sites), samples.values, _MILLIMETRE, "It misses its samples")
+
+
+def follows_gradients(candidate: Candidate) -> None:
+    """An interpolator whose `takes_gradients` is true has the slopes of `context.gradients`, within their errors.
+    Their heights are unknown, and they may be far more than the samples."""
+    method, holes, readings = _method(candidate), _scattered(4, 1), _scattered(25, 2)
+    if not method.interpolator.takes_gradients(len(holes), len(readings)):
+        raise SkipTest("It takes no gradients.")
+
+    def dome(sites: Sites) -> Floats:
+        return -((sites.xy - SIDE / 2) ** 2).sum(axis=1) / (4 * SIDE)
+
+    gradients = Gradients(readings, _slopes(dome, readings), errors=np.full(len(readings), _SLOPE_ERROR))
+    surface = method.fit(Samples(holes, dome(holes)), FaultNetwork(), Monitor(), gradients)
+    found = _slopes(lambda sites: _predict(surface, sites), readings)
+    expect_close(found, gradients.slopes, 5 * _SLOPE_ERROR, "Its slopes differ from the gradients")
+
+
+def _slopes(height: Callable[[Sites], Floats], sites: Sites) -> Floats:
+    """Over one metre, towards the east and the north."""
+    halves = np.eye(2) / 2
+    return np.column_stack([height(Sites.plain(sites.xy + h)) - height(Sites.plain(sites.xy - h)) for h in halves])
 
 
 def uses_any_drift(candidate: Candidate) -> None:
