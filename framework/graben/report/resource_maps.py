@@ -13,7 +13,7 @@ from graben.analysis.resources.qualities import Ply
 from graben.report import charts
 from graben.report.charts import Chart, Spec, plain
 from graben.report.maps import _closed, fault_traces, map_layout
-from graben_interfaces import FaultNetwork
+from graben_interfaces import FaultNetwork, format_number
 
 _SCALED = (0.002, 0.99)  # quantiles; beside a pinch-out the strip ratio grows without limit
 _CATEGORIES = ("#4f93bf", "#96c3de", "#d2e6f1", "#8d8d8d", "#f0b868", "#c27a56", "#b1a7d6", "#f3df9a", "#8cc5a9")
@@ -84,7 +84,7 @@ def _composites(plies: Sequence[Ply], name: str) -> list[Spec]:
     for ply in plies:
         for one in (one for one in ply.composites if name in one.values):
             hole = one.intercept.hole
-            value = np.format_float_positional(one.values[name], 4, fractional=False, trim="-")
+            value = format_number(one.values[name], digits=4)
             places.setdefault(hole, one.intercept.position[:2])
             texts[hole] = texts.get(hole, f"<b>{plain(hole)}</b>") + f"<br>{plain(ply.name)}: {value}"
     if not places:

@@ -9,12 +9,12 @@ import numpy as np
 import shapely
 from scipy.spatial import KDTree
 
-from graben.analysis.resources.pieces import Pieces
+from graben.analysis.resources.pieces import Pieces, mean_of_corners
 from graben.analysis.resources.rules import Rules
 from graben.analysis.resources.sheets import largest_throw, unstacked
 from graben.analysis.resources.working_sections import LEVEL
 from graben.core.geometry.polylines import norm
-from graben_interfaces import Fault, Floats, Ints
+from graben_interfaces import Bools, Fault, Floats, Ints
 
 DISTANCE = "distance from a hole"
 _PIECES_PER_RADIUS = 4
@@ -33,15 +33,15 @@ def with_distances(sections: Pieces, holes: Floats, faults: Sequence[Fault], rul
         return sections.with_quantity(DISTANCE, np.full((len(sections), 3), _FAR))
     radii, tree = np.array(list(rules.classes.values())), KDTree(holes[:, :2])
 
-    def longest_edge(pieces: Pieces) -> Floats:
-        size = pieces.edges.max(1)
-        allowed = np.full(len(pieces), np.inf)
+    def too_large(centres: Floats, size: Floats) -> Bools:
         large = size > radii[0] / _PIECES_PER_RADIUS
-        nearest = tree.query(pieces.centres[large])[0] - size[large]
-        allowed[large] = np.r_[radii, np.inf][np.searchsorted(radii, nearest)] / _PIECES_PER_RADIUS
-        return allowed
+        beyond, size = tree.query(centres[large])[0][:, None] - radii, size[large, None]
+        # A limit may cross a piece near its circle, or anywhere within it if a fault casts a shadow.
+        at_limit = (np.abs(beyond) if rules.stop_at_throw is None else beyond) < size
+        large[large] = (at_limit & (size > radii / _PIECES_PER_RADIUS)).any(1)
+        return large
 
-    pieces = sections.refined(longest_edge)
+    pieces = sections.refined(too_large)
     centres = pieces.centres
     if rules.stop_at_throw is None:
         hole = tree.query(centres)[1]
@@ -50,7 +50,7 @@ def with_distances(sections: Pieces, holes: Floats, faults: Sequence[Fault], rul
         hole = sight.nearest_hole(np.c_[centres, pieces.mean(LEVEL)], tree, radii[-1] * (1 + 1 / _PIECES_PER_RADIUS))
     at_corners = norm(pieces.xy - holes[hole, None, :2])
     # Distance is convex, so a plane through the corners lies too high: on average by 3/4 of its excess at the centre.
-    excess = at_corners.mean(1) - norm(centres - holes[hole, :2])
+    excess = mean_of_corners(at_corners) - norm(centres - holes[hole, :2])
     return pieces.with_quantity(DISTANCE, np.where(hole[:, None] < 0, _FAR, at_corners - 0.75 * excess[:, None]))
 
 

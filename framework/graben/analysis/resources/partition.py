@@ -11,11 +11,11 @@ import shapely
 
 from graben.analysis.resources.classes import DISTANCE
 from graben.analysis.resources.headings import CUT_OFF, EXCLUDED, NO_POLYGON, RESOURCE, UNCLASSIFIED
-from graben.analysis.resources.pieces import Pieces
+from graben.analysis.resources.pieces import Pieces, mean_of_corners
 from graben.analysis.resources.properties import Property
 from graben.analysis.resources.rules import Rules
 from graben.analysis.resources.working_sections import DEPTH, THICKNESS, content, weight
-from graben_interfaces import Bools, Floats, Ints
+from graben_interfaces import Bools, Floats, Ints, format_number
 
 _AT_LIMIT = 1e-5  # metres; a seam of just the least thickness is thick enough, whatever the rounding
 
@@ -50,7 +50,7 @@ def partition(sections: Pieces, rules: Rules) -> tuple[Pieces, dict[str, Heading
 
     classes = _bands(pieces, DISTANCE, radii, [*rules.classes, UNCLASSIFIED])
     losses = [(EXCLUDED, name, _inside(pieces, area)) for name, area in rules.exclusions.items()]
-    losses += [(CUT_OFF, cut_off.reason, cut_off.margin(pieces).sum(1) < 0) for cut_off in cut_offs]
+    losses += [(CUT_OFF, cut_off.reason, mean_of_corners(cut_off.margin(pieces)) < 0) for cut_off in cut_offs]
     if radii:
         losses.append((UNCLASSIFIED, f"over {_number(radii[-1])} m from a hole", classes.codes == len(radii)))
     loss = np.zeros(len(pieces), np.int64)
@@ -74,7 +74,7 @@ def band_names(limits: Sequence[float]) -> list[str]:
 
 
 def _number(value: float) -> str:
-    return np.format_float_positional(value, trim="-")
+    return format_number(value, digits=10)
 
 
 def _over(values: Floats, limit: float) -> Floats:

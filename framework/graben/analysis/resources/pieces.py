@@ -77,14 +77,13 @@ class Pieces:
     @property
     def edges(self) -> Floats:
         """(n, 3): the length of the edge opposite each corner."""
-        return norm(self.xy[:, [1, 2, 0]] - self.xy[:, [2, 0, 1]])
+        east, north = (axis[:, [1, 2, 0]] - axis[:, [2, 0, 1]] for axis in self.corners[:2])
+        return np.sqrt(east**2 + north**2)
 
     def cut_at_zero(self, levels: Floats) -> Pieces:
         """Return the pieces cut so that a linear function, given at their corners, changes sign in none."""
-        crossed = (levels > 0).any(1) & (levels < 0).any(1)
-        if not crossed.any():
-            return self
-        return Pieces.join([self.select(~crossed), self.select(crossed)._in_three(levels[crossed])])
+        crossed = np.flatnonzero((_largest(levels) > 0) & (_largest(-levels) > 0))
+        return self._with(crossed, self.select(crossed)._in_three(levels[crossed]))
 
     def cut_along(self, polygon: shapely.Geometry) -> Pieces:
         """Return the pieces cut so that each lies wholly inside or wholly outside a polygon."""
@@ -94,31 +93,42 @@ class Pieces:
         segments = np.concatenate([np.stack([ring[:-1], ring[1:]], axis=1) for ring in rings])
         segments = segments[norm(segments[:, 1] - segments[:, 0]) > _ON_LINE]
         piece, segment = self._near(segments)
-        done, current = [], self
+        near, piece = np.unique(piece, return_inverse=True)
+        done, current = [], self.select(near)
         while True:
             sides, crossing = _sides(current.xy[piece], segments[segment])
             piece, segment, sides = piece[crossing], segment[crossing], sides[crossing]
             cut, first, counts = np.unique(piece, return_index=True, return_counts=True)
             done.append(current.select(~np.isin(np.arange(len(current)), cut)))
             if not len(cut):
-                return Pieces.join(done)
+                return self._with(near, Pieces.join(done))
             # Cutting along the middle one of a run of segments leaves half of them to each side.
             current = current.select(cut)._in_three(sides[first + counts // 2])
             piece, place = expand(np.tile(counts, 3))
             segment = segment[np.tile(first, 3)[piece] + place]
 
-    def refined(self, longest_edge: Callable[[Pieces], Floats]) -> Pieces:
-        """Return the pieces halved until none has an edge longer than the function allows for it."""
+    def refined(self, too_large: Callable[[Floats, Floats], Bools]) -> Pieces:
+        """Return the pieces halved until none is too large, as judged from its centre and its longest edge."""
         done, current = [], self
         while len(current) or not done:
             edges = current.edges
-            large = edges.max(1) > longest_edge(current)
+            large = too_large(current.centres, _largest(edges))
             done.append(current.select(~large))
             current = current.select(large)
             apex, left, right = current._from_corner(edges[large].argmax(1))
             middle = (left + right) / 2
             current = current._replaced_by([(apex, left, middle), (apex, middle, right)])
         return Pieces.join(done)
+
+    def _with(self, rows: Ints, parts: Pieces) -> Pieces:
+        """Return the pieces with some of them replaced by their parts. The others are copied only once."""
+        if len(parts) == len(rows):
+            return self
+        count = len(rows)
+        corners = np.concatenate([self.corners, parts.corners[:, count:]], axis=1)
+        source = np.r_[self.source, parts.source[count:]]
+        corners[:, rows], source[rows] = parts.corners[:, :count], parts.source[:count]
+        return Pieces(self.names, corners, source)
 
     def _in_three(self, levels: Floats) -> Pieces:
         """Return the tip of each piece that a zero line cuts off, then the two triangles of the rest."""
@@ -139,8 +149,7 @@ class Pieces:
 
     def _near(self, segments: Floats) -> tuple[Ints, Ints]:
         """Return the pairs of a piece and a segment whose boxes meet, sorted by piece and then by segment."""
-        first, second, third = self.xy.transpose(1, 0, 2)
-        low, high = np.minimum(np.minimum(first, second), third), np.maximum(np.maximum(first, second), third)
+        low, high = (sign * np.column_stack([_largest(sign * axis) for axis in self.corners[:2]]) for sign in (-1, 1))
         within = np.flatnonzero(((high >= segments.min((0, 1))) & (low <= segments.max((0, 1)))).all(1))
         boxes = shapely.linestrings(np.stack([low[within], high[within]], axis=1))
         piece, segment = shapely.STRtree(shapely.linestrings(segments)).query(boxes)
@@ -151,6 +160,10 @@ class Pieces:
 def mean_of_corners(values: Floats) -> Floats:
     """Return the mean of each row of three, several times faster than `mean` does."""
     return (values[:, 0] + values[:, 1] + values[:, 2]) / 3
+
+
+def _largest(values: Floats) -> Floats:
+    return np.maximum(np.maximum(values[:, 0], values[:, 1]), values[:, 2])
 
 
 def _sides(triangles: Floats, segments: Floats) -> tuple[Floats, Bools]:
