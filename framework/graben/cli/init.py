@@ -13,6 +13,7 @@ def init(
     out: Annotated[Path, typer.Option(help="The project file to write.")] = Path("project.toml"),
 ) -> None:
     """Draft a commented project file from data files."""
+    from graben.cli.check import show_findings
     from graben.cli.drafting import draft_project
     from graben_interfaces import InputError
 
@@ -28,4 +29,5 @@ def init(
         raise InputError(f"{out} cannot be written ({error.strerror}). Name another file with --out.") from None
     for line in draft.notes:
         typer.echo(line)
-    typer.echo(f'Wrote {out}. Read the lines marked CHECK, then run "graben check {out}" and "graben build {out}".')
+    show_findings(out)
+    typer.echo(f'Wrote {out}. Read the lines marked CHECK, then run "graben build {out}".')

@@ -1,12 +1,17 @@
+import tomllib
+
+import numpy as np
 import pytest
 from typer.testing import CliRunner
 
 from graben.cli import app
 from graben.cli.drafting import draft_project
+from graben.io.boreholes import read_boreholes
+from graben.io.job import Job
 from graben.io.project.load import load_project
 from graben.workflow.checking import check_project
 from graben_interfaces import InputError
-from support.files import Desk, picks_text
+from support.files import Desk, installed, picks_text
 
 RING = "38459000 4328500 1650\n38459540 4330500 1640\n38459460 4330500 1660\n38459000 4328500 1650\n999 999 999\n"
 
@@ -81,3 +86,95 @@ def test_two_versions_of_the_logs_are_not_joined(tmp_path):
         desk.write(f"data/{name}.csv", f"hole,from,to,unit\n{rows}")
     assert "*" not in drafted(tmp_path).boreholes.intervals.file
     assert "logs the same holes as" in (tmp_path / "p.toml").read_text("utf-8")
+
+
+PLACES = [(0, 0), (300, 20), (610, 0), (20, 290), (300, 310), (600, 300)]
+COLLARS = "hole,x,y,z\n" + "".join(f"K{i},{x},{y},100\n" for i, (x, y) in enumerate(PLACES))
+
+
+def log_rows(*logs):
+    """Each hole takes the next of `logs` in turn, and has a row of 10 m for each name in it."""
+    for index, place in enumerate(PLACES):
+        for row, name in enumerate(logs[index % len(logs)]):
+            yield f"K{index}", *place, 10 * row, 10 * row + 10, name
+
+
+def drafted_from_logs(folder, *logs):
+    desk = Desk(folder)
+    desk.write("data/collars.csv", COLLARS)
+    desk.write(
+        "data/logs.csv", "hole,from,to,unit\n" + "".join(f"{h},{a},{b},{n}\n" for h, _, _, a, b, n in log_rows(*logs))
+    )
+    return tomllib.loads(draft_project([folder / "data"], folder).text)
+
+
+@pytest.mark.parametrize(
+    ("seam", "upper", "lower"),
+    [
+        ("3煤", "3-1煤", "3-2煤"),
+        ("3煤", "3上煤", "3下煤"),
+        ("M3", "M3b", "M3a"),
+        ("B", "B1", "B2"),
+        ("GM", "GMU", "GML"),
+        ("Main Seam", "Upper Main Seam", "Main Seam Lower"),
+    ],
+)
+def test_splits_are_proposed_in_the_order_of_the_logs(tmp_path, seam, upper, lower):
+    (unit,) = drafted_from_logs(tmp_path, ["rock", seam, "rock"], ["rock", upper, "rock", lower, "rock"])["units"]
+    assert unit == {"name": seam, "splits": [upper, lower]}
+
+
+def test_splits_have_splits_and_seams_that_share_holes_have_none(tmp_path):
+    units = drafted_from_logs(tmp_path, ["M3"], ["M3a", "M3b"], ["M3a1", "M3a2", "M3b"])["units"]
+    assert units == [{"name": "M3", "splits": ["M3a", "M3b"]}, {"name": "M3a", "splits": ["M3a1", "M3a2"]}]
+    units = drafted_from_logs(tmp_path, ["3煤", "3-1煤", "3-2煤"], ["煤3", "3-1煤", "3-2煤"])["units"]
+    assert units == [{"name": "3煤", "aliases": ["煤3"]}, {"name": "3-1煤"}, {"name": "3-2煤"}]
+
+
+def test_rocks_that_repeat_become_a_voxel_model(tmp_path):
+    project = drafted_from_logs(tmp_path, ["sand", "clay", "sand", "clay"], ["clay", "sand", "clay", "sand"])
+    origin, cell, shape = (np.array(project["voxels"][key]) for key in ("origin", "cell", "shape"))
+    assert "units" not in project
+    assert (origin <= [0, 0, 60]).all()
+    assert (origin + cell * shape >= [610, 310, 100]).all()
+
+
+def test_one_table_with_unknown_headings_gives_collars_and_logs(tmp_path):
+    rows = (
+        f"{hole},{x},{y},104,{top},{base},{name}\n"
+        for hole, x, y, top, base, name in log_rows(["cover", "coal", "shale"])
+    )
+    Desk(tmp_path).write("data/wells.csv", "nr,x,y,surface,top,bottom,what\n" + "".join(rows))
+    project = drafted(tmp_path)
+    assert [unit.name for unit in project.units] == ["cover", "coal", "shale"]
+    hole = read_boreholes(Job(project, tmp_path, installed())).holes[1]
+    assert hole.path.at(hole.bases[1]).tolist() == [[300, 20, 84]]
+
+
+def test_logs_in_a_subfolder_and_collars_without_elevations_give_a_model_in_depth(tmp_path):
+    desk = Desk(tmp_path)
+    desk.write("data/坐标.csv", "钻孔名,坐标x,坐标y\n" + "".join(f"K{i},{x},{y}\n" for i, (x, y) in enumerate(PLACES)))
+    for index in range(len(PLACES)):
+        desk.write(f"data/钻孔/K{index}.csv", "序号,名称,厚度/m\n3,黄土,12\n2,3煤,8.0\n1,泥岩,5\n".encode("gbk"))
+    output = CliRunner().invoke(app, ["init", str(tmp_path / "data"), "--out", str(tmp_path)]).output
+    assert '"名称" as unit; "厚度/m" as thickness; not read: "序号"' in output
+    assert output.count("is not UTF-8") == 1
+    hole = read_boreholes(Job(load_project(tmp_path / "project.toml"), tmp_path, installed())).holes[0]
+    assert hole.path.at(hole.bases)[:, 2].tolist() == [-12, -20, -25]
+
+
+def test_samples_are_told_from_logs(tmp_path):
+    Desk(tmp_path).write("data/lab.csv", "hole,from,to,seam,Ash (%),RD\nK1,10,20,M3,14,1.4\n")
+    boreholes = drafted_from_logs(tmp_path, ["rock", "M3"])["boreholes"]
+    assert (boreholes["intervals"], boreholes["samples"]) == ("data/logs.csv", "data/lab.csv")
+
+
+def test_a_column_per_seam_gives_horizons_from_the_top_down(tmp_path):
+    rows = "".join(f"W{i},{x},{y},{20 + i},{60 + i}\n" for i, (x, y) in enumerate(PLACES))
+    Desk(tmp_path).write("data/floors.csv", f"hole,x,y,9,3\n{rows}")
+    project = drafted(tmp_path)
+    assert [(horizon.name, horizon.points.columns) for horizon in project.horizons] == [
+        ("3", {"z": "3"}),
+        ("9", {"z": "9"}),
+    ]
+    assert [(unit.top, unit.base) for unit in project.units] == [("3", "9")]

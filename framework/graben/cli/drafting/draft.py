@@ -2,26 +2,28 @@
 
 from __future__ import annotations
 
-import glob
-import os
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
-from pathlib import Path, PurePosixPath
+from dataclasses import asdict, dataclass, replace
+from pathlib import Path
 
+import numpy as np
+
+from graben.cli.drafting import boreholes
+from graben.cli.drafting.boreholes import DraftBoreholes
+from graben.cli.drafting.discovery import discover
+from graben.cli.drafting.entries import Entries, toml
+from graben.cli.drafting.findings import ROLE_WORDS, Finding, Role
 from graben.cli.drafting.frame import Frame
-from graben.cli.drafting.roles import FIELDS, Finding, raw_coordinates, role_of
-from graben.cli.drafting.sections import borehole_lines, horizon_lines, toml
+from graben.cli.drafting.horizons import DraftHorizon, find_horizons, horizon_lines, zone_lines
+from graben.cli.drafting.roles import point_findings
+from graben.core.boreholes.holes import plain_name
 from graben.core.plugins.registry import Registry
-from graben.io.inputs.fields import HOLE, STANDARD, X
-from graben.io.inputs.files import input_files, input_paths
-from graben.io.inputs.selection import guess_columns, heading_test, read_all
+from graben.core.warning_groups import group_warnings
 from graben.io.job import Job
 from graben.io.project.schema import FORMAT_VERSION, Project
-from graben.io.project.sources import Source
-from graben_interfaces import GrabenError, InputError
+from graben_interfaces import InputError
 
-_PICTURES = (".png", ".jpg", ".jpeg", ".bmp", ".npy", ".npz", ".vtk", ".vti", ".gslib", ".sgems")
 _OPTIONS = """
 [interpolator]
 name = "rbf"   # or "kriging"; "graben plugins" lists the options
@@ -36,32 +38,35 @@ formats = []   # besides OBJ and CSV: {formats}"""
 
 @dataclass(frozen=True)
 class Draft:
-    """notes: what each file was taken for, or why it is not used."""
+    """The text of a project, with notes on what each file was taken for, or why it is not used."""
 
     text: str
     notes: list[str]
 
 
 def draft_project(files: Sequence[Path], folder: Path, registry: Registry | None = None) -> Draft:
-    """A project for `folder`, with every guess marked CHECK."""
+    """Return a project for `folder`, with every guess marked CHECK."""
     job = Job(Project.model_construct(), folder.resolve(), registry or Registry.installed())
-    paths = dict.fromkeys(path.resolve() for given in files for path in input_paths(Path(), str(given)))
-    names = [_relative(path, job.folder) for path in paths]
-    pictures = [name for name in names if name.lower().endswith(_PICTURES)]
-    unused: dict[str, str] = {}
-    findings = [finding for name in names if name not in pictures for finding in _findings(job, name, unused)]
-    findings = _without_repeated_holes(findings, unused)
-    found = _by_role(findings)
-    frame = Frame.of(findings)
-    entries = _Entries(job.folder, frame)
-    body = horizon_lines(found, entries) + (borehole_lines(found, entries) if found["collars"] else [])
-    boundary = f"boundary = {entries(found['boundary'])}" if found["boundary"] else '# boundary = "outline.shp"'
-    for finding in findings:
-        if not any(used.file == finding.file for used in entries.used):
-            unused[finding.file] = f"{finding.file} seems to hold {_WORDS[finding.role]}, but fits no entry. Add it."
-    if not (body or pictures):
-        reasons = "".join(f"\n{reason}" for reason in unused.values())
-        raise InputError(f"These files hold neither points on a horizon nor collars with logs.{reasons}")
+    discovery = discover(job, files)
+    found, unused = _by_role(discovery.findings), discovery.unused
+    frame = Frame.of([finding for findings in found.values() for finding in findings])
+    entries = Entries(replace(job, project=job.project.model_copy(update=asdict(frame))), frame)
+
+    boundary = entries.line("boundary", found["boundary"]) if found["boundary"] else ['# boundary = "outline.shp"']
+    model = _model_lines(found, entries, unused)
+    for finding in discovery.findings:
+        if finding.file not in entries.used:
+            unused.setdefault(
+                finding.file, f"{finding.file} seems to hold {ROLE_WORDS[finding.role]}, but fits no entry."
+            )
+    pictures = discovery.pictures
+    if any(line == "[voxels]" for line in model):
+        unused |= {name: f"{name} may be a section. Add it under [[voxels.sections]]." for name in pictures}
+        pictures = []
+    reasons = [" ".join(group.text.split()) for group in group_warnings(dict.fromkeys(unused.values()))]
+    if not (model or pictures):
+        raise InputError("\n".join(["These files hold neither points on a horizon nor collars with logs.", *reasons]))
+
     lines = [
         "# A Graben project. Paths start in this file's folder.",
         f"format_version = {FORMAT_VERSION}",
@@ -70,116 +75,97 @@ def draft_project(files: Sequence[Path], folder: Path, registry: Registry | None
         "[grid]",
         "# extent = [0, 0, 5000, 4000]   # west, south, east, north; by default the data with a margin",
         "# cell = 25   # metres; by default from the size of the area",
-        boundary,
-        *body,
+        *boundary,
+        *model,
         *_section_lines(pictures),
         _OPTIONS.format(formats=", ".join(n for n in job.registry.names("writer") if n not in ("obj", "csv"))),
-        *(f"\n# CHECK, not used: {' '.join(reason.split())}" for reason in unused.values()),
+        *(f"\n# CHECK, not used: {reason}" for reason in reasons),
     ]
-    used = [f"{f.file}{f' [{f.sheet}]' if f.sheet else ''}: {_WORDS[f.role]}" for f in dict.fromkeys(entries.used)]
-    notes = [*used, *(f"{name}: a section" for name in pictures), *(f"Not used: {why}" for why in unused.values())]
+    sections = group_warnings(f"{name}: perhaps a section, left as a comment." for name in pictures)
+    notes = [*dict.fromkeys(entries.notes), *(one.text for one in sections), *(f"Not used: {why}" for why in reasons)]
     text = "".join(letter if letter.isprintable() or letter == "\n" else " " for letter in "\n".join(lines))
     return Draft(text + "\n", notes)
 
 
-_WORDS = {
-    "collars": "collars",
-    "intervals": "logs",
-    "surveys": "downhole surveys",
-    "points": "points on a horizon",
-    "faults": "fault lines",
-    "fault_surfaces": "fault surfaces",
-    "boundary": "a boundary",
-}
-
-
-def _relative(path: Path, folder: Path) -> str:
-    try:
-        return Path(os.path.relpath(path, folder)).as_posix()
-    except ValueError:  # another drive
-        return path.as_posix()
-
-
-def _findings(job: Job, name: str, unused: dict[str, str]) -> list[Finding]:
-    source = Source(file=name)
-    findings = []
-    try:
-        (file,) = input_files(job, source, heading_test([*STANDARD, *FIELDS], source))
-        tables = [guess_columns(table, [X]) for table in read_all(job, source, file)]
-        for table in tables:
-            sheet = table.origins[0].sheet if len(tables) > 1 else None
-            raw = raw_coordinates(table)
-            if role := role_of(table, raw, f"{'/'.join(PurePosixPath(name).parts[-2:])} {table.origins[0].sheet}"):
-                findings.append(Finding(role, name, sheet, table, raw))
-    except GrabenError as error:
-        unused[name] = str(error)
-        return []
-    if not findings:
-        headings = ", ".join(list(tables[0].columns)[:12])
-        unused[name] = f"{name} has neither x, y and z nor logs under headings that Graben knows ({headings})."
-    return findings
-
-
-def _without_repeated_holes(findings: Sequence[Finding], unused: dict[str, str]) -> list[Finding]:
-    """Two files of logs for the same holes are two versions, not two parts."""
-    kept: list[Finding] = []
-    logged_in: dict[str, str] = {}
-    for finding in findings:
-        named = finding.role == "intervals" and finding.table.has(HOLE)
-        holes = set(finding.table.text(HOLE, fill_down=True).tolist()) - {""} if named else set()
-        others = [logged_in[hole] for hole in sorted(holes) if logged_in.get(hole, finding.file) != finding.file]
-        if len(others) > len(holes) / 2:
-            unused[finding.file] = f"{finding.file} logs the same holes as {others[0]}. Name the better of the two."
-        else:
-            logged_in = dict.fromkeys(holes, finding.file) | logged_in
-            kept.append(finding)
-    return kept
-
-
-def _by_role(findings: Sequence[Finding]) -> Mapping[str, list[Finding]]:
+def _by_role(findings: Sequence[Finding]) -> defaultdict[Role, list[Finding]]:
     """Without logs, a table of holes with x, y and z holds picks. With them, its picks would only repeat the logs."""
-    has = {finding.role for finding in findings}
-    logged = {finding.file for finding in findings if finding.role == "intervals"} if "collars" in has else set()
-    found = defaultdict(list)
+    roles = {finding.role for finding in findings}
+    logged = {finding.file for finding in findings if finding.role == "intervals"} if "collars" in roles else set()
+    found: defaultdict[Role, list[Finding]] = defaultdict(list)
     for finding in findings:
-        if finding.role == "collars" and "intervals" not in has:
-            found["points"].append(replace(finding, role="points"))
+        if finding.role == "collars" and "intervals" not in roles:
+            found["points"] += point_findings(replace(finding, role="points"))
         elif not (finding.role == "points" and finding.file in logged):
             found[finding.role].append(finding)
+    if not (found["points"] or found["collars"]):  # dips that were measured on the contacts give those too
+        found["points"] = [replace(finding, role="points") for finding in found["orientations"]]
     return found
 
 
-@dataclass(frozen=True)
-class _Entries:
-    """Names findings as one TOML value, and remembers which have been named."""
+def _model_lines(found: Mapping[Role, list[Finding]], entries: Entries, unused: dict[str, str]) -> list[str]:
+    """The horizons, boreholes, units, stack and voxels."""
+    drilled = boreholes.find_boreholes(found, entries, unused) if found["collars"] else None
+    horizons = find_horizons(_beyond_the_logs(found["points"], drilled, unused), entries, unused)
+    ground = next((horizon for horizon in horizons if horizon.is_ground), None)
+    beds = [horizon for horizon in horizons if not horizon.is_ground]
+    # Grids of a succession say more than the few wells that log the same units, and both together would overlap.
+    mapped = len(beds) > 1 and all(horizon.is_mapped for horizon in beds)
+    from_logs = drilled if drilled and (drilled.choice.are_seams or not mapped) else None
+    zoned = from_logs is None and len(beds) > 1
 
-    folder: Path
-    frame: Frame
-    used: list[Finding] = field(default_factory=list)
+    if from_logs and not from_logs.choice.units:
+        return [
+            *horizon_lines(beds, found["faults"], found["orientations"], found["fault_surfaces"], entries),
+            *boreholes.table_lines(from_logs, entries, has_ground=bool(ground)),
+            *boreholes.voxel_lines(from_logs, ground.findings if ground else [], entries),
+        ]
+    for_all = found["fault_surfaces"] if zoned or (from_logs and not beds) else []
+    own_surfaces = [] if for_all else found["fault_surfaces"]
+    lines = horizon_lines(horizons, found["faults"], found["orientations"], own_surfaces, entries)
+    if drilled:
+        lines += boreholes.table_lines(drilled, entries, has_ground=bool(ground), active=bool(from_logs))
+    if from_logs:
+        faults, dips = ([], []) if beds else (found["faults"], found["orientations"])
+        lines += boreholes.unit_lines(from_logs.choice, faults, dips, entries)
+    elif drilled:
+        lines += zone_lines(beds, boreholes.zone_names(drilled.holes, beds))
+        unused |= _kept_as_comments(drilled, entries)
+    elif zoned:
+        lines += zone_lines(beds, [None] * (len(beds) - 1))
 
-    def __call__(self, findings: Sequence[Finding], where: Mapping[str, str] | None = None) -> str:
-        first = findings[0]
-        if first.role in ("collars", "intervals", "surveys"):
-            findings = [one for one in findings if one.sheet == first.sheet]
-        pattern, named = self._files(findings)
-        self.used.extend(named)
-        sheets = list(dict.fromkeys(one.sheet for one in named if one.sheet is not None))
-        entry: dict[str, object] = {"file": pattern, **self.frame.exceptions(first)}
-        entry |= {"sheet": sheets[0] if len(sheets) == 1 else sheets} if sheets else {}
-        entry |= {"where": where} if where else {}
-        return toml(entry if len(entry) > 1 else pattern)
+    stack = _topography_lines(ground, from_logs) if beds or from_logs else []
+    if for_all:
+        # Lines and surfaces under different names would model each fault twice.
+        stack += entries.line("fault_surfaces", for_all, active=not found["faults"])
+        if found["faults"]:
+            unused |= {one.file: f"{one.file} holds fault surfaces, and the fault lines are used." for one in for_all}
+    return [*lines, "", "[stack]", *stack] if stack else lines
 
-    def _files(self, findings: Sequence[Finding]) -> tuple[str, list[Finding]]:
-        """A pattern for the first file and those like it beside it, if one fits them exactly; else the first alone."""
-        first = findings[0]
-        path = PurePosixPath(first.file)
-        alike = [one for one in findings if PurePosixPath(one.file).with_stem("_") == path.with_stem("_")]
-        names = sorted({PurePosixPath(one.file).name for one in alike})
-        start = os.path.commonprefix(names)  # noqa: RUF071
-        pattern = glob.escape(first.file.removesuffix(path.name) + start.removesuffix(path.suffix)) + f"*{path.suffix}"
-        if len(names) > 1 and sorted(match.name for match in input_paths(self.folder, pattern)) == names:
-            return pattern, alike
-        return first.file, [one for one in findings if one.file == first.file]
+
+def _beyond_the_logs(points: list[Finding], drilled: DraftBoreholes | None, unused: dict[str, str]) -> list[Finding]:
+    """The points without the files that pick several of the logged units, since those were made from the logs."""
+    logged = set(map(plain_name, drilled.holes.labels)) if drilled else set()
+    repeats: defaultdict[str, list[bool]] = defaultdict(list)
+    for finding in points:
+        repeats[finding.file].append(plain_name(finding.name or "") in logged)
+    derived = [file for file, flags in repeats.items() if sum(flags) > 1]
+    unused |= {file: f"{file} holds picks of units that the logs already give." for file in derived}
+    return [finding for finding in points if finding.file not in derived]
+
+
+def _kept_as_comments(drilled: DraftBoreholes, entries: Entries) -> dict[str, str]:
+    files = {one.file for findings in drilled.tables.values() for one in findings} - entries.used
+    return {file: f"{file} holds a borehole, which only names the zones." for file in sorted(files)}
+
+
+def _topography_lines(ground: DraftHorizon | None, drilled: DraftBoreholes | None) -> list[str]:
+    if ground:
+        return [f"topography = {toml(ground.name)}   # CHECK: the ground, which cuts off what lies above it"]
+    if drilled is None:
+        return []
+    at_collar = [hole.tops[0] == 0 and hole.labels[0] in drilled.choice.units for hole in drilled.holes if hole.labels]
+    from_the_ground = len(at_collar) > 2 and np.mean(at_collar) > 0.5
+    return ['topography = "collars"   # CHECK: the ground, which the first unit reaches'] if from_the_ground else []
 
 
 def _section_lines(pictures: Sequence[str]) -> list[str]:

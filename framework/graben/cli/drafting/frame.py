@@ -7,7 +7,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from graben.cli.drafting.roles import Finding
+from graben.cli.drafting.findings import Finding
+from graben.io.boreholes.collars import has_elevations
 from graben.io.inputs.coordinates import in_degrees, north_first, says
 from graben.io.inputs.crs import utm_zone
 from graben.io.inputs.fields import DEPTHS, EASTINGS, ELEVATIONS, NORTHINGS, X, Y, Z
@@ -20,6 +21,8 @@ _DEPTH_FORMATS = (".pol", ".poi", ".gri", ".fgr", ".irap", ".zmap", ".rmsattr")
 
 @dataclass(frozen=True)
 class Frame:
+    """The project's `z`, `xy` and `crs`."""
+
     z: str
     xy: str
     crs: str | None
@@ -40,6 +43,7 @@ class Frame:
             f'z = "{self.z}"',
             '# CHECK: "east-north", or "north-east" where x is the northing, as in Chinese surveys.',
             f'xy = "{self.xy}"',
+            '# length_unit = "ft"   # for the lengths whose headings state no unit; by default metres',
             *(
                 ["# CHECK: some files are in degrees, and are reprojected to this UTM zone.", f'crs = "{self.crs}"']
                 if self.crs
@@ -49,7 +53,7 @@ class Frame:
 
     def exceptions(self, finding: Finding) -> dict[str, str]:
         """What one file's entry must state, because the file differs from the project."""
-        if finding.raw is None:
+        if finding.raw is None or finding.role == "intervals":
             return {}
         stated = {
             key: own
@@ -79,8 +83,9 @@ def _z(finding: Finding) -> str | None:
     assert finding.raw is not None
     z = finding.raw[np.isfinite(finding.raw[:, 2]), 2]
     heading = finding.table.heading(Z)
-    if heading is None or not len(z) or "positive down" in heading:
+    of_hole = finding.role in ("collars", "intervals") and not has_elevations(finding.table)
+    if heading is None or not len(z) or "positive down" in heading or of_hole:
         return None
-    if says(heading, ELEVATIONS) or np.median(z) < 0 or finding.role == "collars":
+    if says(heading, ELEVATIONS) or np.median(z) < 0 or finding.role in ("collars", "intervals"):
         return "elevation"
     return "depth" if says(heading, DEPTHS) or finding.file.lower().endswith(_DEPTH_FORMATS) else None

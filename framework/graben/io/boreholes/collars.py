@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from graben.core.boreholes.holes import DEPTH_TOLERANCE, listed, plain_name
-from graben.io.boreholes.columns import ANGLES, AZIMUTH, PLAIN_DEPTH, TOTAL_DEPTH
+from graben.io.boreholes.columns import ANGLES, AZIMUTH, FROM, PLAIN_DEPTH, THICKNESS, TO, TOTAL_DEPTH, UNIT
 from graben.io.boreholes.ground import ground_under
 from graben.io.boreholes.lengths import in_unit_of_system, unit_of_collars
 from graben.io.inputs import HOLE, InputTable, X, Y, Z, read_table
@@ -50,9 +50,9 @@ class CollarTable:
 
 def read_collars(job: Job, settings: BoreholeSettings) -> CollarTable:
     """Return the collars. A hole may have many rows, as in a table that also holds its log."""
-    table = read_table(job, settings.collars, (HOLE, X, Y, Z), (TOTAL_DEPTH, AZIMUTH, *ANGLES), "collars")
-    table = in_unit_of_system(table)
     shared = settings.collars.file == settings.intervals.file
+    optional = (TOTAL_DEPTH, AZIMUTH, *ANGLES, *((UNIT, FROM, TO, THICKNESS) if shared else ()))
+    table = in_unit_of_system(read_table(job, settings.collars, (HOLE, X, Y, Z), optional, "collars"))
     names = _hole_names(table, fill_down=shared)
     rows_of: defaultdict[str, list[int]] = defaultdict(list)
     for row, name in enumerate(names):

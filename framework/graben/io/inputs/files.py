@@ -28,7 +28,7 @@ def input_paths(folder: Path, name: str) -> list[Path]:
         if path.is_file():
             return [path]
         found = path.iterdir() if path.is_dir() else (folder / m for m in glob.glob(str(relative), root_dir=folder))  # noqa: PTH207
-        files = [p for p in found if p.is_file() and p.suffix.lower() not in _COMPANIONS and p.name[0] not in ".~"]
+        files = [p for p in found if is_data_file(p)]
         beside = [p.name for p in path.parent.iterdir()] if not files and path.parent.is_dir() else []
     except (OSError, ValueError) as error:
         raise InputError(f"{name} cannot be opened ({error}). Check the path.") from None
@@ -38,6 +38,11 @@ def input_paths(folder: Path, name: str) -> list[Path]:
         raise InputError(f"{name} is a path on a Windows drive. Give it relative to the project file.")
     hint = suggest(path.name, beside) if beside else "Paths start in the project file's folder."
     raise InputError(f"{name}: there is no such file in {path.parent}. {hint}")
+
+
+def is_data_file(path: Path) -> bool:
+    """Whether a file in a folder counts as an input, and is not hidden or the companion of another."""
+    return path.is_file() and path.suffix.lower() not in _COMPANIONS and path.name[0] not in ".~"
 
 
 def _as_on_disk(path: Path) -> Path:

@@ -50,11 +50,21 @@ def read_table(
     for file in input_files(job, source, heading_test([*fields, *STANDARD], source)):
         tables += _chosen(read_all(job, source, file), file, source, needs, purpose)
     table = join_tables(tables, fields)
-    table = replace(
-        table, use=ColumnUse(f"{table.label} ({purpose})" if purpose else table.label, tuple(table.columns))
-    )
+    label = f"{table.label} ({purpose})" if purpose else table.label
+    table = replace(table, use=ColumnUse(label, tuple(table.columns), copies=_copies(table)))
     job.tables_read.append(table.use)
     return _filtered(guess_columns(table, needs), [*fields, *STANDARD])
+
+
+def _copies(table: InputTable) -> dict[str, str]:
+    """For each column that repeats an earlier one, that column."""
+    first_like: dict[tuple[object, ...], str] = {}
+    copies = {}
+    for heading, cells in table.columns.items():
+        first = first_like.setdefault(tuple(cells[:100].tolist()), heading)
+        if first != heading and any(cells[:100].tolist()) and np.array_equal(cells, table.columns[first]):
+            copies[heading] = first
+    return copies
 
 
 def read_all(job: Job, source: Source, file: InputFile) -> list[InputTable]:

@@ -26,7 +26,7 @@ class InputTable(CellTable):
         """Z, or another column of heights, as elevation."""
         z = elevations(self, field)
         heading = self.require(field or Z)
-        turned_over = np.nansum(z * self.values(heading)) < 0
+        turned_over = np.nansum(z * self.values(heading)) < 0 or "positive down" in heading
         self.use.meanings[heading] = "depth below the datum" if turned_over else "elevation"
         return z
 
