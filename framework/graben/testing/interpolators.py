@@ -52,8 +52,8 @@ def rules(plugin: type[Interpolator]) -> list[Rule]:
         holdout_errors_match_a_new_fit,
         describes_itself_in_json,
         surface_pickles,
-        *([meets_its_samples] if plugin.allowed_misfit is not Interpolator.allowed_misfit else []),
-        *([follows_gradients] if plugin.takes_gradients is not Interpolator.takes_gradients else []),
+        meets_its_samples,
+        follows_gradients,
         *([uses_any_drift] if plugin.default_drift is not None else []),
         *([heeds_any_seed_filter] if plugin.default_seed_filter is not None else []),
     ]

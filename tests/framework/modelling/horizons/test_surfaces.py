@@ -55,7 +55,7 @@ def test_a_twin_is_met_and_named_and_changes_nothing_far_from_it(name, apart, hi
 def test_repeated_picks_are_all_met_and_stay_within_their_own_scatter(seed, count, spread):
     rng = np.random.default_rng(seed)
     errors = np.r_[np.zeros(30), rng.uniform(-1, 1, count)]
-    xy = np.vstack([scatter(30), (400, 600) + rng.uniform(-spread, spread, (count, 2))])
+    xy = np.vstack([scatter(30), np.add((400, 600), rng.uniform(-spread, spread, (count, 2)))])
     data, probes = samples(xy, plane(xy) + errors), scatter(300, 1)
     surface = fit("rbf", data)
     assert surface.predict(data.sites) == pytest.approx(data.values, abs=1e-4)
