@@ -128,9 +128,10 @@ def _open(file: InputFile) -> Any:
 
 def _decoded(name: str) -> str:
     r"""A name without the escapes \U+ and \M+, in which older drawings hold letters outside their code page."""
-    from ezdxf.lldxf.encoding import decode_dxf_unicode, decode_mif_to_unicode
+    from ezdxf.lldxf.encoding import decode_mif_to_unicode
 
-    return str(decode_mif_to_unicode(decode_dxf_unicode(name)))
+    name = re.sub(r"\\U\+([0-9A-Fa-f]{4})", lambda escape: chr(int(escape[1], 16)), name)
+    return re.sub(r"\\M\+[1-5][0-9A-Fa-f]{4}", lambda escape: decode_mif_to_unicode(escape[0].upper()), name)
 
 
 def _block_name(insert: Any) -> str:

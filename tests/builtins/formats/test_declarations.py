@@ -182,6 +182,7 @@ COS_30 = 0.75**0.5
 @pytest.mark.parametrize(
     ("text", "east_and_down"),
     [(AGS4, [[0, 40], [15, 50 + 30 * COS_30]]), (AGS3, [[20, 40 * COS_30], [40, 80 * COS_30]])],
+    ids=["AGS4", "AGS3"],
 )
 def test_ags_holes_run_straight_in_each_section(tmp_path, text, east_and_down):
     desk = Desk(tmp_path, boreholes=dict.fromkeys(("collars", "intervals", "surveys"), "site.ags"))

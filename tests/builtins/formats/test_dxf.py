@@ -74,7 +74,7 @@ DRAWINGS = {
     "mirrored arc": lambda space: space.add_arc((10, 20, 5), 80, 10, 100, dxfattribs=MIRRORED),
     "circle": lambda space: space.add_circle((10, 20, 5), 80),
     "ellipse": lambda space: space.add_ellipse((10, 20, 5), (60, 30, 0), 0.5, 0.3, 4),
-    "spline": lambda space: space.add_open_spline([(0, 0, 1), (40, 50, 2), (90, -20, 3), (120, 30, 4), (200, 0, 5)]),
+    "spline": lambda space: space.add_open_spline([(0, 0), (40, 50), (90, -20), (120, 30), (200, 0)]),
     "solid": lambda space: space.add_solid([(0, 0), (100, 0), (0, 80), (100, 90)]),
     "hatch with an island": lambda space: hatch(space, SQUARE, ISLAND, elevation=(0, 0, 12)),
     "mirrored hatch": lambda space: hatch(space, SQUARE, **MIRRORED),

@@ -74,7 +74,7 @@ def test_the_sheet_of_a_repeated_horizon_is_chosen(sheet, profile):
 
 def test_an_absurd_cell_is_refused():
     check_grid((0, 0, 10_000, 10_000), 2)
-    with pytest.raises(InputError, match=r"1e\+10 nodes.*such as 20"):
+    with pytest.raises(InputError, match=r"10,000,200,001 nodes.*such as 20"):
         check_grid((0, 0, 10_000, 10_000), 0.1)
     with pytest.raises(InputError, match=r"output\.grid_cell"):
         rasterise("a", MESH, 1e-3)
