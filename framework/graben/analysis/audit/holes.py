@@ -133,12 +133,12 @@ def _table(
 ) -> dict[str, Any]:
     """Return a row for each end of each intercept, and one for each misfit that is at no such end."""
     parts = []
+    outcome_at = {end: misfit.outcome for misfit in misfits for end in (misfit.start, misfit.end)}
     for contact, logged, inward in (("top", demands.intercepts.starts, 1), ("base", demands.intercepts.ends, -1)):
         beside_unit, beside_rock = logged + inward * _BESIDE, logged - inward * _BESIDE
-        outcomes = np.where(demands.absent.holds(beside_rock), "met", "bound").astype(object)
-        outcomes[~demands.present.holds(beside_unit)] = "not checked"
-        outcome_at = {end: misfit.outcome for misfit in misfits for end in (misfit.start, misfit.end)}
-        outcomes = [outcome_at.get(station, usual) for station, usual in zip(logged.tolist(), outcomes, strict=True)]
+        checked, both_sides = demands.present.holds(beside_unit), demands.absent.holds(beside_rock)
+        if_fitting = np.select([~checked, both_sides], ["not checked", "met"], "bound").tolist()
+        outcomes = [outcome_at.get(station, usual) for station, usual in zip(logged.tolist(), if_fitting, strict=True)]
         modelled = _nearest(logged, crossings.position[crossings.step == inward], drilling)
         parts.append(_rows(contact, logged, modelled, outcomes))
 

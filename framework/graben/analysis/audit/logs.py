@@ -10,7 +10,7 @@ from graben.analysis.audit.drilling import Drilling, Stretches, runs
 from graben.analysis.audit.result import LoggedBeds
 from graben.analysis.audit.subjects import AuditedStack, AuditedUnit
 from graben.core.boreholes.holes import plain_name
-from graben_interfaces import Bools, Floats
+from graben_interfaces import Bools
 
 _OTHER_ROCK, _SAYS_NOTHING = -1, -2  # a row's unit, where it is none of the project's
 
@@ -107,7 +107,7 @@ class Logs:
         gaps = Stretches(self._rows.ends[upper], self._rows.starts[lower])
         widths = gaps.ends - gaps.starts
         # A thick unit may have partings as thick as itself.
-        lengths: Floats = np.bincount(self._hole, (self._rows.ends - self._rows.starts) * seam)
+        lengths = np.bincount(self._hole, (self._rows.ends - self._rows.starts) * seam)
         widest = np.maximum(self._stack.max_parting, lengths[self._hole[upper]])
         return gaps[joined & (widths > 0) & (widths <= widest + 1e-6)]
 
