@@ -36,10 +36,31 @@ class Picks:
 class FaultLine:
     """One line of a fault on a horizon: a cut-off line, a closed ring or a single trace.
 
-    points: (n, 2) or (n, 3); z may be NaN.
-    wall: which cut-off line this is. Without it, a line that ends where it began is a ring, any other a trace.
-    throw: the largest throw in metres. dip: degrees. dip_direction: degrees clockwise from north.
-    age: larger is older. source: the file, for messages.
+    Parameters
+    ----------
+    name : str
+        Lines that share it are the walls or pieces of one fault.
+    points : (n, 2) or (n, 3) array
+        Easting, northing and elevation. An elevation may be NaN.
+    kind : str, optional
+        "normal", "reverse", "vertical", or the name of another installed fault type.
+    wall : {"hanging", "foot"}, optional
+        Which cut-off line this is. Without it, a line that ends where it began is a ring, and any other a trace.
+    throw : float, optional
+        The largest throw, in metres.
+    dip, dip_direction : float, optional
+        In degrees. The direction is clockwise from north, and points to the hanging wall.
+    age : float, optional
+        Larger is older.
+    source : str
+        The file, for messages.
+    trend : str, optional
+        The name of a trend function.
+
+    Examples
+    --------
+    >>> FaultLine("F1", np.array([[480, 150], [490, 850]]), kind="normal", throw=20, dip=65).place
+    'faults, fault F1'
     """
 
     name: str
@@ -53,9 +74,14 @@ class FaultLine:
     source: str = "faults"
     trend: str | None = None
 
+    @property
+    def place(self) -> str:
+        """How a message names the fault."""
+        return f"{self.source}, fault {self.name}"
+
 
 def vertices_with_elevation(lines: Sequence[FaultLine]) -> Floats:
-    """(n, 3), from all the lines."""
+    """The vertices of all the lines that have an elevation, (n, 3)."""
     given = [np.asarray(line.points, float) for line in lines]
     vertices = np.vstack([np.empty((0, 3)), *(points for points in given if points.shape[1:] == (3,))])
     return vertices[np.isfinite(vertices).all(axis=1)]
@@ -63,10 +89,35 @@ def vertices_with_elevation(lines: Sequence[FaultLine]) -> Floats:
 
 @dataclass(frozen=True, eq=False)
 class FaultPoints:
-    """Points on one fault's surface, (n, 3): scattered, from sticks or from a mesh."""
+    """Points on one fault's surface: scattered, from sticks or from a mesh.
+
+    Parameters
+    ----------
+    name : str
+        The fault's name.
+    points : (n, 3) array
+        Easting, northing and elevation.
+    kind : str, optional
+        "normal", "reverse", "vertical", or the name of another installed fault type.
+    source : str
+        The file, for messages.
+    trend : str, optional
+        The name of a trend function.
+
+    Examples
+    --------
+    >>> sticks = np.array([[400, 0, 100], [500, 0, -100], [400, 800, 100], [500, 800, -100]])
+    >>> FaultPoints("F1", sticks, kind="normal").place
+    'fault_surfaces, fault F1'
+    """
 
     name: str
     points: Floats
     kind: str | None = None
     source: str = "fault_surfaces"
     trend: str | None = None
+
+    @property
+    def place(self) -> str:
+        """How a message names the fault."""
+        return f"{self.source}, fault {self.name}"

@@ -47,7 +47,7 @@ def decide_ends(drafts: Sequence[Draft], area: shapely.Geometry, monitor: Monito
             cycle = [contact.fault, *networkx.shortest_path(graph, contact.host, contact.fault)]
             name, host = drafts[contact.fault].name, drafts[contact.host].name
             monitor.warn(
-                f"{drafts[contact.fault].source}, fault {name}: it seems to {_chain(cycle, drafts, 'end')}. To break "
+                f"{drafts[contact.fault].place}: it seems to {_chain(cycle, drafts, 'end')}. To break "
                 f'this cycle, {name} does not stop on {host}. State "stops_on" to choose otherwise.'
             )
             continue
@@ -62,12 +62,16 @@ def decide_ends(drafts: Sequence[Draft], area: shapely.Geometry, monitor: Monito
 
 def _body(draft: Draft) -> shapely.Geometry:
     """The polygon with its outline, which is all there is of a vertical fault."""
+    if draft.closed:
+        one, other = (shapely.make_valid(shapely.Polygon(wall[:, :2])) for wall in (draft.hanging, draft.foot))
+        return shapely.GeometryCollection([one.symmetric_difference(other), one.boundary, other.boundary])
     outline = shapely.LineString(draft.ring[:, :2])
     return shapely.GeometryCollection([shapely.build_area(shapely.node(outline)), outline])
 
 
 def _stated_infinite(draft: Draft, end: int) -> bool:
-    choice = draft.settings.infinite
+    """A ring fault's ends count as infinite, since they keep their throw."""
+    choice = draft.closed or draft.settings.infinite
     if not isinstance(choice, str):
         return bool(choice)
     return bool(((draft.foot[-1, :2] - draft.foot[0, :2]) @ _COMPASS[choice] > 0) == end)
@@ -106,7 +110,7 @@ def _stated_contacts(
             ]
             if not options:
                 raise InputError(
-                    f'{first.source}, fault {name}: no end is left to stop on {host_name}. Change "infinite" '
+                    f'{first.place}: no end is left to stop on {host_name}. Change "infinite" '
                     'to name one end, or shorten "stops_on".'
                 )
             contacts.append(min(options, key=lambda contact: (contact.fault == contact.host, contact.distance)))
@@ -119,8 +123,7 @@ def _refuse_cycle(graph: networkx.DiGraph, drafts: Sequence[Draft]) -> None:
         cycle = [fault for fault, _ in networkx.find_cycle(graph)]
         first = drafts[cycle[0]]
         raise InputError(
-            f"{first.source}, fault {first.name}: {_chain([*cycle, cycle[0]], drafts, 'ends')}. "
-            'Remove one of these "stops_on" entries.'
+            f'{first.place}: {_chain([*cycle, cycle[0]], drafts, "ends")}. Remove one of these "stops_on" entries.'
         )
 
 

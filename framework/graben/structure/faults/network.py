@@ -14,8 +14,9 @@ import shapely
 
 from graben.core.geometry import TOLERANCE, polylines
 from graben.core.observations import FaultLine, Picks
-from graben.structure.faults import caps, junctions, traces
-from graben.structure.faults.drafts import Draft, draft_faults
+from graben.structure.faults import caps, junctions, ring_faults, traces
+from graben.structure.faults.drafting import draft_faults
+from graben.structure.faults.drafts import Draft
 from graben.structure.faults.ends import decide_ends
 from graben.structure.faults.pairing import pair_walls
 from graben.structure.faults.pieces import join_pieces
@@ -24,6 +25,8 @@ from graben.structure.faults.settings import ALL_FAULTS, OF_KIND, FaultSettings,
 from graben_interfaces import HANGING, Bools, Fault, FaultEnd, FaultNetwork, Floats, Monitor
 
 _Ends = tuple[FaultEnd, FaultEnd]
+
+_NEARLY_CIRCULAR = 0.8  # the roundness of an ellipse twice as long as it is wide is 0.84
 
 
 def build_network(
@@ -38,6 +41,9 @@ def build_network(
     drafts = join_pieces(draft_faults(lines, settings, monitor))
     if not drafts:
         return FaultNetwork()
+    xyz = np.empty((0, 3)) if picks is None else picks.xyz
+    for draft in drafts:
+        _warn_if_ring_fault(draft, xyz, monitor)
     ends = decide_ends(drafts, area, monitor)
     walls = _connected(drafts, ends, area, spacing, monitor)
     names = _distinct_names(drafts)
@@ -46,7 +52,20 @@ def build_network(
         own = settings.get(draft.name)
         if own and own.throw and draft.style != "trace" and np.isfinite(fault.offset).any():
             monitor.warn(f"the throw of fault {draft.name} has no effect: the elevations of its lines give the throw.")
-    return settle_sense(FaultNetwork(tuple(faults)), np.empty((0, 3)) if picks is None else picks.xyz, monitor)
+    return settle_sense(FaultNetwork(tuple(faults)), xyz, monitor)
+
+
+def _warn_if_ring_fault(draft: Draft, picks: Floats, monitor: Monitor) -> None:
+    """A round gap with picks in it is more likely a block inside a ring fault."""
+    if draft.style != "ring" or draft.kind != "normal" or draft.settings.ring_fault is not None:
+        return
+    if ring_faults.roundness(draft.ring) > _NEARLY_CIRCULAR:
+        inside = shapely.contains_xy(shapely.Polygon(draft.ring[:, :2]), picks[:, :2]).sum()
+        if inside > 1:
+            monitor.warn(
+                f"{draft.place}: its round outline is taken for a gap, though {inside:,} picks lie inside. If it runs "
+                'round a block, state "ring_fault = true".'
+            )
 
 
 def reconnect(network: FaultNetwork, area: shapely.Geometry, spacing: float) -> FaultNetwork:
@@ -61,6 +80,7 @@ def reconnect(network: FaultNetwork, area: shapely.Geometry, spacing: float) -> 
             "walls",
             ResolvedSettings(stops_on=tuple(network[end.host].name for end in fault.ends if end.kind == "truncated")),
             "faults",
+            fault.closed,
         )
         for fault in network
     ]
@@ -105,7 +125,7 @@ def _finished(
 ) -> Draft:
     if draft.style == "trace":
         draft = replace(traces.widened(draft, ends, spacing, monitor), style="walls")
-    for end in ends:
+    for end in () if draft.closed else ends:
         draft = draft.reversed()  # each end is the last in turn
         if end.kind == "truncated":
             host = drafts[end.host]
@@ -116,7 +136,7 @@ def _finished(
         else:
             if caps.end_throw(draft) > 50 * TOLERANCE and area.contains(shapely.Point(caps.end_point(draft))):
                 monitor.warn(
-                    f"{draft.source}, fault {draft.name}: it ends in the open with {caps.end_throw(draft):.2f} m of "
+                    f"{draft.place}: it ends in the open with {caps.end_throw(draft):.2f} m of "
                     'throw, which dies out abruptly there. Extend its lines, or state "stops_on" or "infinite".'
                 )
             draft = caps.closed(draft, spacing)

@@ -16,7 +16,11 @@ def cap(network: FaultNetwork, index: int, end: int) -> Floats:
     if stop.kind != "truncated":
         return corners
     line = network[stop.host].cutoff(stop.wall)[:, :2]
-    return np.vstack([corners[0], polylines.between(line, *polylines.project(line, corners)), corners[1]])
+    along, length = polylines.project(line, corners), polylines.length(line)
+    if network[stop.host].closed and np.ptp(along) > length / 2:  # the short way passes the ring's first vertex
+        line = np.vstack([line, line[1:]])
+        along[along.argmin()] += length
+    return np.vstack([corners[0], polylines.between(line, *along), corners[1]])
 
 
 def outline(network: FaultNetwork, index: int) -> Floats:

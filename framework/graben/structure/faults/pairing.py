@@ -36,7 +36,10 @@ def _rungs(hanging: Floats, foot: Floats) -> Floats:
     """(n, 2) fractional vertex numbers of the places that face each other, ascending in both columns."""
     if hanging.shape == foot.shape and polylines.norm(hanging - foot).max() <= TOLERANCE:
         return np.repeat(np.arange(len(foot), dtype=float)[:, None], 2, axis=1)
-    facing = polylines.at_distance(foot, np.maximum.accumulate(polylines.project(foot, hanging)))
+    opposite = polylines.project(foot, hanging)
+    if polylines.norm(foot[0] - foot[-1]) <= TOLERANCE:  # on a ring fault, either end is as near as the other
+        opposite[0] = 0
+    facing = polylines.at_distance(foot, np.maximum.accumulate(opposite))
     midline = (hanging + facing) / 2
     midline[[0, -1]] = (hanging[[0, -1]] + foot[[0, -1]]) / 2
     first, second = (_positions(wall, midline) for wall in (hanging, foot))

@@ -10,6 +10,7 @@ import numpy as np
 from graben.core.geometry import polylines
 from graben.structure.faults import caps
 from graben.structure.faults.drafts import Draft
+from graben.structure.faults.ring_faults import facing_rings
 from graben_interfaces import Floats
 
 _IN_LINE = np.cos(np.radians(60))
@@ -20,13 +21,24 @@ def join_pieces(drafts: list[Draft]) -> list[Draft]:
     drafts = list(drafts)
     for first, second in combinations(range(len(drafts)), 2):
         if drafts[first].name == drafts[second].name and (joined := _joined(drafts[first], drafts[second])):
-            drafts[first] = joined
+            drafts[first] = _closed_if_ring(joined)
             del drafts[second]
             return join_pieces(drafts)
     return drafts
 
 
+def _closed_if_ring(draft: Draft) -> Draft:
+    """Arcs that together go all the way round a block are a ring fault."""
+    meets_itself = polylines.norm(caps.end_point(draft) - caps.end_point(draft.reversed())) <= draft.tolerance
+    if not meets_itself or draft.style == "ring" or draft.settings.ring_fault is False or caps.dies_out(draft):
+        return draft
+    hanging, foot = facing_rings(draft.hanging, draft.foot)
+    return replace(draft, hanging=hanging, foot=foot, closed=True)
+
+
 def _joined(first: Draft, second: Draft) -> Draft | None:
+    if first.closed or second.closed:
+        return None
     if (first.kind, first.style, first.settings) != (second.kind, second.style, second.settings):
         return None
     for turn_first, turn_second in product((False, True), repeat=2):

@@ -59,10 +59,19 @@ def settle_sense(network: FaultNetwork, picks: Floats, monitor: Monitor) -> Faul
         elif support < _DECISIVE:
             monitor.warn(
                 f"fault {network[index].name}: the data do not show on which side its hanging wall lies, so it is "
-                'taken to be on the left of the line as drawn. State "dip_direction" to settle it.'
+                f'taken to be {_side_of_hanging_wall(network[index])}. State "dip_direction" to settle it.'
             )
     settled = flipped(network, flips)
     return FaultNetwork(tuple(replace(f, sense_known=True) if i in doubtful else f for i, f in enumerate(settled)))
+
+
+def _side_of_hanging_wall(fault: Fault) -> str:
+    if fault.closed:
+        return "inside the ring" if polylines.signed_area(fault.trace) > 0 else "outside the ring"
+    east, north = fault.trace[-1] - fault.trace[0]
+    if abs(north) > abs(east):
+        return "to the west" if north > 0 else "to the east"
+    return "to the north" if east > 0 else "to the south"
 
 
 def _support_for_left(fault: Fault, points: Floats, tree: KDTree, others: shapely.STRtree) -> float:

@@ -35,6 +35,7 @@ class FaultSettings(Section):
     centre: float | None = Field(None, ge=0, le=1)
     units: tuple[str, ...] | None = None
     shape: Literal["dislocation", "ellipse"] | None = None
+    ring_fault: bool | None = None
 
     def stated(self) -> dict[str, object]:
         """The keys that have a value."""

@@ -22,11 +22,14 @@ def widened(draft: Draft, ends: tuple[FaultEnd, FaultEnd], spacing: float, monit
     """The two cut-off lines on either side of a trace, which runs midway between them in plan and in height."""
     throw, dip = draft.settings.throw, draft.settings.dip
     if throw is None:
-        place = f"{draft.source}, fault {draft.name}"
         if np.isfinite(draft.foot[:, 2]).any():
-            monitor.warn(f"{place}: a trace's z belongs to neither wall, so it is not used. State a throw to use it.")
+            monitor.warn(
+                f"{draft.place}: a trace's z belongs to neither wall, so it is not used. State a throw to use it."
+            )
         if draft.kind != "vertical":
-            monitor.warn(f"{place}: a trace has no gap or overlap without a throw and a dip. State both to get one.")
+            monitor.warn(
+                f"{draft.place}: a trace has no gap or overlap without a throw and a dip. State both to get one."
+            )
         line = draft.foot * (1, 1, np.nan)
         return replace(draft, hanging=line, foot=line)
     line = polylines.densify(draft.foot, min(spacing, draft.length / 16))
@@ -34,6 +37,11 @@ def widened(draft: Draft, ends: tuple[FaultEnd, FaultEnd], spacing: float, monit
     gap = -offset / np.tan(np.radians(dip)) if dip and dip < 90 and draft.kind != "vertical" else 0 * offset
     # A direction taken over the width of the polygon keeps the walls from looping at a kink.
     along, window = polylines.stations(line), np.abs(gap).max() + draft.length / 100
-    strike = polylines.unit(polylines.at_distance(line, along + window) - polylines.at_distance(line, along - window))
+    ahead, behind = along + window, along - window
+    if draft.closed:
+        ahead, behind = ahead % along[-1], behind % along[-1]
+    strike = polylines.unit(polylines.at_distance(line, ahead) - polylines.at_distance(line, behind))
     half = np.c_[-strike[:, 1] * gap, strike[:, 0] * gap, offset] / 2
+    if draft.closed:
+        half[-1] = half[0]
     return replace(draft, hanging=line + half, foot=line - half)

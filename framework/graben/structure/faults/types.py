@@ -70,7 +70,7 @@ def resolve_fault_types(
     # A type in "*" has gone to the faults that it holds for, and must not reach the others.
     if general.type:
         resolved[ALL_FAULTS] = general.model_copy(update={"type": None})
-    with_senses = [replace(f, kind=types.sense(f.kind, _place(f))) if f.kind else f for f in faults]
+    with_senses = [replace(f, kind=types.sense(f.kind, f.place)) if f.kind else f for f in faults]
     return with_senses, dict(resolved)
 
 
@@ -136,26 +136,22 @@ def _own_entry(
     if own.kind is None:
         type_name = _type_in_files(parts, types) if any(part.kind for part in parts) else general.type
         if type_name:
-            own = own.model_copy(update={"type": type_name, "kind": types.sense(type_name, _place(parts[0]))})
+            own = own.model_copy(update={"type": type_name, "kind": types.sense(type_name, parts[0].place)})
     trends = list(dict.fromkeys(part.trend for part in parts if part.trend))
     if trends and own.trend is None:
         if len(trends) > 1:
-            raise InputError(f"{_place(parts[0])}: it has the trends {' and '.join(trends)}. Give it one.")
+            raise InputError(f"{parts[0].place}: it has the trends {' and '.join(trends)}. Give it one.")
         own = own.model_copy(update={"trend": PluginChoice(name=trends[0]), "default_shape": "dislocation"})
     return own
 
 
 def _type_in_files(parts: Sequence[FaultLine | FaultPoints], types: _Types) -> str | None:
     """The fault's type, unless it has only senses. Those may differ between horizons, as on an inverted fault."""
-    senses = {part.kind: types.sense(part.kind, _place(part)) for part in parts if part.kind}
+    senses = {part.kind: types.sense(part.kind, part.place) for part in parts if part.kind}
     named = [kind for kind in senses if kind not in SENSES]
     if len(named) > 1 or (named and len(set(senses.values())) > 1):
         raise InputError(
-            f"{_place(parts[0])}: it is called {' and '.join(senses)}. Give it one kind, or give the parts "
+            f"{parts[0].place}: it is called {' and '.join(senses)}. Give it one kind, or give the parts "
             "different names."
         )
     return named[0] if named else None
-
-
-def _place(fault: FaultLine | FaultPoints) -> str:
-    return f"{fault.source}, fault {fault.name}"
