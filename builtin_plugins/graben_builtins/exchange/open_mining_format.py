@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+import warnings
 from collections.abc import Mapping, Sequence
 from itertools import cycle
-from typing import Any, Final
+from typing import Any, Final, TypeAlias
 
 import numpy as np
 
@@ -12,6 +13,7 @@ from graben_builtins.formats.printing import distinct_names, one_line
 from graben_interfaces import Destination, Ints, NamedMesh, VoxelModel, Writer, require
 from graben_interfaces.products import DrillHoles
 
+_Element: TypeAlias = DrillHoles | NamedMesh | VoxelModel
 _COLOURS = ("#2f6690", "#d9822b", "#3d8b5a", "#b3261e", "#7b5aa6", "#8c5a3c", "#2a9bab", "#c4679b")
 _NO_LABEL = -1
 _CELL_ORDER: Final = "F"  # east runs fastest, then north, as in the format's own converter, omf-rust
@@ -23,8 +25,13 @@ class OmfWriter(Writer):
     takes = (DrillHoles, NamedMesh, VoxelModel)
     needs = (("omf", "exchange"),)
 
-    def write(self, products: Sequence[DrillHoles | NamedMesh | VoxelModel], destination: Destination) -> None:
-        omf = require("omf", "exchange", "Writing OMF")
+    def write(self, products: Sequence[_Element], destination: Destination) -> None:
+        with warnings.catch_warnings():
+            # The library's vector classes predate NumPy 2.
+            warnings.filterwarnings("ignore", "__array_wrap__", DeprecationWarning)
+            self._write(require("omf", "exchange", "Writing OMF"), products, destination)
+
+    def _write(self, omf: Any, products: Sequence[_Element], destination: Destination) -> None:
         # The format cannot hold an empty array.
         products = [product for product in products if not _empty(product)]
         names = distinct_names(one_line(_title(product)) for product in products)
@@ -41,13 +48,13 @@ class OmfWriter(Writer):
         omf.OMFWriter(project, str(destination.file("", "model", ".omf")))
 
 
-def _empty(product: DrillHoles | NamedMesh | VoxelModel) -> bool:
+def _empty(product: _Element) -> bool:
     if isinstance(product, NamedMesh):
         return not len(product.mesh.triangles)
     return isinstance(product, DrillHoles) and not len(product.ends)
 
 
-def _title(product: DrillHoles | NamedMesh | VoxelModel) -> str:
+def _title(product: _Element) -> str:
     return f"{product.name} {product.role}" if isinstance(product, NamedMesh) else product.name
 
 

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from itertools import cycle
 
 import numpy as np
 
@@ -16,7 +15,8 @@ from graben.report.maps import _closed, fault_traces, map_layout
 from graben_interfaces import FaultNetwork, format_number
 
 _SCALED = (0.002, 0.99)  # quantiles; beside a pinch-out the strip ratio grows without limit
-_CATEGORIES = ("#4f93bf", "#96c3de", "#d2e6f1", "#8d8d8d", "#f0b868", "#c27a56", "#b1a7d6", "#f3df9a", "#8cc5a9")
+_NEAREST_CLASS, _BEYOND_CLASSES = "#3f83b0", "#e3eff7"
+_LOSSES = ("#8d8d8d", "#f0b868", "#c27a56", "#b1a7d6", "#f3df9a", "#8cc5a9", "#c4679b")
 _MEANINGS = {
     CLASS: "The class of the top working section of {}, or the reason why it does not count.",
     COVER: "Depth from the ground to the roof of {}.",
@@ -31,7 +31,9 @@ def map_caption(seam_map: SeamMap) -> str:
     return f"Mean {seam_map.quantity.name} of the coal of {seam_map.seam}. The dots are the composites."
 
 
-def seam_map_charts(maps: Sequence[SeamMap], plies: Sequence[Ply], pixels: int) -> Iterator[Chart]:
+def seam_map_charts(
+    maps: Sequence[SeamMap], plies: Sequence[Ply], losses: Sequence[str], pixels: int
+) -> Iterator[Chart]:
     """Yield each of a seam's maps under its faults and composites, with no more than about this many pixels."""
     lattice = maps[0].lattice
     low, span = np.array(lattice.origin), (np.array(lattice.shape) - 1) * lattice.step
@@ -43,7 +45,7 @@ def seam_map_charts(maps: Sequence[SeamMap], plies: Sequence[Ply], pixels: int) 
             "type": "heatmap",
             "z": np.ascontiguousarray(_closed(one.values[::stride, ::stride].T)),
             **{"x0": low[0], "y0": low[1], "dx": stride * lattice.step, "dy": stride * lattice.step},
-            **(_categories(one.labels) if one.labels else _shades(one)),
+            **(_categories(one.labels, losses) if one.labels else _shades(one)),
         }
         layout = map_layout(low, low + span)
         yield Chart([raster, *faults, *_composites(plies, one.quantity.name)], layout)
@@ -64,9 +66,12 @@ def _shades(seam_map: SeamMap) -> Spec:
     }
 
 
-def _categories(labels: Sequence[str]) -> Spec:
-    count = len(labels)
-    steps = [((k + end) / count, colour) for k, colour in zip(range(count), cycle(_CATEGORIES)) for end in (0, 1)]
+def _categories(labels: Sequence[str], losses: Sequence[str]) -> Spec:
+    """Return blues for the classes, which come first, and for each loss the same colour on every map."""
+    count, classes = len(labels), sum(label not in losses for label in labels)
+    colours = [charts.mixed(_NEAREST_CLASS, _BEYOND_CLASSES, number / classes) for number in range(classes)]
+    colours += [_LOSSES[losses.index(label) % len(_LOSSES)] for label in labels if label in losses]
+    steps = [((number + end) / count, colour) for number, colour in enumerate(colours) for end in (0, 1)]
     ticks = {"tickvals": list(range(count)), "ticktext": [plain(label) for label in labels]}
     return {
         "zmin": -0.5,

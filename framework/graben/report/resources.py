@@ -111,9 +111,11 @@ def _validation(resources: Resources) -> list[Block]:
 
 def _maps(resources: Resources) -> list[Block]:
     panels: dict[str, dict[str, list[Block]]] = {}
+    losses = [reason for reason in resources.labels["reason"] if reason]
+    varying = [one for one in resources.maps if np.nanmin(one.values) < np.nanmax(one.values)]
     for seam, plies in resources.plies.items():
-        if own := [one for one in resources.maps if one.seam == seam]:
-            drawn = zip(own, seam_map_charts(own, plies, _PIXELS_IN_ALL // len(resources.maps)), strict=True)
+        if own := [one for one in varying if one.seam == seam]:
+            drawn = zip(own, seam_map_charts(own, plies, losses, _PIXELS_IN_ALL // len(varying)), strict=True)
             panels[seam] = {
                 _capitalised(one.quantity.name): [Plot(chart, map_caption(one), packed=bool(one.labels))]
                 for one, chart in drawn

@@ -9,7 +9,7 @@ import numpy as np
 from graben.analysis.cells import fill_prisms
 from graben.analysis.interburden import NO_UNIT, layers_with_interburden, unit_layers
 from graben.analysis.resources.plies import plies_of
-from graben.analysis.resources.properties import COAL_SHARE, DENSITY
+from graben.analysis.resources.properties import COAL_SHARE, DENSITY, THIN_PARTING_SHARE
 from graben.analysis.resources.result import Resources
 from graben.core.boreholes.holes import Boreholes
 from graben.io.boreholes import read_boreholes
@@ -74,6 +74,7 @@ def _properties(
         stated = {DENSITY.name: np.array(density)} if density else {}
         for name, values in (plies[one.name].at(centres[cells]) if one.name in plies else stated).items():
             columns.setdefault(name, np.full(len(unit), np.nan))[cells] = values
+    columns.pop(THIN_PARTING_SHARE.name, None)
     if not (columns.get(COAL_SHARE.name, np.ones(1)) < 1).any():
         columns.pop(COAL_SHARE.name, None)
     return columns
@@ -82,7 +83,7 @@ def _properties(
 def _drill_holes(boreholes: Boreholes) -> DrillHoles:
     ends, names, depths, labels = [], [], [], []
     for hole in boreholes:
-        bends = np.arange(0, hole.depth, _BEND) if len(hole.path.depths) > 1 else []
+        bends = np.arange(0, hole.depth, _BEND) if len(hole.path.depths) > 1 else np.zeros(0)
         stations = np.unique(np.r_[0, hole.tops, hole.bases, bends, hole.depth])
         stretches = np.c_[stations[:-1], stations[1:]]
         for middle in stretches.mean(1):

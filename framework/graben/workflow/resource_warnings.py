@@ -18,7 +18,7 @@ from graben_interfaces import Monitor
 def warn_of_unused_samples(samples: LabSamples, plies: Sequence[Ply], monitor: Monitor) -> None:
     intercepts = [one.intercept for ply in plies for one in ply.composites]
     if len(unused := np.flatnonzero(~in_some_intercept(samples, intercepts))):
-        holes = listed(list(dict.fromkeys(samples.holes[row] for row in unused)), 5)
+        holes = listed(list(dict.fromkeys(samples.holes[row] for row in unused.tolist())), 5)
         monitor.warn(
             f"{samples.named(unused)}: the sample lies in no seam of the statement (in {holes}), and is not used. "
             "That is right for roof, floor and partings. Otherwise correct its depths, or the log's."

@@ -106,7 +106,9 @@ class _Estimator:
     def interpolated(self, seam: str, plies: Sequence[Ply]) -> list[Ply]:
         density, properties = self._entry(seam).density, (DENSITY, *self.given.qualities)
         stand_ins = {DENSITY.name: density} if density else {}
-        interpolation = Interpolation(properties, self._fit, self.seams.area.bounds, stand_ins)
+        interpolation = Interpolation(
+            properties, self._fit, self.seams.area.bounds, stand_ins, self.given.settings.max_parting
+        )
         composites = [one for ply in plies for one in ply.composites]
         warn_of_missing_composites(seam, plies, self.given, self.job.monitor)
         return [interpolation.with_fields(ply, composites) for ply in plies]

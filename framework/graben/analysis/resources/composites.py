@@ -6,6 +6,7 @@ from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 
@@ -89,8 +90,13 @@ class PlyIntercept:
         return sum(base - top for top, base in self.beds)
 
     @property
-    def coal_share(self) -> float:
-        return self.coal / (self.beds[-1][1] - self.beds[0][0])
+    def length(self) -> float:
+        return self.beds[-1][1] - self.beds[0][0]
+
+    def partings_under(self, limit: float) -> float:
+        """Return the length of the partings that are each shorter than a limit."""
+        partings = (top - base for (_, base), (top, _) in pairwise(self.beds))
+        return sum(parting for parting in partings if parting < limit - _ROUNDING)
 
 
 @dataclass(frozen=True)

@@ -12,7 +12,7 @@ from graben.analysis.resources.composites import Composite
 from graben.analysis.resources.lattice import Lattice
 from graben.analysis.resources.maps import SeamMap, class_map
 from graben.analysis.resources.partition import partition
-from graben.analysis.resources.properties import COAL_SHARE, Property
+from graben.analysis.resources.properties import COAL_SHARE, THIN_PARTING_SHARE, Property
 from graben.analysis.resources.qualities import Ply, QualityField, fit_field
 from graben.analysis.resources.rules import Rules
 from graben.analysis.resources.sheets import unstacked
@@ -34,18 +34,25 @@ class Interpolation:
         West, south, east and north of the model.
     stand_ins
         By property, the value for a seam that has no composite of it.
+    max_parting
+        Logged partings that are thinner than this are worked with the coal.
     """
 
     properties: Sequence[Property]
     fit: Callable[[str, Property, Samples], Surface]
     bounds: Sequence[float]
     stand_ins: Mapping[str, float]
+    max_parting: float
 
     def with_fields(self, ply: Ply, of_seam: Sequence[Composite]) -> Ply:
         """Return the ply with a field for each property. One that it has no composite of comes from the whole seam."""
         whole = [one.intercept for one in ply.composites if one.intercept.whole]
-        shares = [(intercept.position, intercept.coal_share) for intercept in whole]
-        fields = {COAL_SHARE.name: self._field(ply, COAL_SHARE, shares) if shares else QualityField(1.0)}
+        coal = [(one.position, one.coal / one.length) for one in whole]
+        thin = [(one.position, one.partings_under(self.max_parting) / one.length) for one in whole]
+        fields = {
+            COAL_SHARE.name: self._field(ply, COAL_SHARE, coal) if whole else QualityField(1.0),
+            THIN_PARTING_SHARE.name: self._field(ply, THIN_PARTING_SHARE, thin) if whole else QualityField(0.0),
+        }
         for measure in self.properties:
             if known := _known(ply.composites, measure) or _known(of_seam, measure):
                 fields[measure.name] = self._field(ply, measure, known)
@@ -93,9 +100,9 @@ def seam_statement(
     if rules.classes:
         sections = with_distances(sections, holes, plies[-1][0].faults, rules)
     pieces, headings = partition(sections, rules)
-    can_be_lost = len(headings["reason"].labels) > 1
+    mapped = class_map(seam, pieces, headings, lattice) if len(headings["reason"].labels) > 1 else None
     return SeamStatement(
         rows=statement_rows(seam, pieces, headings, rules),
         labels={name: heading.labels for name, heading in headings.items()},
-        maps=[class_map(seam, pieces, headings, lattice)] if can_be_lost else [],
+        maps=[mapped] if mapped and mapped.labels else [],
     )

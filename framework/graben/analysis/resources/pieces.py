@@ -34,7 +34,9 @@ class Pieces:
     @classmethod
     def of(cls, xy: Floats, quantities: Mapping[str, Floats]) -> Pieces:
         """Return pieces from corner positions (n, 3, 2) and quantities (n, 3)."""
-        return cls(("x", "y", *quantities), np.stack([xy[:, :, 0], xy[:, :, 1], *quantities.values()]), np.arange(len(xy)))
+        return cls(
+            ("x", "y", *quantities), np.stack([xy[:, :, 0], xy[:, :, 1], *quantities.values()]), np.arange(len(xy))
+        )
 
     @classmethod
     def join(cls, parts: Sequence[Pieces]) -> Pieces:
@@ -109,7 +111,8 @@ class Pieces:
 
     def refined(self, too_large: Callable[[Floats, Floats], Bools]) -> Pieces:
         """Return the pieces halved until none is too large, as judged from its centre and its longest edge."""
-        done, current = [], self
+        done: list[Pieces] = []
+        current = self
         while len(current) or not done:
             edges = current.edges
             large = too_large(current.centres, _largest(edges))
@@ -173,4 +176,4 @@ def _sides(triangles: Floats, segments: Floats) -> tuple[Floats, Bools]:
     sides[np.abs(sides) < _ON_LINE] = 0
     edges = triangles[:, [1, 2, 0]] - triangles
     behind_an_edge = ((cross(edges, start - triangles) <= 0) & (cross(edges, end - triangles) <= 0)).any(1)
-    return sides, (sides > 0).any(1) & (sides < 0).any(1) & ~behind_an_edge
+    return sides, (_largest(sides) > 0) & (_largest(-sides) > 0) & ~behind_an_edge

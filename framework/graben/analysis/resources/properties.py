@@ -38,6 +38,9 @@ DENSITY = Property("density", "t/m3", lowest=0.5, highest=8.0, by_mass=False)
 COAL_SHARE = Property("coal share", lowest=0.0, highest=1.0, by_mass=False)
 """The part of a ply's thickness that is coal, the rest being partings that the logs show inside it."""
 
+THIN_PARTING_SHARE = Property("thin parting share", lowest=0.0, highest=1.0, by_mass=False)
+"""The part that is such partings, and thin enough to be worked with the coal."""
+
 COVER, INTERBURDEN, STRIP_RATIO = Property("cover", "m"), Property("interburden", "m"), Property("strip ratio", "m3/t")
 CLASS = Property("class")
 

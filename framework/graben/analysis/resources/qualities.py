@@ -68,7 +68,8 @@ class Ply:
     faults
         Those on its floor, with elevations.
     fields
-        By property, over the plan in which thrusts are pulled apart. They include the density and the coal share.
+        By property, over the plan in which thrusts are pulled apart. They include the density and the
+        shares of coal and thin partings.
     """
 
     name: str

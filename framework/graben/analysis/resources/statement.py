@@ -46,7 +46,7 @@ def statement_rows(seam: str, pieces: Pieces, headings: Mapping[str, Heading], r
     codes, areas = dict(zip(headings, np.unravel_index(keys, sizes), strict=True)), pieces.areas
 
     def total(at_corners: Floats) -> Floats:
-        return np.bincount(row, areas * mean_of_corners(at_corners), len(keys))
+        return np.bincount(row, areas * mean_of_corners(at_corners), len(keys)).astype(float)
 
     def mean(contents: Floats, weights: Floats) -> Floats:
         return total(contents) / np.maximum(total(weights), 1e-300)

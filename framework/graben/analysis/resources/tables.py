@@ -63,7 +63,7 @@ def _flat(row: Mapping[str, Any], headings: Sequence[str], resources: Resources)
 
 def _composite_row(composite: Composite, resources: Resources) -> dict[str, Any]:
     intercept = composite.intercept
-    row = {
+    row: dict[str, Any] = {
         "hole": intercept.hole,
         "intercept": "whole" if intercept.whole else "cut short",
         "from": intercept.beds[0][0],

@@ -8,7 +8,7 @@ import numpy as np
 
 from graben.analysis.gridding import top_elevations
 from graben.analysis.resources.pieces import Pieces, mean_of_corners
-from graben.analysis.resources.properties import COAL_SHARE, DENSITY, Property
+from graben.analysis.resources.properties import COAL_SHARE, DENSITY, THIN_PARTING_SHARE, Property
 from graben.analysis.resources.qualities import Ply
 from graben.analysis.resources.rules import Rules
 from graben.analysis.resources.sheets import unstacked
@@ -23,6 +23,7 @@ from graben_interfaces import Floats, Ints, Mesh
 COAL, PARTING, MASS, PARTING_MASS = "coal volume", "parting volume", "mass", "parting mass"
 THICKNESS, DEPTH, LEVEL = "true thickness", "depth of the roof", "elevation of the middle"
 _FLOOR, _ROOF, _COSINE, _GROUND = "floor", "roof", "cosine of the dip", "ground"
+_LEFT_OUT = "logged partings that are too thick to be worked"
 _CORNERS = ("share of corner 1", "share of corner 2", "share of corner 3")
 
 
@@ -66,7 +67,9 @@ def _layer(ply: Ply, prisms: Prisms, rules: Rules) -> Pieces:
     mass = coal * values[DENSITY.name]
     contents = {content(one): values[one.name] * (mass if one.by_mass else coal) for one in rules.qualities}
     cosine = np.repeat(1 / slope_factors(prisms)[:, None], 3, axis=1)
-    return Pieces.of(xy, {_FLOOR: prisms.floor, _ROOF: prisms.roof, _COSINE: cosine, COAL: coal, MASS: mass, **contents})
+    left_out = (height - coal - height * values[THIN_PARTING_SHARE.name]).clip(0)
+    shape = {_FLOOR: prisms.floor, _ROOF: prisms.roof, _COSINE: cosine, _LEFT_OUT: left_out}
+    return Pieces.of(xy, {**shape, COAL: coal, MASS: mass, **contents})
 
 
 def _at_corners(ply: Ply, prisms: Prisms) -> dict[str, Floats]:
@@ -82,7 +85,7 @@ def _at_corners(ply: Ply, prisms: Prisms) -> dict[str, Floats]:
 
 
 def _in_columns(layers: Pieces, triangles: Ints) -> tuple[Ints, Ints, Ints]:
-    """Return each layer's corners from its first vertex on, the layers by column and upward, and where columns start."""
+    """Return the layers' corners in one order, the layers by column and upward, and where each column starts."""
     turned = (triangles.argmin(1)[:, None] + np.arange(3)) % 3
     triangles = np.take_along_axis(triangles, turned, axis=1).astype(np.int64)
     # A directed edge belongs to one anticlockwise triangle.
@@ -101,8 +104,8 @@ def _cut_at_partings(layers: Pieces, counts: Ints, limit: float) -> tuple[Pieces
         excess = _partings(layers, upper) - limit
         excess[counts <= level] = 0
         columns = columns.cut_at_zero(np.einsum("jni,nj->ni", columns.corners[2:], excess[columns.source]))
-    column, level = expand(counts[columns.source])
-    layer = first[columns.source[column]] + level
+    column, place = expand(counts[columns.source])
+    layer = first[columns.source[column]] + place
     corners = np.einsum("jni,knj->kni", columns.corners[2:, column], layers.corners[:, layer])
     corners[:2] = columns.corners[:2, column]
     return Pieces(layers.names, corners, layer), column
@@ -129,16 +132,16 @@ def _joined(layers: Pieces, column: Ints, limit: float) -> Pieces:
 
 
 def _weighed(layers: Pieces, rules: Rules) -> Pieces:
-    """Return joined layers as working sections, in which all that is not coal is parting."""
+    """Return joined layers as working sections, with their thin partings."""
     floor, roof = layers[_FLOOR], layers[_ROOF]
-    rock = (roof - floor - layers[COAL]).clip(0)
+    rock = (roof - floor - layers[COAL] - layers[_LEFT_OUT]).clip(0)
     rock_mass = rock * rules.parting.get(DENSITY.name, 0.0)
     quantities = {
         COAL: layers[COAL],
         PARTING: rock,
         MASS: layers[MASS] + rock_mass,
         PARTING_MASS: rock_mass,
-        THICKNESS: (roof - floor) * layers[_COSINE],
+        THICKNESS: (layers[COAL] + rock) * layers[_COSINE],
         LEVEL: (floor + roof) / 2,
     }
     for quality in rules.qualities:

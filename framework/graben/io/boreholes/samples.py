@@ -31,7 +31,7 @@ def read_samples(job: Job, boreholes: Boreholes, settings: ResourceSettings) -> 
     columns = [read_property(table, quality) for quality in _wanted(table, settings)]
     values = {measure.name: column for measure, column in columns}
     tops, bases = table.numbers(FROM), table.numbers(TO)
-    measured = np.isfinite(list(values.values())).any(0)
+    measured = np.isfinite(list(values.values())).sum(0) > 0
     _refuse(table, measured & np.isnan(tops + bases), "the sample has no from or no to. Fill in both.")
     _refuse(
         table,
@@ -116,6 +116,6 @@ def _in_holes(table: InputTable, names: Sequence[str], bases: Floats, measured: 
         (too_deep, "the sample goes below the end of", "Correct its depths, or the hole's"),
     ):
         if wrong.any():
-            holes = listed(list(dict.fromkeys(names[row] for row in np.flatnonzero(wrong))))
+            holes = listed(list(dict.fromkeys(names[row] for row in np.flatnonzero(wrong).tolist())))
             monitor.warn(f"{rows_of(table, wrong)}: {problem} {holes}. Such a sample is not used. {advice}.")
     return inside

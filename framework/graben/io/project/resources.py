@@ -9,13 +9,20 @@ import pydantic
 from pydantic import BeforeValidator, Field, PositiveFloat
 
 from graben.analysis.resources.headings import AMOUNTS, HEADINGS, UNCLASSIFIED
-from graben.analysis.resources.properties import COAL_SHARE, COVER, DENSITY, INTERBURDEN, STRIP_RATIO
+from graben.analysis.resources.properties import (
+    COAL_SHARE,
+    COVER,
+    DENSITY,
+    INTERBURDEN,
+    STRIP_RATIO,
+    THIN_PARTING_SHARE,
+)
 from graben.core.settings import PluginChoice, Section
 from graben.io.project.sources import Source, Texts
 
 Percentage = Annotated[float, Field(ge=0, lt=100)]
 _OWN_NAMES = {*HEADINGS, *AMOUNTS, "hole", "from", "to", "ply", "unit", "share", "block"}
-_OWN_NAMES |= {quantity.name for quantity in (COAL_SHARE, COVER, INTERBURDEN, STRIP_RATIO)}
+_OWN_NAMES |= {quantity.name for quantity in (COAL_SHARE, THIN_PARTING_SHARE, COVER, INTERBURDEN, STRIP_RATIO)}
 
 
 def _as_list(value: Any) -> Any:
