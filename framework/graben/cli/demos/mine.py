@@ -1,4 +1,4 @@
-"""A mine with three seams, normal and reverse faults, a washout, young cover and some deviated holes."""
+"""A mine with three seams, normal and reverse faults, a washout, young cover, samples and old workings."""
 
 from __future__ import annotations
 
@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from graben.cli.demos.geology import Coalfield, Seam, Slip
+from graben.cli.demos.laboratory import write_samples
 from graben.cli.demos.tables import ORIGIN, write_cutoffs, write_holes, write_table
 
 MINE = Coalfield(
@@ -34,6 +35,7 @@ cell = 40
 collars = "collars.csv"
 intervals = "intervals.csv"
 surveys = "surveys.csv"
+samples = "samples.csv"
 
 [[horizons]]
 name = "ground"
@@ -61,6 +63,22 @@ density = 1.4
 name = "M5"
 density = 1.42
 
+[resources]
+qualities = ["ash", "sulphur", "cv"]
+exclude = [{ file = "workings.geojson", seams = ["M2"], buffer = 30 }]   # with a barrier 30 m wide
+fault_stand_off = 20
+max_parting = 0.5             # splits with less rock between them are worked together
+depth_bands = [100, 200]
+thickness_bands = [1.3, 3.5]
+
+[resources.cut_offs]
+max = { ash = 24 }
+
+[resources.classes]           # metres from the nearest hole; the names and radii are the project's own
+measured = 100
+indicated = 170
+inferred = 250
+
 [[cross_sections]]
 name = "west-east"
 line = [[512000, 4216350], [516000, 4216350]]
@@ -81,6 +99,7 @@ cell = [100, 100, 10]
 """
 
 _PANELS = {"west": (200, 300, 1900, 2700), "east": (2100, 300, 3800, 2700)}
+_WORKINGS = {"old workings": (2000, 300, 2500, 1100)}
 
 
 def write_project(folder: Path) -> Path:
@@ -98,8 +117,12 @@ def write_project(folder: Path) -> Path:
 
     ground = _lattice(21, 16, margin=0)
     write_table(folder / "ground.csv", "x y z", np.c_[ground, MINE.ground(ground)] + ORIGIN)
-    panels = [_panel(name, *bounds) for name, bounds in _PANELS.items()]
-    (folder / "panels.geojson").write_text(json.dumps({"type": "FeatureCollection", "features": panels}), "utf-8")
+    write_samples(folder, [seam.name for seam in MINE.seams])
+    for name, boxes in (("panels", _PANELS), ("workings", _WORKINGS)):
+        features = [_rectangle(label, *bounds) for label, bounds in boxes.items()]
+        (folder / f"{name}.geojson").write_text(
+            json.dumps({"type": "FeatureCollection", "features": features}), "utf-8"
+        )
     (folder / "project.toml").write_text(_PROJECT, encoding="utf-8")
     return folder / "project.toml"
 
@@ -109,7 +132,7 @@ def _lattice(columns: int, rows: int, margin: float) -> np.ndarray:
     return np.column_stack([axis.ravel() for axis in np.meshgrid(*axes)])
 
 
-def _panel(name: str, west: float, south: float, east: float, north: float) -> dict[str, object]:
+def _rectangle(name: str, west: float, south: float, east: float, north: float) -> dict[str, object]:
     ring = np.array([[west, south], [east, south], [east, north], [west, north], [west, south]]) + ORIGIN[:2]
     geometry = {"type": "Polygon", "coordinates": [ring.tolist()]}
     return {"type": "Feature", "properties": {"name": name}, "geometry": geometry}
