@@ -85,11 +85,12 @@ def has_elevations(table: InputTable) -> bool:
 
 
 def _hole_names(table: InputTable, fill_down: bool = True) -> list[str]:
-    names: list[str] = table.text(HOLE, fill_down).tolist()
+    typed = table.text(HOLE)
+    blank = np.flatnonzero(typed == "").tolist()
+    names: list[str] = (table.text(HOLE, fill_down) if blank else typed).tolist()
     if "" in names:
         raise InputError(f"{table.place(names.index(''))}: the hole has no name. Fill it in, or remove the row.")
     # A name typed once above blank cells is a layout; a blank among repeated names is a slip.
-    blank = np.flatnonzero(table.text(HOLE) == "").tolist()
     if blank and len(blank) < (len(names) - len(set(names))) / 2:
         table.warn_of_rows(blank, f"the hole has no name, and is taken for {names[blank[0]]} above it. Fill it in.")
     return names
@@ -116,6 +117,10 @@ def _positions(table: InputTable, settings: BoreholeSettings) -> Floats:
                 "[boreholes] collar_elevation: there is no ground. Name a horizon as topography in [stack]."
             )
         xyz[lacking, 2] = ground.elevations
+        table.warn_of_rows(
+            np.flatnonzero(lacking)[np.isinf(ground.doubts)].tolist(),
+            f"the collar lies beyond the points of {ground.source}, so its elevation is a guess. Give it one.",
+        )
     elif isinstance(stated, float):
         xyz[lacking, 2] = stated
     return xyz

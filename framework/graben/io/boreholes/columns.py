@@ -20,7 +20,7 @@ FROM = _field(
     "top roof geol_top de desde von 起始深度 顶板深度 层顶深度 顶界深度 顶深 起深 自 从",
 )
 # A plain depth is the base of a bed in a driller's log, and its top in a table of formation tops.
-PLAIN_DEPTH = _field("depth", "md measured_depth 深度")
+PLAIN_DEPTH = _field("depth", "md measured_depth 深度 孔深")
 TO = _field(
     "to",
     "depth_to to_depth base_depth bottom_depth depth_to_base depth_base depth_bottom floor_depth end_depth md_to to_md "

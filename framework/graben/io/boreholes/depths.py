@@ -16,6 +16,7 @@ from graben.io.inputs import InputTable
 from graben_interfaces import Bools, Floats, InputError
 
 _CONTINUOUS = 0.9  # the share of a hole, from its collar down, that a log of every bed covers at least
+_JUDGED_HOLES = 200
 
 _FROM_NEIGHBOUR = "a depth is blank, and is taken from the neighbouring row or the hole's end. Fill it in."
 _UNREADABLE = (
@@ -32,7 +33,7 @@ _OUTVOTED = "the depth disagrees with the thicknesses above and below it, which 
 _SHORT = "the thicknesses down to this last row do not add up to the hole's total depth. Look for a missing row."
 
 
-@dataclass
+@dataclass(slots=True)
 class LogRow:
     """A row of a log, with its index in the table. Depths are NaN until they are known."""
 
@@ -168,7 +169,8 @@ def complete_logs(
         if label or not (isnan(top) and isnan(base) and isnan(thickness)):
             logs[hole].append(LogRow(index, top, base, thickness, label))
 
-    continuous = 2 * sum(map(_is_continuous, logs.values())) > len(logs)
+    sample = list(logs.values())[:: len(logs) // _JUDGED_HOLES + 1]
+    continuous = 2 * sum(map(_is_continuous, sample)) > len(sample)
     layouts = [_layout(columns, table.origin == origin, continuous) for origin in range(len(table.origins))]
     layout_of = {hole: layouts[table.origin[rows[0].index]] for hole, rows in logs.items()}
     if not shuffled:
@@ -203,6 +205,8 @@ def _is_continuous(rows: Sequence[LogRow]) -> bool:
 
 def _by_depth(rows: Sequence[LogRow]) -> list[LogRow]:
     """A row without any depth stays below the one that it follows in the file."""
+    if all(above.top < below.top for above, below in pairwise(rows)):
+        return list(rows)
     keys, key = {}, (-inf, 0)
     for row in rows:
         if not isnan(row.top):

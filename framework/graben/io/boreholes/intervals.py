@@ -56,8 +56,8 @@ def read_intervals(job: Job, source: Source, collars: CollarTable) -> IntervalTa
     table.use.meanings[heading] = UNIT.key
     # A remark such as "eroded" disowns a pick, but only describes a bed that has both its depths.
     doubtful = {} if table.has(FROM) and table.has(TO) and not table.has(QUALIFIER) else doubtful_picks(table)
-    for meaning, rows in doubtful.items():
-        table.warn_of_rows(rows, f"the row is marked as {meaning}, and is not taken for a contact.", "minor")
+    for meaning, marked in doubtful.items():
+        table.warn_of_rows(marked, f"the row is marked as {meaning}, and is not taken for a contact.", "minor")
     holes[doubtful.get(NOT_REACHED, [])] = -1
     disowned = np.isin(np.arange(len(table)), list(chain(*doubtful.values())))
 
@@ -68,9 +68,11 @@ def read_intervals(job: Job, source: Source, collars: CollarTable) -> IntervalTa
     logs = complete_logs(table, columns, labels, collars.total_depths, shuffled)
 
     names.settle_unnamed_rows(table, heading, logs, {row for row, label in enumerate(labels) if not label}, wanted)
-    names.clear_unlogged(chain(*logs.values()), wanted)
-    for row in chain(*logs.values()):
-        row.label = "" if disowned[row.index] else row.label
+    rows = list(chain(*logs.values()))
+    not_logged = names.means_not_logged((row.label for row in rows), wanted)
+    for row in rows:
+        if row.label in not_logged or disowned[row.index]:
+            row.label = ""
     names.question_near_misses(table, logs, unit_of)
 
     given = [np.isfinite(values).any() for values in (columns.tops, columns.bases, columns.thicknesses)]

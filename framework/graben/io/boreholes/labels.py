@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Mapping, Sequence
+from functools import lru_cache
 
 from graben.core.boreholes.holes import plain_name
 from graben.io.boreholes.columns import FORMATION, LITHOLOGY, UNIT
@@ -14,12 +15,13 @@ from graben.io.inputs import InputTable
 OTHER_ROCK = "(other rock)"
 """The label of the rows between the seams, in a table that leaves their name blank."""
 
-_BLANK = re.compile(r"[-–—/\\.]*|#?n/?a|null|none|nan|无")
+_BLANK = re.compile(r"[-–—/\\.]*|#?n/?a|null|nan")
 _NOT_LOGGED = re.compile(
     r"\?+|unknown|unlogged|not(logged|recorded|recovered|sampled)|no(log|core|data|recovery|return|sample)s?|"
     r"coreloss|lostcore|无芯|未取芯|未编录|不详"
 )
 _SHORTEST_WORD = 4  # in a shorter word, one other letter makes another name, as in "Seam A" and "Seam B"
+_LONGEST_CODE = 5  # capitals; codes such as GMLA and GMLB differ by one letter on purpose
 _RARE = 0.25  # a slip of the keyboard occurs in at most this share of as many holes as the right name
 
 
@@ -75,13 +77,12 @@ def settle_unnamed_rows(
         row.label = OTHER_ROCK if plain_name(rocks[row.index]) in taken else rocks[row.index]
 
 
-def clear_unlogged(rows: Iterable[LogRow], wanted: Collection[str]) -> None:
-    """Empty the labels that themselves say that nothing is known, such as "core loss"."""
+def means_not_logged(labels: Iterable[str], wanted: Collection[str]) -> set[str]:
+    """Return the labels that themselves say that nothing is known, such as "core loss"."""
     plain_wanted = set(map(plain_name, wanted))
-    for row in rows:
-        name = plain_name(row.label)
-        if _NOT_LOGGED.fullmatch(name) and name not in plain_wanted:
-            row.label = ""
+    return {
+        one for one in set(labels) if _NOT_LOGGED.fullmatch(plain_name(one)) and plain_name(one) not in plain_wanted
+    }
 
 
 def question_near_misses(table: InputTable, logs: Mapping[int, Sequence[LogRow]], unit_of: Mapping[str, str]) -> None:
@@ -93,37 +94,46 @@ def question_near_misses(table: InputTable, logs: Mapping[int, Sequence[LogRow]]
         The unit that each of the project's names and aliases stands for.
     """
     plain_units = {plain_name(name): unit for name, unit in unit_of.items()}
-    holes_with: defaultdict[str, set[int]] = defaultdict(set)
-    strangers: defaultdict[str, list[tuple[int, LogRow]]] = defaultdict(list)
+    holes_by_label: defaultdict[str, set[int]] = defaultdict(set)
     for hole, log in logs.items():
         for row in log:
-            if unit := plain_units.get(plain_name(row.label)):
-                holes_with[unit].add(hole)
-            elif row.label:
-                strangers[row.label].append((hole, row))
-    for label, found in strangers.items():
-        spread = len({hole for hole, _ in found})
-        for name, unit in unit_of.items():
-            rare = spread <= max(_RARE * len(holes_with[unit]), 1)
-            if holes_with[unit] and (spelling_key(label) == spelling_key(name) or (rare and _one_slip(label, name))):
-                table.warn_of_rows(
-                    [row.index for _, row in found],
-                    f'"{label}" is nearly "{name}", but is not read as {unit}, nor as a sign that it is absent. '
-                    f'Correct it, or add aliases = ["{label}"] to that unit.',
-                    "serious",
-                )
-                for hole, row in found:
-                    row.label = row.label if hole in holes_with[unit] else ""
-                break
+            holes_by_label[row.label].add(hole)
+    holes_with: defaultdict[str | None, set[int]] = defaultdict(set)
+    for label, holes in holes_by_label.items():
+        holes_with[plain_units.get(plain_name(label))] |= holes
+
+    for label, holes in holes_by_label.items():
+        if not label or plain_name(label) in plain_units:
+            continue
+        name = next(
+            (name for name in unit_of if _is_near(label, name, len(holes), len(holes_with[unit_of[name]]))), None
+        )
+        if name is None:
+            continue
+        found = [(hole, row) for hole in sorted(holes) for row in logs[hole] if row.label == label]
+        table.warn_of_rows(
+            [row.index for _, row in found],
+            f'"{label}" is nearly "{name}", but is not read as {unit_of[name]}, nor as a sign that it is absent. '
+            f'Correct it, or add aliases = ["{label}"] to that unit.',
+            "serious",
+        )
+        for hole, row in found:
+            row.label = label if hole in holes_with[unit_of[name]] else ""
 
 
+def _is_near(label: str, name: str, holes_with_label: int, holes_with_unit: int) -> bool:
+    rare = holes_with_label <= max(_RARE * holes_with_unit, 1)
+    return holes_with_unit > 0 and (spelling_key(label) == spelling_key(name) or (rare and _one_slip(label, name)))
+
+
+@lru_cache(maxsize=4096)
 def spelling_key(name: str) -> tuple[tuple[str, ...], tuple[str, ...]]:
     """Return a name's words and its numbers, which stay the same when it is written another way.
 
     >>> spelling_key("煤2-2") == spelling_key("2.2煤"), spelling_key("Seam No 1O") == spelling_key("no_10 seam")
     (True, True)
     """
-    text = re.sub(r"(?<=\d)o(?![a-z])", "0", " ".join(map(plain_name, name.split())))
+    text = re.sub(r"(?<=\d)o(?![a-z])", "0", " ".join(map(plain_name, re.sub("[号层]", "", name).split())))
     numbers = tuple(number.lstrip("0") for number in re.findall(r"\d+", text))
     return tuple(sorted(re.findall(r"[^\W\d_]+|[+'′]", text))), numbers
 
@@ -136,6 +146,8 @@ def _one_slip(label: str, name: str) -> bool:
         return False
     typed, meant = differing[0]
     if len(meant) < _SHORTEST_WORD or not (meant.isalpha() and meant < "\u2e80") or re.fullmatch("[ivx]+", meant):
+        return False
+    if name.isupper() and len(name) <= _LONGEST_CODE:
         return False
     while typed and meant and typed[0] == meant[0]:
         typed, meant = typed[1:], meant[1:]

@@ -4,13 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import replace
-from importlib.util import find_spec
 from math import isclose
 
 from graben.io.boreholes.columns import TOTAL_DEPTH
-from graben.io.inputs import Field, InputTable, Z
+from graben.io.inputs import Field, InputTable, Z, systems
 from graben.io.inputs.fields import METRES_PER
-from graben_interfaces import require
 
 _FEET = ("ft", "usft")
 
@@ -19,9 +17,10 @@ def in_unit_of_system(collars: InputTable) -> InputTable:
     """Return the collars with heights in feet if their coordinate system is in feet and nothing says otherwise."""
     system = collars.origins[0].crs
     unstated = _without_unit(collars, (Z, TOTAL_DEPTH))
-    if not (system and unstated and (unit := _feet_of(system))):
+    if not (system and unstated) or systems.is_local(collars.job.project.crs):
         return collars
-    return _assuming(collars, unit, unstated, "as its coordinate system is")
+    unit = _feet_of(system, collars.label)
+    return _assuming(collars, unit, unstated, "as its coordinate system is") if unit else collars
 
 
 def unit_of_collars(collars: InputTable) -> str:
@@ -51,14 +50,8 @@ def _assuming(table: InputTable, unit: str, headings: Sequence[str], reason: str
     return replace(table, source=table.source.model_copy(update={"length_unit": unit}))
 
 
-def _feet_of(system: str) -> str | None:
-    """The kind of foot in which a coordinate system counts, if it does."""
-    if not find_spec("pyproj"):
-        return None
-    pyproj = require("pyproj", "gis", "A crs")
-    try:
-        # The last axis is the height, where the system has one.
-        metres = pyproj.CRS.from_user_input(system).axis_info[-1].unit_conversion_factor
-    except pyproj.exceptions.CRSError:
-        return None  # reading x and y reports it
-    return next((unit for unit in _FEET if isclose(METRES_PER[unit], metres, rel_tol=1e-8)), None)
+def _feet_of(system: str, label: str) -> str | None:
+    """The kind of foot in which a coordinate system counts heights, or else x and y, if it does."""
+    heights = systems.vertical_axis(system, label)
+    metres = heights.metres_per_unit if heights else systems.metres_per_plan_unit(system, label)
+    return next((unit for unit in _FEET if isclose(METRES_PER[unit], metres or 1, rel_tol=1e-8)), None)

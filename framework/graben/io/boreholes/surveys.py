@@ -15,6 +15,7 @@ from graben.io.boreholes.collars import CollarTable
 from graben.io.boreholes.columns import ANGLES, AZIMUTH, DEPTH
 from graben.io.boreholes.lengths import in_unit_of_collars
 from graben.io.inputs import HOLE, InputTable, read_table
+from graben.io.inputs.fields import plain
 from graben.io.job import Job
 from graben.io.project.boreholes import BoreholeSettings
 from graben.io.project.sources import Source
@@ -23,6 +24,7 @@ from graben_interfaces import InputError, Ints
 # Steered holes turn by up to about 1 degree per metre. A wrong sign or a dropped digit turns them faster or further.
 _SHARP_TURN, _SHARP_RATE, _REVERSAL = 20.0, 1.0, 100.0
 _CORNER = 0.005  # metres; stations this close mark where one straight section meets the next, as in AGS
+_VERTICAL = ("vertical", "vert", "v", "直孔", "垂直")
 
 
 @dataclass(frozen=True)
@@ -80,6 +82,9 @@ def _surveyed(table: InputTable, settings: BoreholeSettings, collars: CollarTabl
 def _at_collars(settings: BoreholeSettings, collars: CollarTable, holes: Ints) -> Iterator[tuple[int, _Station]]:
     field = angle_field(collars.table)
     if field is None or not len(holes):
+        return
+    holes = holes[[plain(cell) not in _VERTICAL for cell in collars.table.text(field)[holes].tolist()]]
+    if not len(holes):
         return
     table = collars.table.select(holes)
     angles = table.numbers(field)

@@ -6,7 +6,7 @@ import numpy as np
 
 from graben.io.inputs.cells import CellTable, Origin
 from graben.io.inputs.coordinates import east_north, elevations, north_first
-from graben.io.inputs.fields import Field, X, Y, Z
+from graben.io.inputs.fields import Field, X, Y
 from graben_interfaces import Floats, InputError
 
 __all__ = ["InputTable", "Origin"]
@@ -24,11 +24,7 @@ class InputTable(CellTable):
 
     def elevation(self, field: Field | None = None) -> Floats:
         """Z, or another column of heights, as elevation."""
-        z = elevations(self, field)
-        heading = self.require(field or Z)
-        turned_over = np.nansum(z * self.values(heading)) < 0 or "positive down" in heading
-        self.use.meanings[heading] = "depth below the datum" if turned_over else "elevation"
-        return z
+        return elevations(self, field)
 
     def xyz(self) -> Floats:
         """Easting, northing and elevation, (n, 3). One error tells the problems of all three."""

@@ -278,3 +278,10 @@ def test_blank_cells_never_move_a_contact_unreported(tmp_path_factory, centimetr
         if unit and base < depths[-1]:
             assert (top, base) == pytest.approx(truth[unit])
     assert site.warnings or site.log == [pytest.approx(bed) for bed in beds]
+
+
+def test_a_collar_may_say_vertical_in_place_of_its_angles(tmp_path):
+    table = collars("z,azimuth,dip", "100,,vertical").replace("A,100,100,100,,vertical", "A,100,100,100,0,-30")
+    site = Site(tmp_path, None, table)
+    assert [hole.path.at(100)[0, 2] for hole in site.boreholes] == pytest.approx([50, 0, 0, 0, 0])
+    assert site.warnings == ""
