@@ -95,6 +95,11 @@ def test_a_frame_of_faults_has_the_columns_of_a_file_and_is_reprojected():
     np.testing.assert_allclose(trace.points[:, :2], line, rtol=0, atol=1e-3)
 
 
+def test_points_with_the_codes_of_classes():
+    for frame in (FRAME.assign(rock=3)[["rock", "y", "x", "z"]], FRAME.assign(hole="H", code=3)):
+        np.testing.assert_array_equal(converter().coded_points(frame, "points"), np.c_[XYZ, np.full(40, 3)])
+
+
 def test_boundaries():
     square, island = shapely.box(0, 0, 100, 50), shapely.box(10, 10, 20, 20)
     corners = pd.DataFrame(square.exterior.coords, columns=["x", "y"])

@@ -75,6 +75,8 @@ def model_azimuths(job: Job, azimuths: Floats) -> Floats:
 
     They differ only where the model's system counts west or south.
     """
+    if np.isnan(azimuths).all():
+        return azimuths
     axes = systems.compass(model_crs(job), _PROJECT)
     if (axes == np.eye(2)).all():
         return azimuths

@@ -26,6 +26,7 @@ from graben.io.project.sources import Source
 from graben_interfaces import Floats, InputError, Ints, Monitor
 from graben_interfaces.table import as_column
 
+_CODE = Field("code", ("class", "class_code", "facies"))
 _FURTHEST = 1e10  # metres; anything beyond is a marker for no value
 
 
@@ -47,6 +48,17 @@ class PythonInputs:
         table = self._table(value, label, needs=(X, Y, Z))
         return _finite_rows(value if table is None else table.xyz(), label, headings="xyz", fewest=1)
 
+    def coded_points(self, value: Any, label: str) -> Floats:
+        """Finite rows of easting, northing, elevation and a class's code."""
+        table = self._table(value, label, needs=(X, Y, Z))
+        if table is not None:
+            others = [heading for heading in table.columns if not says(heading, X, Y, Z)]
+            heading = others[0] if len(others) == 1 else table.heading(_CODE)
+            if heading is None:
+                raise InputError(f'{label}: no column holds the class\'s code. Name that column "code".')
+            value = np.column_stack([table.xyz(), table.values(heading)])
+        return _finite_rows(value, label, headings=("x", "y", "z", "code"), fewest=1)
+
     def located(self, value: Any, label: str) -> Any:
         """Named columns with their position under "x", "y" and perhaps "z"; bare numbers as they are."""
         table = self._table(value, label, needs=(X, Y))
@@ -57,7 +69,7 @@ class PythonInputs:
 
     def area(self, value: Any, label: str) -> shapely.Geometry:
         """All that some polygons, closed lines or rows of corners enclose."""
-        if isinstance(value, shapely.Polygon | shapely.MultiPolygon):
+        if isinstance(value, shapely.Geometry) and shapely.get_dimensions(value) == 2:
             return value
         table = self._table(value, label, needs=(X, Y))
         if table is None:
@@ -106,9 +118,7 @@ class PythonInputs:
             attributes = {name: _cells(cells) for name, cells in columns.items() if geometries_in(cells) is None}
             columns, rows, parts = _vertex_rows(geometries, attributes, label)
         elif any(says(heading, X, Y) for heading in columns) or any(says(heading, Z) for heading in list(columns)[:2]):
-            columns = {name: _cells(cells) for name, cells in columns.items()}
-            if len({cells.shape for cells in columns.values()}) > 1 or any(c.ndim != 1 for c in columns.values()):
-                raise InputError(f"{label}: the columns differ in length or repeat a name. Give each once, in full.")
+            columns = _equally_long(columns, label)
             rows = 1 + np.arange(len(next(iter(columns.values()))))
         else:
             return None
@@ -144,6 +154,16 @@ def _cells(column: Any) -> NDArray[Any]:
     if cells.dtype.kind == "O" and hasattr(column, "isna"):
         cells = np.where(np.asarray(column.isna()), np.array(None), cells)
     return as_column(cells) if cells.ndim == 1 else cells
+
+
+def _equally_long(columns: dict[str, Any], label: str) -> dict[str, NDArray[Any]]:
+    """The columns as arrays. A single value in a mapping holds for every row."""
+    arrays = {name: _cells(column) for name, column in columns.items()}
+    shapes = {cells.shape for cells in arrays.values() if cells.ndim} or {(1,)}
+    shape, *others = shapes
+    if others or len(shape) > 1:
+        raise InputError(f"{label}: the columns differ in length or repeat a name. Give each once, in full.")
+    return {name: cells if cells.ndim else as_column(np.full(shape, cells)) for name, cells in arrays.items()}
 
 
 def _vertex_rows(
@@ -191,7 +211,7 @@ def _check_headings(table: InputTable, needs: Sequence[Field]) -> None:
             )
 
 
-def _finite_rows(values: Any, label: str, *, headings: str, fewest: int) -> Floats:
+def _finite_rows(values: Any, label: str, *, headings: Sequence[str], fewest: int) -> Floats:
     expected = f"Give at least {fewest} row{'s' * (fewest > 1)} of {', '.join(headings)}."
     try:
         rows = np.array(values, float)

@@ -85,7 +85,7 @@ def test_grids_and_voxels_keep_their_axes_as_objects():
     array = to_xarray(grid, "EPSG:4526")
     assert (array.sel(x=120, y=200), array.attrs["sheet"], array.attrs["crs"]) == (5, "bottom", "EPSG:4526")
     assert [120, 200, 5] in to_pyvista(grid).points.tolist()
-    assert to_pyvista(grid).extract_surface(algorithm=None).n_cells == 1
+    assert sum(map(to_pyvista(grid).IsCellVisible, range(2))) == 1
     codes = np.arange(24, dtype=np.uint8).reshape(2, 3, 4)
     voxels = VoxelModel("r", {"class": codes}, (100, 200, -50), (10, 20, 5))
     image = to_pyvista(voxels)
