@@ -1,16 +1,25 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
+LOWEST := $(VENV)/lowest
+# Old releases without a wheel would be compiled. These three are plain Python, and may come as sources.
+WHEELS := --only-binary :all: --no-binary omf,properties,vectormath
 # pip leaves an editable install without bytecode, which slows every start where Python may not write its own.
 PRECOMPILE := $(BIN)/python -m compileall -q interfaces framework builtin_plugins
 
-.PHONY: demo test lint benchmark
+.PHONY: demo test test-lowest lint benchmark
 
 demo: $(VENV)/.base
 	$(BIN)/graben demo --out demo
 
 test: $(VENV)/.dev
-	$(BIN)/python -m pytest
+	$(BIN)/python -m pytest $(TESTS)
+
+# The oldest release of each dependency that pyproject.toml allows, in an environment of its own.
+test-lowest: $(VENV)/.dev
+	$(BIN)/uv venv --quiet --clear --seed --python $(BIN)/python $(LOWEST)
+	$(BIN)/uv pip install --quiet --python $(LOWEST) --resolution lowest-direct $(WHEELS) --editable ".[test]"
+	NUMBA_CACHE_DIR=$(LOWEST)/kernels $(LOWEST)/bin/python -m pytest $(TESTS)
 
 lint: $(VENV)/.dev
 	$(BIN)/ruff check .
