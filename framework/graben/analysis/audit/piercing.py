@@ -55,32 +55,34 @@ class PlanIndex:
         self._shape = (span / self._side).astype(np.int64) + 1
         square = ((xy - self._origin) / self._side).astype(np.int64) @ (self._shape[1], 1)
         self._order = np.argsort(square, kind="stable")
-        self._before = np.r_[0, np.cumsum(np.bincount(square, minlength=self._shape.prod()))]
+        counts = np.bincount(square, minlength=self._shape.prod())
+        self._before = np.r_[0, np.cumsum(counts)]
+        # A summed-area table: the number of positions south-west of each corner of the lattice.
+        self._south_west = np.pad(counts.reshape(self._shape).cumsum(0).cumsum(1), (1, 0)).astype(np.int32)
 
     def near(self, mesh: Mesh, margin: float = 0.0) -> tuple[Ints, Ints]:
         """Return pairs of a position and a triangle, among them all that are within `margin` of each other."""
-        west, east = self._squares_spanned(mesh, 0, margin)
-        south, north = self._squares_spanned(mesh, 1, margin)
-        triangle, step = expand(np.where(north > south, east - west, 0))
+        corners = np.ascontiguousarray(mesh.triangles.T)
+        west, east = self._squares_spanned(mesh.vertices[:, 0] - self._origin[0], corners, self._shape[0], margin)
+        south, north = self._squares_spanned(mesh.vertices[:, 1] - self._origin[1], corners, self._shape[1], margin)
+        table, row = self._south_west.ravel(), self._south_west.shape[1]
+        to_north = table.take(east * row + north) - table.take(west * row + north)
+        to_south = table.take(east * row + south) - table.take(west * row + south)
+        occupied = np.flatnonzero(to_north > to_south)
+
+        # Within one strip of the lattice, a triangle's positions lie next to each other.
+        number, step = expand((east - west)[occupied])
+        triangle = occupied[number]
         strip = (west[triangle] + step) * self._shape[1]
         first = self._before[strip + south[triangle]]
-        counts = self._before[strip + north[triangle]] - first
-        filled = np.flatnonzero(counts)
-        run, place = expand(counts[filled])
-        return self._order[first[filled][run] + place], triangle[filled][run]
+        run, place = expand(self._before[strip + north[triangle]] - first)
+        return self._order[first[run] + place], triangle[run]
 
-    def _squares_spanned(self, mesh: Mesh, axis: int, margin: float) -> tuple[Ints, Ints]:
+    def _squares_spanned(self, along: Floats, corners: Ints, count: int, margin: float) -> tuple[Ints, Ints]:
         """Return per triangle its first square along one axis, and the one after its last."""
-        along = mesh.vertices[:, axis] - self._origin[axis]
-        first, after = (
-            (edge / self._side + extra).clip(0, self._shape[axis]).astype(np.int32)
-            for edge, extra in ((along - margin, 0), (along + margin, 1))
-        )
-        a, b, c = mesh.triangles.T
-        return (
-            np.minimum(np.minimum(first[a], first[b]), first[c]),
-            np.maximum(np.maximum(after[a], after[b]), after[c]),
-        )
+        first = ((along - margin) / self._side).clip(0, count).astype(np.int32)
+        after = ((along + margin) / self._side + 1).clip(0, count).astype(np.int32)
+        return first.take(corners).min(0), after.take(corners).max(0)
 
 
 def nudged(points: Floats, area: shapely.Geometry) -> Floats:

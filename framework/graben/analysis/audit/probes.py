@@ -62,8 +62,8 @@ def probe(solids: Sequence[Mesh]) -> Probes:
 
 
 def _plan_areas(mesh: Mesh) -> Floats:
-    corners = mesh.triangles.T
-    (ax, bx, cx), (ay, by, cy) = mesh.vertices[:, 0][corners], mesh.vertices[:, 1][corners]
+    corners = np.ascontiguousarray(mesh.triangles.T)
+    (ax, bx, cx), (ay, by, cy) = mesh.vertices[:, 0].take(corners), mesh.vertices[:, 1].take(corners)
     return np.abs((bx - ax) * (cy - ay) - (by - ay) * (cx - ax)) / 2
 
 

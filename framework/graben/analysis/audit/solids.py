@@ -87,10 +87,12 @@ def overlaps(stack: AuditedStack, probes: Probes) -> Iterator[Finding]:
 def _open_edges(solid: Mesh) -> Floats:
     """Return the middle of each open edge."""
     count = len(solid.vertices)
-    tail, head = solid.triangles.ravel().astype(np.int64), solid.triangles[:, [1, 2, 0]].ravel().astype(np.int64)
-    rising = tail < head
-    if np.array_equal(np.sort((tail * count + head)[rising]), np.sort((head * count + tail)[~rising])):
+    # An edge's tag changes sign with its direction, so those of a closed solid add up to zero. That spares a sort.
+    corners = np.ascontiguousarray(solid.triangles.T)
+    left, right = (tags.take(corners) for tags in np.random.default_rng(0).integers(0, 2**63, (2, count), np.uint64))
+    if not (left * (right[[1, 2, 0]] - right[[2, 0, 1]])).sum():
         return np.empty((0, 3))
+    tail, head = corners.ravel().astype(np.int64), corners[[1, 2, 0]].ravel().astype(np.int64)
     edges, edge = np.unique(np.minimum(tail, head) * count + np.maximum(tail, head), return_inverse=True)
     first, second = np.divmod(edges[np.bincount(edge, np.sign(head - tail)) != 0], count)
     return (solid.vertices[first] + solid.vertices[second]) / 2
