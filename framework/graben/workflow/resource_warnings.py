@@ -54,4 +54,4 @@ def warn_of_areas_outside(given: ResourceInputs, area: shapely.Geometry, monitor
     }
     for key, named in areas.items():
         if outside := [name for name, polygon in named if not polygon.intersects(area)]:
-            monitor.warn(f"resources.{key}: {listed(outside)} lies outside the area. Check its coordinates.")
+            monitor.warn(f"resources.{key}: {listed(outside)} lies outside the area. Check its coordinates.", "serious")

@@ -19,7 +19,7 @@ from graben.analysis.resources.qualities import Ply
 from graben.analysis.resources.result import Resources
 from graben.analysis.resources.rules import Rules
 from graben.analysis.resources.sheets import largest_throw, stand_off, with_elevations
-from graben.core.boreholes.holes import plain_name
+from graben.core.boreholes.holes import listed, plain_name
 from graben.io.boreholes.samples import MOISTURE
 from graben.io.job import Job
 from graben.io.project.seams import UnitSettings
@@ -33,11 +33,16 @@ _MAP_NODES = (2_500, 250_000)
 _USUAL_MAP_NODES = 20_000
 
 
-def build_resources(job: Job, given: ResourceInputs, seams: SeamModel) -> Resources:
-    """Return the statement of every seam that has a density, or of those that the project names."""
+def build_resources(job: Job, given: ResourceInputs, seams: SeamModel) -> Resources | None:
+    """Return the statement of every seam that has a density, or of those that the project names.
+
+    A project that has samples and no `[resources]` gets None, and a warning, if nothing can be weighed.
+    """
     estimator = _Estimator(job, given, seams)
     sampled = {seam: estimator.composited(seam) for seam in estimator.candidates()}
     stated = estimator.with_density(sampled)
+    if not stated:
+        return None
     warn_of_unused_samples(given.samples, [ply for plies in stated.values() for ply in plies], job.monitor)
 
     lattice, bodies, parts = _map_lattice(job, seams.area), {}, []
@@ -86,21 +91,22 @@ class _Estimator:
 
     def with_density(self, sampled: Mapping[str, list[Ply]]) -> dict[str, list[Ply]]:
         """Return the seams that can be weighed. One that was asked for, or sampled, must be among them."""
-        stated = {}
+        stated, unweighed = {}, []
         for seam, plies in sampled.items():
             composites = [one for ply in plies for one in ply.composites]
             if self._entry(seam).density or any(DENSITY.name in one.values for one in composites):
                 stated[seam] = plies
-            elif self.given.settings.seams or any(one.values for one in composites):
-                raise InputError(
-                    f"resources: {seam} has no density, so it has no tonnes. Give it samples with a density, or "
-                    "density = 1.4 in its [[units]] entry. To leave it out, list the others under seams in [resources]."
-                )
-        if not stated:
-            raise InputError(
-                "resources: no seam has a density, so there are no tonnes. Add density to [[units]], or samples that "
-                f"cover {self.given.settings.min_sampled:.0%} of an intercept."
+            elif self.given.settings.seams or any(one.sampled for one in composites):
+                unweighed.append(seam)
+        if unweighed or not stated:
+            problem = (
+                f"resources: {listed(unweighed or list(sampled))} has no density, and so no tonnes. Give it one in "
+                f"[[units]], or density samples that cover {self.given.settings.min_sampled:.0%} of an intercept. To "
+                "leave a seam out, list the others under seams in [resources]."
             )
+            if self.job.project.resources:
+                raise InputError(problem)
+            self.job.monitor.warn(problem)
         return stated
 
     def interpolated(self, seam: str, plies: Sequence[Ply]) -> list[Ply]:

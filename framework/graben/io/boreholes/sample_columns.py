@@ -126,7 +126,8 @@ def _numbers(table: InputTable, heading: str) -> tuple[Floats, Bools]:
             values = np.where(chosen, values * share, values)
             table.job.monitor.warn(
                 f'{rows_of(table, chosen)}: a result such as "{texts[int(chosen.argmax())]}" under "{heading}" is '
-                f"taken as {reading}. Write a number to use another value."
+                f"taken as {reading}. Write a number to use another value.",
+                "minor",
             )
     return values, np.array(bare) != np.array(texts)
 

@@ -10,6 +10,7 @@ from graben.analysis.resources.composites import LabSamples
 from graben.analysis.resources.properties import DENSITY
 from graben.core.boreholes.holes import DEPTH_TOLERANCE, Boreholes, listed, plain_name
 from graben.io.boreholes.columns import FROM, TO
+from graben.io.boreholes.lengths import in_unit_of_collars
 from graben.io.boreholes.sample_columns import USUAL_QUALITIES, field_for, read_property, rows_of
 from graben.io.inputs import HOLE, InputTable, read_table
 from graben.io.job import Job
@@ -26,9 +27,13 @@ def read_samples(job: Job, boreholes: Boreholes, settings: ResourceSettings) -> 
             key = "qualities" if settings.qualities else "in_situ_moisture"
             raise InputError(f'resources.{key}: there are no samples. Add samples = "FILE" to [boreholes].')
         return LabSamples.none()
-    names = [DENSITY.name, *USUAL_QUALITIES, *(quality.name for quality in settings.qualities or ())]
-    table = read_table(job, source, (HOLE, FROM, TO), [field_for(name) for name in names], "samples")
+    asked = [field_for(quality.name) for quality in settings.qualities or ()]
+    usual = [field_for(name) for name in (DENSITY.name, *USUAL_QUALITIES)]
+    table = read_table(job, source, (HOLE, FROM, TO, *asked), usual, "samples")
+    table = in_unit_of_collars(table, (FROM, TO), boreholes.given_in)
     columns = [read_property(table, quality) for quality in _wanted(table, settings)]
+    if not columns:
+        return LabSamples.none()
     values = {measure.name: column for measure, column in columns}
     tops, bases = table.numbers(FROM), table.numbers(TO)
     measured = np.isfinite(list(values.values())).sum(0) > 0
@@ -61,9 +66,14 @@ def _wanted(table: InputTable, settings: ResourceSettings) -> list[QualitySettin
     wanted = {quality.name: quality for quality in (usual if settings.qualities is None else settings.qualities)}
     if settings.in_situ_moisture is not None:
         wanted.setdefault(MOISTURE, QualitySettings(name=MOISTURE))
-    if settings.in_situ_moisture is not None or table.has(field_for(DENSITY.name)) or not wanted:
+    if settings.in_situ_moisture is not None or table.has(field_for(DENSITY.name)):
         wanted.setdefault(DENSITY.name, QualitySettings(name=DENSITY.name))
-    if DENSITY.name not in wanted:
+    if not wanted:
+        table.job.monitor.warn(
+            f"{table.label}: no column is the density or a usual quality of coal, so the samples are not used. List "
+            "their headings under qualities in [resources]."
+        )
+    elif DENSITY.name not in wanted:
         table.job.monitor.warn(
             f"{table.label}: no column holds the density, so samples are averaged by length and not by mass. "
             'If one does, name it with columns = { density = "its heading" } beside the file\'s name.'

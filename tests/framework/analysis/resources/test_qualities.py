@@ -124,3 +124,5 @@ def test_a_sampled_seam_without_a_density_is_refused_and_others_are_passed_over(
     assert list(model.summary()["resources"]) == ["A"] and [one.name for one in model.resources.qualities] == ["ash"]
     with pytest.raises(InputError, match="A has no density"):
         build(tmp_path, RESOURCES, lambda x, y, unit: [(20,)] * (unit == "A"), two, seams, names="ash")
+    unasked = build(tmp_path, "", lambda x, y, unit: [(20,)] * (unit == "A"), two, seams, names="ash")
+    assert unasked.resources is None and any("A has no density" in warning for warning in unasked.warnings)

@@ -81,3 +81,11 @@ def test_density_tested_apart_still_weighs_the_ash(tmp_path):
     table = "hole,from,to,density,ash\nH0,98,99,1.3,\nH0,99,100,1.9,\nH0,98,99,,10\nH0,99,100,,50\n"
     [total] = graben.build(project(tmp_path, table)).resources.statement()
     assert total["qualities"]["ash"] == pytest.approx((1.3 * 10 + 1.9 * 50) / 3.2)
+
+
+def test_depths_without_a_unit_are_in_feet_if_the_collars_are(tmp_path):
+    path = project(tmp_path, HEAD)
+    collars = tmp_path / "collars.csv"
+    collars.write_text(collars.read_text().replace("x,y,z", "x,y,z (ft)"))
+    samples = read_resource_inputs(open_job(path, None, None, None)).samples
+    assert samples.tops == pytest.approx([98 * 0.3048, 99 * 0.3048])
