@@ -34,12 +34,23 @@ class Table:
     "y" and "z" are read as the project says; use "easting", "northing", "elevation" or "depth (positive down)" where
     the format leaves no doubt, and "column 1", "column 2", ... where the file has no headings.
 
-    name: the sheet, layer or group.
-    rows: the number by which a user finds each row in the file; by default 1, 2, ...
-    parts: one number per line or ring, on each of its rows. A ring repeats its first point.
-    crs: the coordinate system that the file declares, in a form that PROJ reads.
-    surface: whether the rows are the nodes of a mesh or grid, whose order means nothing.
+    Parameters
+    ----------
+    columns
+        The cells under each heading: numbers, or text with None for a blank.
+    name
+        The sheet, layer or group.
+    rows
+        The number by which a user finds each row in the file; by default 1, 2, ...
+    parts
+        One number per line or ring, on each of its rows. A ring repeats its first point.
+    crs
+        The coordinate system that the file declares, in a form that PROJ reads.
+    surface
+        Whether the rows are the nodes of a mesh or grid, whose order means nothing.
 
+    Examples
+    --------
     >>> table = Table({"hole": ["007", None], "z": [1.5, None]})
     >>> table.columns["hole"].tolist(), table.columns["z"].tolist()
     (['007', ''], [1.5, nan])

@@ -17,6 +17,8 @@ _MARKS = (
     ("\ufeff".encode("gb18030"), "gb18030"),
 )
 _OTHER_CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp1253", "cp932", "cp949", "cp950", "gb18030"]
+_WESTERN_SHARE = 0.7  # of the runs of non-ASCII bytes, that look like accented letters in a Western text
+_EVERYDAY_SHARE = 0.6  # of the characters of a Chinese text, that are punctuation or everyday ones
 
 
 def marked_encoding(data: bytes) -> str | None:
@@ -32,8 +34,26 @@ def marked_encoding(data: bytes) -> str | None:
 
 
 def decode(data: bytes, label: str, encoding: str | None = None) -> tuple[str, str | None]:
-    """The text with "\\n" line ends, and a sentence for the user if the encoding had to be guessed.
+    """Return a file's text, and a sentence for the user if the encoding had to be guessed.
 
+    Parameters
+    ----------
+    data
+        The file's bytes.
+    label
+        How messages name the file.
+    encoding
+        The encoding that the user states. A byte-order mark overrules it.
+
+    Returns
+    -------
+    text : str
+        With "\\n" as the end of every line.
+    remark : str or None
+        The guessed encoding, with a word as it comes out.
+
+    Examples
+    --------
     >>> decode("孔号\\r\\n007".encode("gb18030"), "holes.csv")
     ('孔号\\n007', 'holes.csv is not UTF-8, and was read as gb18030, which gives "孔号".')
     """
@@ -82,17 +102,18 @@ def _mostly_utf8(data: bytes) -> bool:
 
 
 def _legacy_encoding(data: bytes) -> str | None:
+    """The likeliest code page. General detectors fail on a few words among numbers, so they come last."""
     sample = b"\n".join(islice((line for line in data.splitlines() if not line.isascii()), 2000))
     runs = re.findall(rb"([A-Za-z]?)([\x80-\xff]+)([a-z]?)", sample)
     # Western text has single accented letters, or pairs inside a word; Chinese has pairs that stand apart.
     western = sum(len(run) == 1 or (len(run) < 4 and bool(before and after)) for before, run, after in runs)
     western -= 2 * len(re.findall(rb"[\x81-\x83]", sample))  # Japanese kana start with these
-    if _reads(data, "gb18030") and western < 0.7 * len(runs):
+    if _reads(data, "gb18030") and western < _WESTERN_SHARE * len(runs):
         foreign = [letter.encode("gb2312", "ignore") for letter in sample.decode("gb18030") if not letter.isascii()]
         # GB2312 has its punctuation and its everyday characters below D8.
-        if sum(b"\xa1" <= code < b"\xd8" for code in foreign) >= 0.6 * len(foreign):
+        if sum(b"\xa1" <= code < b"\xd8" for code in foreign) >= _EVERYDAY_SHARE * len(foreign):
             return "gb18030"
-    if western >= 0.7 * len(runs) and _reads(data, "windows-1252"):
+    if western >= _WESTERN_SHARE * len(runs) and _reads(data, "windows-1252"):
         return "windows-1252"
     import charset_normalizer
 

@@ -23,6 +23,7 @@ SPACE = " "
 _SEPARATORS = ("\t", ";", ",", "|", "，", "；", SPACE)
 _WORD = re.compile(r'"([^"]*)"|(\S+)')
 _CHUNK = 50_000
+_TRUST_IN_BLANKS = 0.6  # blanks also stand inside names and around other separators
 
 
 class DelimitedOptions(Options):
@@ -154,8 +155,7 @@ def _separator(lines: list[str], file: InputFile) -> str:
         rows = [row for row in _split(sample, separator) if len(row) > 1]
         understood = sum(len(cell) + 1 for row in rows for cell in row if is_number(cell) or WKT.match(cell))
         understood += sum(len(cell) + 1 for row in rows[:20] for cell in row if file.is_heading(cell))
-        # Blanks also stand inside names and around other separators.
-        return understood * (0.6 if separator == SPACE else 1) + len(rows) / 1000
+        return understood * (_TRUST_IN_BLANKS if separator == SPACE else 1) + len(rows) / 1000
 
     return max((s for s in _SEPARATORS if s == SPACE or any(s in line for line in sample)), key=score)
 

@@ -16,6 +16,8 @@ from graben_interfaces.reader import InputFile
 from graben_interfaces.table import Table
 
 SEARCHED_ROWS = 200
+_NEARLY_FULL = 0.75  # the share of the usual cells that a row of data or of headings has, and a title lacks
+_FOOT_ROWS = 20  # how far above the end totals and notes are looked for
 
 _NUMBER = re.compile(r"[-+−]?(\d{1,3}([ ,.'’\u00a0\u202f]\d{3})+([.,]\d*)?|\d+([.,．]\d*)?|[.,]\d+)([eEdD][-+]?\d+)?")
 _UNIT = re.compile(r"[(\[]?(m|km|cm|mm|ft|feet|met(er|re)s?|米|度|°|deg(rees?)?|ms|%|masl|m asl|t/m3)[)\]]?")
@@ -42,8 +44,8 @@ def heading_row(rows: Sequence[Sequence[str]], file: InputFile) -> int | None:
     if not widths:
         return 0 if rows else None
     width = widths.most_common(1)[0][0]
-    first = next(i for i in range(len(rows)) if numeric[i] and filled[i] >= 0.75 * width)
-    above = [i for i in range(first) if filled[i] >= max(0.75 * width, 2) and not _is_units(rows[i])]
+    first = next(i for i in range(len(rows)) if numeric[i] and filled[i] >= _NEARLY_FULL * width)
+    above = [i for i in range(first) if filled[i] >= max(_NEARLY_FULL * width, 2) and not _is_units(rows[i])]
     return next((i for i in reversed(above) if not rows[i][0].startswith(COMMENT_MARKS) or known[i] > 0), None)
 
 
@@ -113,25 +115,14 @@ def _headings(top: list[list[str]], at: int, file: InputFile) -> tuple[list[str]
 
 def _data_rows(cells: NDArray[Any], rows: Ints, filled: Bools, heading: list[str] | None, file: InputFile) -> Bools:
     """False for repeated headings, comments, and the totals and notes at the foot."""
-    data = np.ones(len(cells), bool)
     if not len(cells):
-        return data
+        return np.ones(0, bool)
+    data = ~_comments(cells, rows, file)
     if heading:
         column = next(i for i, cell in enumerate(heading) if cell)
         again = np.flatnonzero(cells[:, column] == heading[column])
-        data[again] = (cells[again] != np.array(heading, cells.dtype)).any(axis=1)
-    marked = np.flatnonzero(np.logical_or.reduce([np.strings.startswith(cells[:, 0], m) for m in COMMENT_MARKS]))
-    numbered = any(map(is_number, cells[:SEARCHED_ROWS, 0].tolist()))
-    warned = False
-    for i in marked.tolist():
-        # "#12" may be a hole's name and "#N/A" a missing value, but only in a row that has data.
-        first, *others = cells[i].tolist()
-        named = first.upper() == "#N/A" or ((len(marked) > len(cells) / 2 or not numbered) and first[1:2] != " ")
-        data[i] &= named and any(map(is_number, others))
-        if not data[i] and sum(map(is_number, others)) >= 2 and not warned:
-            file.monitor.warn(f'{file.label}, row {rows[i]} starts with "{first[:20]}", and is taken for a comment.')
-            warned = True
-    for i in range(len(cells) - 1, max(len(cells) - 20, 0), -1):
+        data[again] &= (cells[again] != np.array(heading, cells.dtype)).any(axis=1)
+    for i in range(len(cells) - 1, max(len(cells) - _FOOT_ROWS, 0), -1):
         row = cells[i, filled[i]].tolist()
         note = not any(map(is_number, row)) and len(row) <= filled[0].sum() / 2
         if data[i] and not (note or _TOTAL.fullmatch(row[0])):
@@ -140,6 +131,24 @@ def _data_rows(cells: NDArray[Any], rows: Ints, filled: Bools, heading: list[str
             file.monitor.warn(f'{file.label}, row {rows[i]}: "{row[0][:40]}" is taken for a note or total, not data.')
         data[i] = False
     return data
+
+
+def _comments(cells: NDArray[Any], rows: Ints, file: InputFile) -> Bools:
+    """The rows that are comments. The first that could be data is reported."""
+    comments: Bools = np.logical_or.reduce([np.strings.startswith(cells[:, 0], mark) for mark in COMMENT_MARKS])
+    marked = np.flatnonzero(comments).tolist()
+    may_be_names = len(marked) > len(cells) / 2 or not any(map(is_number, cells[:SEARCHED_ROWS, 0].tolist()))
+    warned = False
+    for i in marked:
+        # "#12" may be a hole's name and "#N/A" a missing value, but only in a row that has data.
+        first, *others = cells[i].tolist()
+        numbers = sum(map(is_number, others))
+        if numbers and (first.upper() == "#N/A" or (may_be_names and first[1:2] != " ")):
+            comments[i] = False
+        elif numbers >= 2 and not warned:
+            file.monitor.warn(f'{file.label}, row {rows[i]} starts with "{first[:20]}", and is taken for a comment.')
+            warned = True
+    return comments
 
 
 def _blocks(headings: list[str], file: InputFile) -> list[list[int]]:

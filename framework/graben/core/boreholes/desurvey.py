@@ -22,13 +22,21 @@ class Trajectory:
 
     @classmethod
     def vertical(cls, collar: ArrayLike) -> Trajectory:
+        """Return the path straight down from a collar."""
         return cls(np.zeros(1), np.asarray(collar, float).reshape(1, 3), _DOWN)
 
     @classmethod
     def surveyed(cls, collar: ArrayLike, depths: Floats, azimuths: Floats, dips: Floats) -> Trajectory:
-        """Depths ascend. Azimuths are degrees clockwise from grid north, dips degrees below the horizontal.
+        """Return the path through some stations. Above the first and below the last, a hole is straight.
 
-        Above its first station and below its last, a hole is straight.
+        Parameters
+        ----------
+        collar
+            Easting, northing and elevation.
+        depths
+            Along the hole, ascending.
+        azimuths, dips
+            Degrees clockwise from grid north, and degrees below the horizontal.
         """
         azimuth, from_vertical = np.radians(azimuths), np.radians(90 - dips)
         across = np.sin(from_vertical)

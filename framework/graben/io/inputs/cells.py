@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import re
-import unicodedata
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -15,6 +13,7 @@ from numpy.typing import NDArray
 from graben.core.boreholes.holes import listed
 from graben.io.column_use import ColumnUse
 from graben.io.inputs.fields import HOLE, METRES_PER, Field, X, Y, parse_heading, plain, unit_in
+from graben.io.inputs.names import DATE, tidy_text
 from graben.io.inputs.numbers import NotANumber, decimal_mark, null_markers, parse_numbers
 from graben.io.job import Job
 from graben.io.project.sources import Source
@@ -23,10 +22,6 @@ from graben_interfaces.monitor import Level
 from graben_interfaces.table import TEXT
 
 _PLAN = (X.key, Y.key)
-_DATE = re.compile(
-    r"(19|20)\d\d[-/][01]?\d[-/][0-3]?\d(T00:00:00)?|"
-    r"\d\d?月\d\d?日|\d\d?-(Jan|Feb|Mar|Apr|May|Jun|Jul|Aug|Sep|Oct|Nov|Dec)"
-)
 
 
 @dataclass(frozen=True)
@@ -178,8 +173,8 @@ class CellTable:
         """The column under a heading as text, with full-width letters and digits made plain."""
         self.use.note_read(heading)
         values = self.columns[heading].tolist()
-        tidy = {value: _tidy_text(value) for value in set(values)}
-        if dated := next((value for value in values[:10_000] if _DATE.fullmatch(tidy.get(value, ""))), None):
+        tidy = {value: tidy_text(value) for value in set(values)}
+        if dated := next((value for value in values[:10_000] if DATE.fullmatch(tidy.get(value, ""))), None):
             self.job.monitor.warn(
                 f'{self.place(values.index(dated))}: "{dated}" under "{heading}" is a date. A spreadsheet turns names '
                 "such as 3-1 into dates; format the column as text and type them again."
@@ -253,14 +248,3 @@ class CellTable:
         texts = [cells[::step].tolist() for cells in self.columns.values() if cells.dtype.kind == "T"]
         marks = {decimal_mark(column) for column in texts} - {None}
         return marks.pop() if len(marks) == 1 else None
-
-
-def _tidy_text(value: object) -> str:
-    if not isinstance(value, str):
-        return "" if value != value else f"{value:.15g}"
-    if value.isascii() and value.isalnum():
-        return value
-    # Only width and accents are evened out: NFKC would also turn the seam Ⅱ into II and 3² into 32.
-    narrow = re.sub(r"[\uff01-\uff5e]", lambda match: chr(ord(match[0]) - 0xFEE0), value)
-    text = " ".join(unicodedata.normalize("NFC", narrow).replace("\u200b", "").split())
-    return re.sub(r'^\'(?=[=+\-@])|^="(.*)"$', r"\1", text)

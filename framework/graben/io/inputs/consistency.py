@@ -16,9 +16,14 @@ from graben_interfaces import Floats, InputError
 
 @dataclass(frozen=True, eq=False)
 class Footprint:
-    """Where one input lies. points: (n, 2) or (n, 3), z NaN where unknown.
+    """Where one input lies.
 
-    level: inputs with the same level, such as a horizon's name, must also agree in height.
+    Attributes
+    ----------
+    points
+        (n, 2) or (n, 3), with z NaN where it is unknown.
+    level
+        Inputs with the same level, such as a horizon's name, must also agree in height.
     """
 
     label: str

@@ -40,7 +40,15 @@ _GROUPED = {
 
 
 class NotANumber(Exception):
-    """cells: the indices of all that are wrong. problem: the end of a sentence that starts with the first's text."""
+    """Some cells of a column cannot be read as numbers.
+
+    Parameters
+    ----------
+    cells
+        The indices of all that are wrong.
+    problem
+        The end of a sentence that starts with the first one's text.
+    """
 
     def __init__(self, cells: list[int], problem: str) -> None:
         self.cells, self.problem = cells, problem
@@ -49,8 +57,12 @@ class NotANumber(Exception):
 def parse_numbers(cells: NDArray[Any], decimal: str | None = None, stated: bool = False) -> Floats:
     """Text cells as numbers, NaN where a word or a blank says that there is none.
 
-    decimal: the table's decimal mark, if known. It settles only cells such as 1,234 that can be read both ways.
-    stated: whether the user said so.
+    Parameters
+    ----------
+    decimal
+        The table's decimal mark, if known. It settles only cells such as 1,234 that can be read both ways.
+    stated
+        Whether the user gave that mark, so that it outranks the column's own spelling.
     """
     quick = cells
     if decimal == "," and not (np.strings.find(cells, ".") >= 0).any():
@@ -92,8 +104,11 @@ def null_markers(values: Floats) -> tuple[Bools, Bools]:
     for marker in np.unique(values[marked]) if len(real) else ():
         rows = values == marker
         # In dense data, or on a regular grid, the value is as common as others, and so no marker.
-        ordinary = (abs(real - marker) < 1).sum() >= rows.sum() or rows.sum() > 1 < np.median(_repeats(real))
-        if real.min() - np.ptp(real) / 10 <= marker <= real.max() + np.ptp(real) / 10 and (ordinary or rows.sum() == 1):
+        dense = (abs(real - marker) < 1).sum() >= rows.sum()
+        ordinary = dense or (rows.sum() > 1 and np.median(_repeats(real)) > 1)
+        margin = np.ptp(real) / 10
+        among_the_others = real.min() - margin <= marker <= real.max() + margin
+        if among_the_others and (ordinary or rows.sum() == 1):
             null[rows], doubtful[rows] = False, not ordinary
     return null, doubtful
 
