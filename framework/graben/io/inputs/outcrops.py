@@ -22,7 +22,7 @@ from graben.modelling.horizons.method import resolve_method
 from graben.modelling.horizons.surfaces import fit_surface
 from graben_interfaces import FaultNetwork, Floats, InputError, Monitor, Samples, Sites, suggest
 
-_STEPS_ACROSS_THE_MAP = (50, 400)  # the fewest and the most; between them the ground's own spacing decides
+_STEPS_ACROSS_THE_MAP = (50, 200)  # the fewest and the most; between them the ground's own spacing decides
 _NODES_AROUND = 16
 _MOST_NODES_FITTED = 2000  # a denser ground is as good by linear interpolation
 

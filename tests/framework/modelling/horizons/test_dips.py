@@ -127,3 +127,18 @@ def test_model_horizon_takes_rows_or_columns(table):
 def test_model_horizon_refuses_what_is_no_reading(table, message):
     with pytest.raises(InputError, match=message):
         model(table)
+
+
+@every_method
+def test_small_errors_along_an_outcrop_do_not_drown_the_dips(name):
+    def bed(xy):
+        return 0.1 * xy[:, 0] + 10 * np.sin(xy[:, 1] / 300)
+
+    north = np.linspace(0, 1000, 200)
+    outcrop, probes = np.c_[850 + 40 * np.sin(north / 45), north], scatter(200, 3)
+    errors = np.sin(north / 11) + np.cos(north / 7)
+    surface = fit(
+        name, samples(outcrop, bed(outcrop) + errors), orientations=readings(scatter(15), slopes_of(bed, scatter(15)))
+    )
+    assert rms(at(surface, probes) - bed(probes)) < 3
+    assert at(surface, outcrop) == pytest.approx(bed(outcrop) + errors, abs=1e-3)
