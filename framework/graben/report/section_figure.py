@@ -125,7 +125,9 @@ def _draw_holes(
     from matplotlib.collections import LineCollection
 
     def draw(lines: Sequence[Floats], colour: str, width: float) -> Artist:
-        return axes.add_collection(LineCollection(lines, colors=colour, linewidths=width, capstyle="butt", zorder=5))
+        return axes.add_collection(
+            LineCollection(lines, colors=colour, linewidths=width, capstyle="butt", snap=False, zorder=5)
+        )
 
     draw([hole.path for hole in holes], "0.25", 0.5)
     columns = [hole.path for hole in holes if hole.beds]

@@ -24,7 +24,7 @@ MOST_SPOTS = 300
 
 _FILE_NAME = "audit.zip"
 _SPOTS_IN_SUMMARY = 20
-_SQUARES_ACROSS, _LEAST_SQUARE = 12, 20.0  # a count, and metres
+_SQUARES_ACROSS, _LEAST_SQUARE = 8, 20.0  # a count, and metres
 
 
 @dataclass(frozen=True)
@@ -188,9 +188,9 @@ def worst_of_each_patch(places: Floats, sizes: Floats) -> list[int]:
     On a map these show all of a large body without hiding it.
     """
     xy = places[:, :2] - places[:, :2].min(0)
-    column, row = (xy / max(xy.max() / _SQUARES_ACROSS, _LEAST_SQUARE)).astype(np.int64).T
+    column, row = (xy / max(xy.max() / _SQUARES_ACROSS, _LEAST_SQUARE)).astype(np.int64).clip(0, _SQUARES_ACROSS - 1).T
     order = np.argsort(-sizes, kind="stable")
-    firsts = np.unique((column * (_SQUARES_ACROSS + 1) + row)[order], return_index=True)[1]
+    firsts = np.unique((column * _SQUARES_ACROSS + row)[order], return_index=True)[1]
     return order[np.sort(firsts)].tolist()
 
 
