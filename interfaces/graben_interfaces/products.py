@@ -28,9 +28,14 @@ class NamedMesh:
 
 @dataclass(frozen=True, eq=False)
 class LineSet:
-    """Lines as (n, 3) arrays, z NaN where unknown. A ring repeats its first point.
+    """Lines in space, such as contours or cut-off lines.
 
-    attributes: one value per line under each heading, such as "level" for contours, or "fault", "kind" and "wall".
+    Attributes
+    ----------
+    lines
+        (n, 3) arrays, with NaN for an unknown z. A ring repeats its first point.
+    attributes
+        One value per line under each heading, such as "level" for contours, or "fault", "kind" and "wall".
     """
 
     name: str
@@ -53,8 +58,14 @@ class LineSet:
 class Grid:
     """Values at regular nodes in plan, NaN where there is none. Axis 0 runs east and axis 1 north.
 
-    origin: the south-west node.
-    sheet: which of a repeated horizon's sheets the nodes hold, such as "top" or "bottom".
+    Attributes
+    ----------
+    origin
+        The south-west node.
+    sheet
+        Which of a repeated horizon's sheets the nodes hold, such as "top" or "bottom".
+    quantity, unit
+        What the values are, such as "ash" in "%".
     """
 
     name: str
@@ -62,6 +73,8 @@ class Grid:
     origin: tuple[float, float]
     spacing: tuple[float, float]
     sheet: str = "top"
+    quantity: str = "elevation"
+    unit: str = "m"
 
     @property
     def folder(self) -> str:
@@ -77,8 +90,14 @@ class Grid:
 class VoxelModel:
     """A realization or a block model, with axes x, y, z.
 
-    arrays: one or more variables of the same shape, by name. origin: the grid's lower corner.
-    classes, colours: the names and "#rrggbb" colours of class codes, if any.
+    Attributes
+    ----------
+    arrays
+        One or more variables of the same shape, by name. One of floats may hold NaN.
+    origin
+        The grid's lower corner.
+    classes, colours
+        The names and "#rrggbb" colours of class codes, if any.
     """
 
     name: str

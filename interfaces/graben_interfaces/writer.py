@@ -16,9 +16,13 @@ from graben_interfaces.plugin import Plugin
 class Destination:
     """Where a writer puts its files.
 
-    file: `file(folder, name, suffix)` gives an unused path inside the output, whatever the name holds.
-        The folder is "" for the top.
-    crs: the model's coordinate system in a form that PROJ reads, if known.
+    Attributes
+    ----------
+    file
+        `file(folder, name, suffix)` gives an unused path inside the output, whatever the name holds. The folder is ""
+        for the top.
+    crs
+        The model's coordinate system in a form that PROJ reads, if known.
     """
 
     file: Callable[[str, str, str], Path]

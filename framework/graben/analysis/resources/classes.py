@@ -9,10 +9,10 @@ import numpy as np
 import shapely
 from scipy.spatial import KDTree
 
-from graben.analysis.resources.pieces import Pieces, mean_of_corners
 from graben.analysis.resources.rules import Rules
 from graben.analysis.resources.sheets import largest_throw, unstacked
 from graben.analysis.resources.working_sections import LEVEL
+from graben.core.geometry.pieces import Pieces, mean_of_corners
 from graben.core.geometry.polylines import norm
 from graben_interfaces import Bools, Fault, Floats, Ints
 

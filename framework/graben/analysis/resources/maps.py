@@ -11,11 +11,11 @@ from graben.analysis.gridding import top_elevations
 from graben.analysis.resources.headings import RESOURCE
 from graben.analysis.resources.lattice import Lattice
 from graben.analysis.resources.partition import Heading
-from graben.analysis.resources.pieces import Pieces
 from graben.analysis.resources.properties import CLASS, COAL_SHARE, COVER, DENSITY, INTERBURDEN, STRIP_RATIO, Property
 from graben.analysis.resources.qualities import Ply
 from graben.analysis.resources.working_sections import LEVEL
 from graben.core.geometry import TOLERANCE
+from graben.core.geometry.pieces import Pieces
 from graben.core.geometry.verticals import locate
 from graben.modelling.successions.columns import intervals
 from graben.structure.solids import Prisms
@@ -36,9 +36,11 @@ class SeamMap:
     labels: tuple[str, ...] = ()
 
     def grid(self) -> Grid:
+        """Return the map in the form that writers and `to_xarray` take."""
         step = self.lattice.step
         name = f"{self.seam}-{self.quantity.name.replace(' ', '-')}"
-        return Grid(name, self.values.astype(float), self.lattice.origin, (step, step))
+        meaning = {"quantity": self.quantity.name, "unit": self.quantity.unit}
+        return Grid(name, self.values.astype(float), self.lattice.origin, (step, step), **meaning)
 
 
 @dataclass(frozen=True, eq=False)

@@ -11,11 +11,11 @@ import shapely
 
 from graben.analysis.resources.classes import DISTANCE
 from graben.analysis.resources.headings import CUT_OFF, EXCLUDED, NO_POLYGON, RESOURCE, UNCLASSIFIED
-from graben.analysis.resources.pieces import Pieces, mean_of_corners
 from graben.analysis.resources.properties import Property
 from graben.analysis.resources.rules import Rules
 from graben.analysis.resources.working_sections import DEPTH, THICKNESS, content, weight
-from graben_interfaces import Bools, Floats, Ints, format_number
+from graben.core.geometry.pieces import Pieces, mean_of_corners
+from graben_interfaces import Floats, Ints, format_number
 
 _AT_LIMIT = 1e-5  # metres; a seam of just the least thickness is thick enough, whatever the rounding
 
@@ -49,7 +49,7 @@ def partition(sections: Pieces, rules: Rules) -> tuple[Pieces, dict[str, Heading
             pieces = pieces.cut_at_zero(_over(pieces[quantity], limit))
 
     classes = _bands(pieces, DISTANCE, radii, [*rules.classes, UNCLASSIFIED])
-    losses = [(EXCLUDED, name, _inside(pieces, area)) for name, area in rules.exclusions.items()]
+    losses = [(EXCLUDED, name, pieces.inside(area)) for name, area in rules.exclusions.items()]
     losses += [(CUT_OFF, cut_off.reason, mean_of_corners(cut_off.margin(pieces)) < 0) for cut_off in cut_offs]
     if radii:
         losses.append((UNCLASSIFIED, f"over {_number(radii[-1])} m from a hole", classes.codes == len(radii)))
@@ -111,17 +111,12 @@ def _bands(pieces: Pieces, quantity: str, limits: Sequence[float], names: Sequen
     return Heading(names, np.searchsorted(limits, pieces.mean(quantity) + _AT_LIMIT))
 
 
-def _inside(pieces: Pieces, polygon: shapely.Geometry) -> Bools:
-    shapely.prepare(polygon)
-    return shapely.intersects_xy(polygon, pieces.mean("x"), pieces.mean("y"))
-
-
 def _polygons(pieces: Pieces, polygons: Mapping[str, shapely.Geometry]) -> Heading:
     """Return a label per piece. Coal in two polygons is labelled with both, so that it is counted once."""
     codes = np.zeros(len(pieces), np.int64)
     members: list[tuple[int, ...]] = [()]
     for number, polygon in enumerate(polygons.values()):
-        inside = _inside(pieces, polygon)
+        inside = pieces.inside(polygon)
         earlier, place = np.unique(codes[inside], return_inverse=True)
         codes[inside] = len(members) + place
         members += [(*members[code], number) for code in earlier]

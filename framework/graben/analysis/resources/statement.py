@@ -11,9 +11,9 @@ import numpy as np
 from graben.analysis.resources import working_sections as sections
 from graben.analysis.resources.headings import AMOUNTS
 from graben.analysis.resources.partition import Heading
-from graben.analysis.resources.pieces import Pieces, mean_of_corners
 from graben.analysis.resources.properties import Property
 from graben.analysis.resources.rules import Rules
+from graben.core.geometry.pieces import Pieces, mean_of_corners
 from graben_interfaces import Floats, Ints
 
 

@@ -7,12 +7,12 @@ from collections.abc import Sequence
 import numpy as np
 
 from graben.analysis.gridding import top_elevations
-from graben.analysis.resources.pieces import Pieces, mean_of_corners
 from graben.analysis.resources.properties import COAL_SHARE, DENSITY, THIN_PARTING_SHARE, Property
 from graben.analysis.resources.qualities import Ply
 from graben.analysis.resources.rules import Rules
 from graben.analysis.resources.sheets import unstacked
 from graben.core.geometry import TOLERANCE
+from graben.core.geometry.pieces import Pieces, mean_of_corners
 from graben.core.geometry.polylines import norm
 from graben.core.geometry.runs import expand
 from graben.modelling.successions.reserves import slope_factors

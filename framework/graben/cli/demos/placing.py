@@ -13,7 +13,15 @@ EXAMPLES = ("mine", "station")
 
 
 def write_demo(folder: str | Path, example: str = "mine") -> Path:
-    """Generate the example project "mine" or "station" in a folder, and return its project file."""
+    """Generate an example project, and return its project file.
+
+    Parameters
+    ----------
+    folder
+        Where its tables go. A file there that the user has changed is never overwritten.
+    example
+        "mine", a faulted coal mine, or "station", a metro site.
+    """
     if example not in EXAMPLES:
         raise InputError(f'There is no example "{example}". {suggest(example, EXAMPLES)}')
     folder = Path(folder)

@@ -15,7 +15,16 @@ from graben_interfaces.products import Grid, NamedMesh, Product
 from graben_interfaces.writer import Destination, Writer
 
 ALWAYS = ("obj", "csv")
-_EXTENSIONS = {"gpkg": "geopackage", "tif": "geotiff", "tiff": "geotiff", "ts": "gocad", "vtp": "vtk", "zmap+": "zmap"}
+_EXTENSIONS = {
+    "gpkg": "geopackage",
+    "tif": "geotiff",
+    "tiff": "geotiff",
+    "msh": "gmsh",
+    "f3grid": "flac3d",
+    "ts": "gocad",
+    "vtp": "vtk",
+    "zmap+": "zmap",
+}
 
 
 def chosen_writers(job: Job) -> dict[str, Writer]:

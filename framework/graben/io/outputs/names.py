@@ -11,7 +11,8 @@ _MAX_BYTES = 150
 
 
 def safe_name(name: str) -> str:
-    """
+    """Return a name that every system accepts as one file's.
+
     >>> safe_name("煤3-1"), safe_name("../top: 2"), safe_name("NUL")
     ('煤3-1', '_._top_ 2', '_NUL')
     """

@@ -12,13 +12,26 @@ from graben_interfaces.products import Grid, LineSet, NamedMesh, VoxelModel
 
 
 def to_xarray(product: Grid | VoxelModel, crs: str | None = None) -> Any:
-    """A grid as a DataArray over y and x; a voxel model as a Dataset over x, y and z, at the cells' centres."""
+    """Return a grid or a voxel model as an xarray object. It needs the extra "arrays".
+
+    Parameters
+    ----------
+    product
+        A grid, such as from `rasterise`, or a voxel model.
+    crs
+        The coordinate system, which is kept among the attributes.
+
+    Returns
+    -------
+    xarray.DataArray or xarray.Dataset
+        A grid runs over y and x. A voxel model runs over x, y and z, at the centres of its cells.
+    """
     xarray = require("xarray", "arrays", "An xarray object")
     notes = {"crs": crs} if crs else {}
     if isinstance(product, Grid):
         axes = zip("xy", product.origin, product.spacing, product.values.shape, strict=True)
         nodes = {axis: start + step * np.arange(count) for axis, start, step, count in axes}
-        notes |= {"sheet": product.sheet, "long_name": "elevation", "units": "m"}
+        notes |= {"sheet": product.sheet, "long_name": product.quantity, "units": product.unit}
         return xarray.DataArray(product.values.T, nodes, ("y", "x"), product.name, notes)
     if not isinstance(product, VoxelModel):
         raise InputError(f"xarray holds grids and voxel models, not a {type(product).__name__}. Rasterise it first.")
@@ -29,7 +42,18 @@ def to_xarray(product: Grid | VoxelModel, crs: str | None = None) -> Any:
 
 
 def to_pyvista(product: Mesh | NamedMesh | LineSet | Grid | VoxelModel) -> Any:
-    """Meshes and lines as PolyData, a grid as a StructuredGrid with its gaps hidden, voxels as ImageData."""
+    """Return a mesh, lines, a grid or a voxel model as a PyVista object. It needs the extra "arrays".
+
+    Parameters
+    ----------
+    product
+        What to convert, such as a horizon's `mesh` or a unit's `solid`.
+
+    Returns
+    -------
+    pyvista.DataSet
+        PolyData for meshes and lines, a StructuredGrid with its gaps hidden for a grid, and ImageData for voxels.
+    """
     pyvista = require("pyvista", "arrays", "A PyVista object")
     if isinstance(product, VoxelModel):
         image = pyvista.ImageData(dimensions=np.add(_shape(product), 1), spacing=product.cell, origin=product.origin)
@@ -60,7 +84,7 @@ def _structured(pyvista: Any, grid: Grid) -> Any:
     missing = np.isnan(grid.values)
     filler = 0.0 if missing.all() else np.nanmean(grid.values)
     data = pyvista.StructuredGrid(x, y, np.where(missing, filler, grid.values))
-    data.point_data["elevation"] = grid.values.ravel(order="F")
+    data.point_data[grid.quantity] = grid.values.ravel(order="F")
     data.hide_points(missing.ravel(order="F"))
     return data
 

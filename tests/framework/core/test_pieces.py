@@ -5,7 +5,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.spatial import Delaunay
 
-from graben.analysis.resources.pieces import Pieces
+from graben.core.geometry.pieces import Pieces
 
 ORIGIN = np.array([38_500_000.0, 4_200_000.0])
 quick = settings(max_examples=25, deadline=None, derandomize=True)

@@ -82,6 +82,11 @@ class Pieces:
         east, north = (axis[:, [1, 2, 0]] - axis[:, [2, 0, 1]] for axis in self.corners[:2])
         return np.sqrt(east**2 + north**2)
 
+    def inside(self, polygon: shapely.Geometry) -> Bools:
+        """Return whether each piece has its centre in a polygon."""
+        shapely.prepare(polygon)
+        return shapely.intersects_xy(polygon, self.mean("x"), self.mean("y"))
+
     def cut_at_zero(self, levels: Floats) -> Pieces:
         """Return the pieces cut so that a linear function, given at their corners, changes sign in none."""
         crossed = np.flatnonzero((_largest(levels) > 0) & (_largest(-levels) > 0))
@@ -153,7 +158,10 @@ class Pieces:
     def _near(self, segments: Floats) -> tuple[Ints, Ints]:
         """Return the pairs of a piece and a segment whose boxes meet, sorted by piece and then by segment."""
         low, high = (sign * np.column_stack([_largest(sign * axis) for axis in self.corners[:2]]) for sign in (-1, 1))
-        within = np.flatnonzero(((high >= segments.min((0, 1))) & (low <= segments.max((0, 1)))).all(1))
+        (west, south), (east, north) = segments.min((0, 1)), segments.max((0, 1))
+        within = np.flatnonzero(
+            (high[:, 0] >= west) & (low[:, 0] <= east) & (high[:, 1] >= south) & (low[:, 1] <= north)
+        )
         boxes = shapely.linestrings(np.stack([low[within], high[within]], axis=1))
         piece, segment = shapely.STRtree(shapely.linestrings(segments)).query(boxes)
         order = np.lexsort((segment, piece))
