@@ -6,6 +6,7 @@ from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.extending import register_jitable
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -24,16 +25,23 @@ def kernel(
     inline
         Copy the function into each kernel that calls it.
     inner
-        Only other kernels call it. It is then stored as part of them, and needs no entry from Python.
+        Only kernels call it, and it allocates no array. That compiles much faster. From Python it runs uncompiled.
     """
-    settings: dict[str, Any] = {"parallel": parallel, "fastmath": fastmath, "inline": "always" if inline else "never"}
-    settings |= {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True, "no_cpython_wrapper": inner}
+    settings: dict[str, Any] = {"fastmath": fastmath, "error_model": "numpy"}
 
     def compile_function(function: Function) -> Function:
+        if inner:
+            return cast(Function, register_jitable(forceinline=inline, _nrt=False, **settings)(function))
+        settings.update(nogil=True, no_cfunc_wrapper=True, parallel=parallel, inline="always" if inline else "never")
         try:
-            compiled = numba.njit(cache=not inner, **settings)(function)
+            compiled = numba.njit(cache=True, **settings)(function)
         except RuntimeError:  # no folder is writable, so compile in every run
             compiled = numba.njit(**settings)(function)
         return cast(Function, compiled)
 
     return compile_function
+
+
+def is_cached_on_disk(compiled: Any) -> bool:
+    """Whether another process would find a kernel once this one has compiled it."""
+    return compiled.stats.cache_path is not None

@@ -62,6 +62,14 @@ def kriging_weights(variogram: Variogram, xy: Floats, seed_xy: Floats, seeds: In
     return weights, np.sqrt(kriged.variances)
 
 
+def compile_kernels() -> None:
+    """Run the kernels of kriging systems and variograms on a toy problem."""
+    variogram, xy = Variogram("exponential", sill=1.0, range=1.0), np.eye(2)
+    krige(variogram, 1, xy / 2, xy, np.zeros(2), seeds=np.array([[0, 1], [1, 0]]))
+    variogram.between(xy, xy)
+    variogram.weighted_sums(xy, xy, np.zeros(2))
+
+
 def _solve(
     variogram: Variogram,
     terms: int,
@@ -126,7 +134,7 @@ def _krige(
                 weights[start + lane, j] = weight * system[j, j, lane]
 
 
-@kernel(inline=True)
+@kernel(inner=True, inline=True)
 def _fill(
     model: tuple[Floats, Floats, float, float],
     terms: int,
@@ -203,7 +211,7 @@ def _factorise(matrix: Floats, size: int, rows: int, lanes: int, redundant: floa
                 matrix[i, j, lane] = (matrix[i, j, lane] - scratch[0, lane]) * scratch[1, lane]
 
 
-@kernel(inline=True)
+@kernel(inner=True, inline=True)
 def _products(matrix: Floats, first: int, second: int, length: int, lanes: int, scratch: Floats) -> None:
     """Per lane, the scalar product of the starts of two rows, into the first row of `scratch`."""
     a, b = np.uint64(first), np.uint64(second)

@@ -136,7 +136,7 @@ def _tabulate(model: str, shape: float) -> Floats:
     return np.ascontiguousarray(table)
 
 
-@kernel(inline=True)
+@kernel(inner=True, inline=True)
 def look_up(table: Floats, squared_lag: float) -> float:
     bits = np.float64(min(_LARGEST, max(_SMALLEST, squared_lag))).view(np.int64)
     row = np.uint64((bits >> _REST_BITS) - _FIRST_INTERVAL)

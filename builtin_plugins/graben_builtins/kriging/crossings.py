@@ -11,7 +11,7 @@ from graben_interfaces import HANGING, Floats
 NET_HANGING, NET_FOOT, ALL, IN_BOX = range(4)
 
 
-@kernel(inline=True)
+@kernel(inner=True, inline=True)
 def count_crossings(
     index: CutoffIndex,
     fault: int,
@@ -66,7 +66,7 @@ def count_crossings(
     return reached
 
 
-@kernel(inline=True)
+@kernel(inner=True, inline=True)
 def _cross_run(
     vertices: Floats, first: int, last: int, x: float, y: float, dx: float, dy: float
 ) -> tuple[float, float]:
@@ -82,7 +82,7 @@ def _cross_run(
     return net, crossings
 
 
-@kernel(inline=True)
+@kernel(inner=True, inline=True)
 def _crossing(dx: float, dy: float, ax: float, ay: float, bx: float, by: float) -> float:
     """1 or -1, by direction, if the ray from the origin to d crosses the segment from a to b; else 0."""
     a_side, b_side, origin_side = dx * ay - dy * ax, dx * by - dy * bx, ax * by - ay * bx

@@ -81,7 +81,7 @@ def _nearest(first: int, stop: int, strips: Strips, xy: Floats, radius: float, f
         reach[site] = last if wanted < total else radius
 
 
-@kernel(inline=True)
+@kernel(inner=True, inline=True)
 def _gather(strips: Strips, x: float, y: float, radius: float, squares: Floats, points: Ints) -> int:
     """The points within a circle and their squared distances, until there is no more room."""
     xs, ys, count, room, limit = strips.x, strips.y, 0, len(squares) - 1, radius * radius
@@ -99,7 +99,7 @@ def _gather(strips: Strips, x: float, y: float, radius: float, squares: Floats, 
     return count
 
 
-@kernel(inline=True)
+@kernel(inner=True, inline=True)
 def _first_from(values: Floats, start: int, end: int, least: float) -> int:
     """Bisection, with no branch that depends on the values."""
     length = end - start
@@ -110,7 +110,7 @@ def _first_from(values: Floats, start: int, end: int, least: float) -> int:
     return start + (values[start] < least)
 
 
-@kernel(inline=True)
+@kernel(inner=True, inline=True)
 def _rank(squares: Floats, count: int, kept: int, order: Ints, buckets: Ints) -> None:
     """The `kept` lowest, in a stable order. Squared distances are spread evenly, so buckets nearly sort them."""
     low, high = np.inf, 0.0

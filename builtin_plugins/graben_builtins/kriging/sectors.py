@@ -82,7 +82,7 @@ def _choose(
             seeds[row, i], fades[row, i] = -1, 0.0
 
 
-@kernel(inline=True)
+@kernel(inner=True, inline=True)
 def _fade(squared: float) -> float:
     """An error that grows without bound as the squared share of the way to the neighbourhood's edge nears 1.
 
@@ -92,7 +92,7 @@ def _fade(squared: float) -> float:
     return 0.002 + 0.005 * outward**3 / (1 - outward) ** 2
 
 
-@kernel(inline=True)
+@kernel(inner=True, inline=True)
 def _rank_in_sector(dx: float, dy: float, squared: float, members: Floats, moments: Floats) -> float:
     """How many nearer seeds share this one's sector, which it then joins.
 
@@ -112,7 +112,7 @@ def _rank_in_sector(dx: float, dy: float, squared: float, members: Floats, momen
     return max(rank, 0.0)
 
 
-@kernel(inline=True)
+@kernel(inner=True, inline=True)
 def _nth_lowest(values: Floats, count: int, n: int) -> float:
     """Counting from 0; infinite if there are too few. It is sought outward from place n, where it usually is."""
     low, high = -np.inf, np.inf

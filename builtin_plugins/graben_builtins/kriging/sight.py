@@ -130,7 +130,7 @@ def _rule(kind: int, over_hanging: bool, over_foot: bool, site_wall: int, seed_w
     return I
 
 
-@kernel(inline=True)
+@kernel(inner=True, inline=True)
 def wall_of(faults: Ints, walls: Ints, site: int, fault: int) -> int:
     wall = 0
     for slot in range(faults.shape[1]):
@@ -139,7 +139,7 @@ def wall_of(faults: Ints, walls: Ints, site: int, fault: int) -> int:
     return wall
 
 
-@kernel(inline=True)
+@kernel(inner=True, inline=True)
 def _at_tip(tips: Floats, fault: int, x: float, y: float) -> bool:
     """A tip belongs to both walls, so its own fault hides nothing from it."""
     start = (tips[fault, 0, 0] - x) ** 2 + (tips[fault, 0, 1] - y) ** 2

@@ -20,7 +20,8 @@ from graben_interfaces import Floats, Ints
 _ORDER = 12
 _NODES = np.cos(np.pi * (np.arange(_ORDER) + 0.5) / _ORDER)
 _BOX_COST = 40_000  # in evaluations of the radial function
-_BOXES_PER_CALL = 16
+_BOXES_PER_CALL, _BOXES_PER_SUM = 16, 128
+_STRIDE = 32  # points in a whole number of SIMD steps
 _NEAR = np.array([(x, y) for x in (-1, 0, 1) for y in (-1, 0, 1)])
 _FAR = np.array([(x, y) for x in range(-3, 4) for y in range(-3, 4) if max(abs(x), abs(y)) > 1])
 
@@ -51,6 +52,7 @@ class FastSum:
         self._targets = (
             _Points(points, unit * 2**depth, order, is_target, starts) if len(points) > len(sources) else self._sources
         )
+        self._most_near = int(np.r_[np.diff(self._sources.bounds), 0][self._near].sum(axis=1).max())
         self._first_target = len(points) - len(self._targets.order)
         filled = np.c_[np.diff(self._sources.bounds), np.diff(self._targets.bounds)] > 0
         width = float(np.ptp(points, axis=0).max()) * (1 + 1e-9) / 2**depth
@@ -64,7 +66,9 @@ class FastSum:
     def __call__(self, weights: Floats) -> Floats:
         sources, targets, transfers = self._sources, self._targets, _transfers()
         weights = weights[sources.order]
-        moments = [_moments(sources.bounds, sources.inside, weights) @ _to_nodes().T]
+        in_leaves = np.empty((len(self._near), _ORDER**2))
+        in_ranges(_moments, len(in_leaves), sources.bounds, sources.inside, weights, in_leaves, at_least=_BOXES_PER_SUM)
+        moments = [in_leaves @ _to_nodes().T]
         for level in self._levels:
             moments.append(np.zeros((level.parents[-1] + 1, _ORDER**2)))
             for boxes, transfer in zip(level.quarters, transfers, strict=True):
@@ -78,10 +82,10 @@ class FastSum:
             for block, to, of in level.interactions:
                 fields[to] += own[of] @ block
         in_order, values = np.zeros(len(targets.order)), np.empty(len(targets.order))
-        in_ranges(
-            _evaluate, len(self._near), self._power, self._near, fields @ _to_nodes(), sources.bounds, sources.xy,
-            weights, targets.bounds, targets.xy, targets.inside, in_order, at_least=_BOXES_PER_CALL,
-        )  # fmt: skip
+        far = fields @ _to_nodes(), targets.bounds, targets.inside, in_order
+        in_ranges(_add_far_field, len(self._near), *far, at_least=_BOXES_PER_SUM)
+        near = self._near, self._most_near, sources.bounds, sources.xy, weights, targets.bounds, targets.xy, in_order
+        in_ranges(_add_near_field, len(self._near), self._power, *near, at_least=_BOXES_PER_CALL)
         values[targets.order - self._first_target] = in_order
         return values
 
@@ -165,66 +169,59 @@ def _transfers() -> list[Floats]:
 
 
 @kernel(fastmath=True, inner=True)
-def _chebyshev(x: Floats) -> Floats:
-    values = np.ones((_ORDER, len(x)))
+def _chebyshev(x: Floats, values: Floats) -> None:
+    """Fill in the polynomials, (order, points)."""
     for i in range(len(x)):
-        values[1, i] = x[i]
+        values[0, i], values[1, i] = 1.0, x[i]
     for k in range(2, _ORDER):
         for i in range(len(x)):
             values[k, i] = 2 * x[i] * values[k - 1, i] - values[k - 2, i]
-    return values
 
 
 @kernel(fastmath=True)
-def _moments(bounds: Ints, inside: Floats, weights: Floats) -> Floats:
-    moments = np.zeros((len(bounds) - 1, _ORDER**2))
-    for box in range(len(moments)):
+def _moments(first_box: int, end_box: int, bounds: Ints, inside: Floats, weights: Floats, moments: Floats) -> None:
+    for box in range(first_box, end_box):
         start, stop = bounds[box], bounds[box + 1]
-        across, up, own = _chebyshev(inside[0, start:stop]), _chebyshev(inside[1, start:stop]), weights[start:stop]
-        for j in range(_ORDER):
-            for k in range(_ORDER):
-                total = 0.0
-                for i in range(len(own)):
-                    total += own[i] * across[j, i] * up[k, i]
-                moments[box, j * _ORDER + k] = total
-    return moments
+        across, up, own = np.empty((_ORDER, stop - start)), np.empty((_ORDER, stop - start)), weights[start:stop]
+        _chebyshev(inside[0, start:stop], across)
+        _chebyshev(inside[1, start:stop], up)
+        for term in range(moments.shape[1]):
+            total, along_x, along_y = 0.0, across[term // _ORDER], up[term % _ORDER]
+            for i in range(len(own)):
+                total += own[i] * along_x[i] * along_y[i]
+            moments[box, term] = total
 
 
-@kernel(fastmath=True, inner=True)
-def _add_far_field(field: Floats, x: Floats, y: Floats, values: Floats) -> None:
-    across, up = _chebyshev(x), _chebyshev(y)
-    for j in range(_ORDER):
-        for k in range(_ORDER):
-            coefficient = field[j * _ORDER + k]
-            for i in range(len(values)):
-                values[i] += coefficient * across[j, i] * up[k, i]
-
-
-@kernel(inner=True)
-def _add_near_field(
-    power: int, boxes: Ints, bounds: Ints, sources: Floats, weights: Floats, x: Floats, y: Floats, values: Floats
-) -> None:
-    count = 0
-    for box in boxes:
-        count += bounds[box + 1] - bounds[box] if box >= 0 else 0
-    near, count = np.zeros((3, (count + 31) // 32 * 32)), 0  # whole SIMD strides
-    for box in boxes:
-        if box >= 0:
-            for j in range(bounds[box], bounds[box + 1]):
-                near[0, count], near[1, count], near[2, count] = sources[0, j], sources[1, j], weights[j]
-                count += 1
-    for i in range(len(values)):
-        values[i] += sum_at(power, x[i], y[i], near[0], near[1], near[2])
+@kernel(fastmath=True)
+def _add_far_field(first_box: int, end_box: int, fields: Floats, bounds: Ints, inside: Floats, values: Floats) -> None:
+    for box in range(first_box, end_box):
+        start, stop = bounds[box], bounds[box + 1]
+        across, up, own = np.empty((_ORDER, stop - start)), np.empty((_ORDER, stop - start)), values[start:stop]
+        _chebyshev(inside[0, start:stop], across)
+        _chebyshev(inside[1, start:stop], up)
+        for term in range(fields.shape[1]):
+            coefficient, along_x, along_y = fields[box, term], across[term // _ORDER], up[term % _ORDER]
+            for i in range(len(own)):
+                own[i] += coefficient * along_x[i] * along_y[i]
 
 
 @kernel()
-def _evaluate(
-    first_box: int, end_box: int, power: int, near: Ints, fields: Floats, source_bounds: Ints, sources: Floats,
-    weights: Floats, bounds: Ints, targets: Floats, inside: Floats, values: Floats,
+def _add_near_field(
+    first_box: int, end_box: int, power: int, near: Ints, most_near: int, source_bounds: Ints, sources: Floats,
+    weights: Floats, bounds: Ints, targets: Floats, values: Floats,
 ) -> None:  # fmt: skip
+    gathered = np.empty((3, most_near + _STRIDE))
+    xs, ys, own_weights = gathered[0], gathered[1], gathered[2]
     for box in range(first_box, end_box):
-        start, stop = bounds[box], bounds[box + 1]
-        if stop > start:
-            x, y, own = targets[0, start:stop], targets[1, start:stop], values[start:stop]
-            _add_far_field(fields[box], inside[0, start:stop], inside[1, start:stop], own)
-            _add_near_field(power, near[box], source_bounds, sources, weights, x, y, own)
+        count = 0
+        for slot in range(near.shape[1]):
+            other = near[box, slot]
+            if other >= 0 and bounds[box + 1] > bounds[box]:
+                for j in range(source_bounds[other], source_bounds[other + 1]):
+                    xs[count], ys[count], own_weights[count] = sources[0, j], sources[1, j], weights[j]
+                    count += 1
+        while count % _STRIDE:
+            xs[count], ys[count], own_weights[count] = 0.0, 0.0, 0.0
+            count += 1
+        for i in range(bounds[box], bounds[box + 1]):
+            values[i] += sum_at(power, targets[0, i], targets[1, i], xs[:count], ys, own_weights)

@@ -8,8 +8,9 @@ import numpy as np
 
 from graben_builtins.rbf.fmm import FastSum
 from graben_builtins.rbf.preconditioner import Preconditioner
-from graben_builtins.rbf.system import Solution, System
-from graben_interfaces import FaultNetwork, Floats, Monitor
+from graben_builtins.rbf.subdomains import SIZE
+from graben_builtins.rbf.system import EXACT, Polynomial, Solution, System
+from graben_interfaces import FaultNetwork, Floats, Monitor, Sites
 
 _PATIENCE = 30  # iterations at the floor that rounding sets, before starting afresh
 
@@ -85,6 +86,14 @@ def solve_iteratively(
         weights, left, residual = weights + best, new_left, new_residual
     monitor.progress("solving", digits, digits)
     return equations.solution(weights, left, iterations), residual
+
+
+def compile_kernels() -> None:
+    """Solve a toy problem, which runs every kernel of this solver."""
+    count = 2 * SIZE
+    xy = np.random.default_rng(0).uniform(-0.3, 0.3, (count, 2))
+    system = System(Sites.plain(xy), xy, xy[:, 0] ** 2, np.full(count, EXACT), Polynomial.through(xy, 1), drift=None)
+    solve_iteratively(system, FaultNetwork(), tolerance=1e-6, most_iterations=1, monitor=Monitor())
 
 
 def _conjugate_gradients(equations: _Equations, residual: Floats) -> Iterator[tuple[Floats, Floats]]:

@@ -17,7 +17,7 @@ POWERS = {"linear": 1, "thin-plate": 2, "cubic": 3}
 _PAIRS_PER_CALL = 500_000
 
 
-@kernel(fastmath=True, inline=True)
+@kernel(fastmath=True, inner=True, inline=True)
 def radial(power: int, squared: float) -> float:
     if power == 2:
         return 0.5 * squared * log(squared)

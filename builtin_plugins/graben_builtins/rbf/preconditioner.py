@@ -72,15 +72,17 @@ def _factor(
     first: int, stop: int, power: int, scale: float, x: Floats, y: Floats, noise: Floats, covariances: Floats,
     sizes: Ints, starts: Ints, rows: Floats,
 ) -> None:  # fmt: skip
+    row = np.empty(SIZE)
     for domain in range(first, stop):
-        _add_smooth_part(power, scale, x[domain], y[domain], noise[domain], covariances[domain])
+        _add_smooth_part(power, scale, x[domain], y[domain], noise[domain], row, covariances[domain])
         _last_rows_of_inverse_root(covariances[domain], sizes[domain], rows[starts[domain] : starts[domain + 1]])
 
 
 @kernel(fastmath=True, inner=True)
-def _add_smooth_part(power: int, scale: float, x: Floats, y: Floats, noise: Floats, covariance: Floats) -> None:
+def _add_smooth_part(
+    power: int, scale: float, x: Floats, y: Floats, noise: Floats, row: Floats, covariance: Floats
+) -> None:
     """A polynomial, which the constraints cancel, makes the radial function positive definite within distance 1."""
-    row = np.empty(SIZE)
     for i in range(SIZE):
         fill_row(power, x[i], y[i], x, y, row)
         for j in range(SIZE):

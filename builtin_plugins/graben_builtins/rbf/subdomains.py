@@ -31,7 +31,9 @@ def levels(xy: Floats, sites: Sites) -> list[Ints]:
     depths, sheets = np.empty(len(xy), np.int64), sites.walls.sum(axis=1)[order]
     for sheet in np.unique(sheets):
         rows = order[sheets == sheet]
-        depths[sheets == sheet] = _depths(keys[rows], unit[rows])
+        own = np.full(len(rows), DEPTH)
+        _find_depths(keys[rows], unit[rows], own)
+        depths[sheets == sheet] = own
     return [order[depths == depth] for depth in np.unique(depths)]
 
 
@@ -68,8 +70,7 @@ class Subdomains:
 
 
 @kernel()
-def _depths(keys: Ints, unit: Floats) -> Ints:
-    depths = np.full(len(keys), DEPTH)
+def _find_depths(keys: Ints, unit: Floats, depths: Ints) -> None:
     for depth in range(DEPTH):
         start, left, shift = 0, 0, 2 * (DEPTH - depth)
         while start < len(keys):
@@ -86,21 +87,28 @@ def _depths(keys: Ints, unit: Floats) -> Ints:
             left, start = left + stop - start - 1, stop
         if not left:
             break
-    return depths
 
 
-@kernel()
 def _group(neighbours: Ints, first: int) -> tuple[Ints, Ints, Ints]:
     """Give each subdomain as many consecutive samples, from `first` on, as fit beside their earlier neighbours."""
     most = len(neighbours) // (SIZE // (neighbours.shape[1] + 1)) + 1
     members, sizes, owned = np.empty((most, SIZE), np.int64), np.empty(most, np.int64), np.empty(most, np.int64)
     seen_by, overlap = np.full(first + len(neighbours), -1), np.empty(2 * SIZE, np.int64)
+    count = _fill_groups(neighbours, int(first), seen_by, overlap, members, sizes, owned)
+    return members[:count].copy(), sizes[:count], owned[:count]
+
+
+@kernel()
+def _fill_groups(
+    neighbours: Ints, first: int, seen_by: Ints, overlap: Ints, members: Ints, sizes: Ints, owned: Ints
+) -> int:
     count = start = 0
     while start < len(neighbours):
         stop, shared = start, 0
         while stop < len(neighbours):
             grown = shared
-            for other in neighbours[stop]:
+            for column in range(neighbours.shape[1]):
+                other = neighbours[stop, column]
                 if other < first + start and seen_by[other] != count:
                     seen_by[other], overlap[grown] = count, other
                     grown += 1
@@ -111,4 +119,4 @@ def _group(neighbours: Ints, first: int) -> tuple[Ints, Ints, Ints]:
             members[count, slot] = overlap[slot] if slot < shared else first + min(start + slot - shared, stop - 1)
         sizes[count], owned[count] = shared + stop - start, stop - start
         count, start = count + 1, stop
-    return members[:count].copy(), sizes[:count].copy(), owned[:count].copy()
+    return count

@@ -47,18 +47,24 @@ def _outward(xy: Floats, count: int) -> Ints:
     return order[(2 * np.arange(count) + 1) * len(xy) // (2 * count)]
 
 
-@kernel(fastmath=True)
 def _spaced_out(axes: Floats, first: Ints, count: int, graded: bool) -> Ints:
     """Add to `first` the point farthest from all chosen, again and again. If `graded`, nearness to `first` counts."""
-    x, y = axes[0], axes[1]
-    rows = np.empty(min(max(count, len(first)), len(x)), np.int64)
-    gaps, worth = np.full(len(x), 4.0), np.ones(len(x))
+    rows = np.empty(min(max(count, len(first)), axes.shape[1]), np.int64)
+    rows[: len(first)] = first
+    gaps, worth = np.full(axes.shape[1], 4.0), np.ones(axes.shape[1])
+    _choose_rows(axes[0], axes[1], len(first), graded, gaps, worth, rows)
+    return rows
+
+
+@kernel(fastmath=True)
+def _choose_rows(x: Floats, y: Floats, given: int, graded: bool, gaps: Floats, worth: Floats, rows: Ints) -> None:
     for k in range(len(rows)):
-        if k == len(first) and graded:
-            worth = 1.0 / np.sqrt(gaps + 1e-12)
+        if k == given and graded:
+            for i in range(len(x)):
+                worth[i] = 1.0 / np.sqrt(gaps[i] + 1e-12)
         best, most = 0, -1.0
-        if k < len(first):
-            best = first[k]
+        if k < given:
+            best = rows[k]
         else:
             for i in range(len(x)):
                 if gaps[i] * worth[i] > most:
@@ -67,4 +73,3 @@ def _spaced_out(axes: Floats, first: Ints, count: int, graded: bool) -> Ints:
         for i in range(len(x)):
             gaps[i] = min(gaps[i], (x[i] - new_x) ** 2 + (y[i] - new_y) ** 2)
         gaps[best] = -1e30
-    return rows
