@@ -7,6 +7,7 @@ from collections.abc import Iterator, Mapping, Sequence
 import numpy as np
 import shapely
 
+from graben.analysis.uncertainty.context import AssessmentContext
 from graben.analysis.uncertainty.fits import Fits
 from graben.analysis.uncertainty.ranges import volume_ranges
 from graben.analysis.uncertainty.result import DeviationMap, Uncertainty, VolumeRange
@@ -18,7 +19,7 @@ from graben.modelling.successions.model import SeamModel
 from graben.modelling.successions.stack import Bounds
 from graben.modelling.successions.unit import Unit
 from graben.structure.faults import Stacking
-from graben.workflow.validation.gathering import find_subjects
+from graben.workflow.validation.gathering import choose_error_model, find_subjects
 from graben_interfaces import Floats, Mesh, Sites
 
 
@@ -27,7 +28,8 @@ def assess(job: Job, horizons: Mapping[str, Horizon], seams: SeamModel | None) -
     settings, stack = job.project.uncertainty, seams.fits if seams else None
     if settings is None:
         return None
-    fits = Fits(job, find_subjects(job, horizons, stack))
+    context = AssessmentContext(choose_error_model(job), job.executor, job.monitor)
+    fits = Fits(context, find_subjects(job, horizons, stack))
     maps: list[DeviationMap] = []
     volumes: list[VolumeRange] = []
     for horizon in horizons.values() if settings.maps else ():
@@ -39,7 +41,9 @@ def assess(job: Job, horizons: Mapping[str, Horizon], seams: SeamModel | None) -
             if settings.maps:
                 maps += _unit_maps(fits, seams.units[bounds.name], bounds)
             if settings.realizations:
-                volumes += volume_ranges(job, seams.units[bounds.name], bounds, fits, regions)
+                volumes += volume_ranges(
+                    seams.units[bounds.name], bounds, fits, regions, settings.realizations, settings.seed
+                )
     return Uncertainty(tuple(maps), tuple(volumes))
 
 
@@ -63,7 +67,7 @@ def _map(
         sites = Sites.plain(xyz[:, :2])
         if isinstance(source.subject, ElevationSubject):
             sites = assign_walls(Stacking(source.subject.data.network), xyz, source.surface).sites
-        variance += source.deviation(sites, fits.job.executor, fits.job.monitor.about(name)) ** 2
+        variance += source.deviation(sites, fits.context.about(name)) ** 2
     calibrations = {source.subject.title: source.calibration for source in sources}
     yield DeviationMap(name, quantity, mesh, np.sqrt(variance), calibrations)
 

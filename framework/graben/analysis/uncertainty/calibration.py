@@ -7,16 +7,16 @@ from functools import partial
 
 import numpy as np
 
+from graben.analysis.uncertainty.context import AssessmentContext
 from graben.analysis.uncertainty.folds import representative_folds
 from graben.analysis.uncertainty.local_scale import LocalScale
 from graben.analysis.validation import folds
 from graben.analysis.validation.holdout import followed
 from graben.analysis.validation.spacing import remoteness, spread
 from graben.analysis.validation.subjects import Subject, ThicknessSubject
-from graben.core.execution import Executor
 from graben.modelling.horizons.fitting import checked_values
 from graben.modelling.horizons.tiles import variance_in_tiles
-from graben_interfaces import Bools, FitError, Floats, Ints, Monitor, PluginError, Sites, Surface
+from graben_interfaces import Bools, ErrorModel, FitError, Floats, Ints, PluginError, Sites, Surface
 
 FEWEST_HOLES = 5
 
@@ -67,17 +67,20 @@ class Calibrated:
     predicted: Floats
     local: LocalScale | None = None
 
-    def deviation(self, sites: Sites, executor: Executor, monitor: Monitor) -> Floats:
+    def deviation(self, sites: Sites, context: AssessmentContext) -> Floats:
         """In metres."""
         subject, calibration = self.subject, self.calibration
-        variance = variance_in_tiles(self.surface, sites, executor, monitor) if calibration.own_variance else None
-        deviation = calibration.factor * _unscaled(subject, np.ones(len(subject.picks), bool), sites, variance)
+        variance = None
+        if calibration.own_variance:
+            variance = variance_in_tiles(self.surface, sites, context.executor, context.monitor)
+        everything = np.ones(len(subject.picks), bool)
+        deviation = calibration.factor * _unscaled(subject, everything, sites, variance, context.error_model)
         deviation *= self.local.at(sites.xy) if self.local else 1
         # However far from the holes, a layer is of the order of its known thickness.
         return np.minimum(deviation, subject.picks.values.max()) if isinstance(subject, ThicknessSubject) else deviation
 
 
-def calibrate(subject: Subject, executor: Executor, monitor: Monitor) -> Calibrated | None:
+def calibrate(subject: Subject, context: AssessmentContext) -> Calibrated | None:
     """None if too few holes can be left out.
 
     Every fold is fitted anew, since a short cut gives errors but not the variances that go with them.
@@ -91,8 +94,8 @@ def calibrate(subject: Subject, executor: Executor, monitor: Monitor) -> Calibra
     beside = surface.variance(Sites.plain(xy[:FEWEST_HOLES] + np.ptp(xy, axis=0) / 37))
     own = beside is not None and bool(np.any(beside)) and count >= _FEWEST_FOR_OWN
     predicted, deviations = np.full((2, len(xy)), np.nan)
-    results = executor.map(partial(_left_out, subject, own), groups)
-    for rows, found in zip(groups, followed(results, len(groups), monitor, "calibration"), strict=True):
+    results = context.executor.map(partial(_left_out, subject, own, context.error_model), groups)
+    for rows, found in zip(groups, followed(results, len(groups), context.monitor, "calibration"), strict=True):
         predicted[rows], deviations[rows] = found
     predicted[~representative] = np.nan
     errors = subject.errors(np.arange(len(xy)), predicted)
@@ -120,7 +123,7 @@ def _scaled(ratios: Floats, local: LocalScale, own: bool) -> Calibration:
     return Calibration(factor, own, len(ratios), before if own else None, held, local.share > 0)
 
 
-def _left_out(subject: Subject, own: bool, rows: Ints) -> Floats:
+def _left_out(subject: Subject, own: bool, model: ErrorModel, rows: Ints) -> Floats:
     """(2, rows): predictions and unscaled standard deviations."""
     kept, sites = np.ones(len(subject.picks), bool), subject.picks.sites[rows]
     kept[rows] = False
@@ -132,12 +135,12 @@ def _left_out(subject: Subject, own: bool, rows: Ints) -> Floats:
     variance = surface.variance(sites) if own else None
     if own and variance is None:
         return np.array([predicted, np.full(len(rows), np.nan)])
-    return np.array([predicted, _unscaled(subject, kept, sites, variance)])
+    return np.array([predicted, _unscaled(subject, kept, sites, variance, model)])
 
 
-def _unscaled(subject: Subject, kept: Bools, sites: Sites, variance: Floats | None) -> Floats:
+def _unscaled(subject: Subject, kept: Bools, sites: Sites, variance: Floats | None, model: ErrorModel) -> Floats:
     if variance is None:
-        return remoteness(sites.xy, np.vstack([subject.picks.sites.xy[kept], subject.constraints()]))
+        return remoteness(model, sites.xy, np.vstack([subject.picks.sites.xy[kept], subject.constraints()]))
     if np.shape(variance) != (len(sites),) or not np.isfinite(variance).all():
         raise PluginError(
             f'The interpolator "{subject.method_name}" did not give one finite variance per site. '

@@ -6,9 +6,9 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 from graben.analysis.uncertainty.calibration import FEWEST_HOLES, Calibrated, calibrate
+from graben.analysis.uncertainty.context import AssessmentContext
 from graben.analysis.uncertainty.zones import zone_subjects
 from graben.analysis.validation.subjects import Subject
-from graben.io.job import Job
 from graben.modelling.horizons.fitting import HorizonData
 from graben.modelling.successions.levels import Level
 from graben.modelling.successions.stack import Bounds
@@ -19,7 +19,7 @@ from graben.modelling.successions.thickness import Thickness
 class Fits:
     """Each `of_...` gives the independent sources of error in one quantity."""
 
-    job: Job
+    context: AssessmentContext
     subjects: Mapping[HorizonData | Thickness, Subject]
     _zones: dict[tuple[Level, Level], list[Subject]] = field(default_factory=dict)
     _calibrated: dict[Subject, Calibrated | None] = field(default_factory=dict)
@@ -43,10 +43,10 @@ class Fits:
         """Empty unless all can be calibrated, since a part of the error would pass for the whole."""
         for subject in subjects:
             if subject not in self._calibrated:
-                monitor = self.job.monitor.about(subject.title)
-                self._calibrated[subject] = calibrate(subject, self.job.executor, monitor)
+                context = self.context.about(subject.title)
+                self._calibrated[subject] = calibrate(subject, context)
                 if self._calibrated[subject] is None:
-                    monitor.warn(
+                    context.monitor.warn(
                         f"no uncertainty is given for it or for what rests on it. That takes {FEWEST_HOLES} holes "
                         "which can be left out in turn."
                     )

@@ -15,7 +15,6 @@ from graben.analysis.uncertainty.result import VolumeRange
 from graben.analysis.uncertainty.volumes import Columns, simulate_changes
 from graben.analysis.uncertainty.zones import between
 from graben.analysis.validation.subjects import Subject, ThicknessSubject
-from graben.io.job import Job
 from graben.modelling.successions.levels import Level, lowest_of
 from graben.modelling.successions.stack import Bounds
 from graben.modelling.successions.unit import Unit
@@ -28,11 +27,11 @@ _STEP = 0.1  # metres, over which dip is measured
 
 
 def volume_ranges(
-    job: Job, unit: Unit, bounds: Bounds, fits: Fits, regions: Mapping[str | None, shapely.Geometry]
+    unit: Unit, bounds: Bounds, fits: Fits, regions: Mapping[str | None, shapely.Geometry], realizations: int, seed: int
 ) -> list[VolumeRange]:
     """regions: the area under None, then each polygon's part of it. Empty if there are too few holes."""
-    settings, own = job.project.uncertainty, fits.calibrated(fits.of_thickness(bounds))
-    if settings is None or not own:
+    own = fits.calibrated(fits.of_thickness(bounds))
+    if not own:
         return []
     rows = [row for row in unit.reserves if row.block is None]
     cutoffs, names = sorted({row.min_thickness_m for row in rows}), list(regions)
@@ -55,10 +54,10 @@ def volume_ranges(
             work += [(source, under) for source in sources]
 
     # Each unit has its own random numbers, so that adding one leaves the ranges of the others alone.
-    seeds = np.random.SeedSequence([settings.seed, zlib.crc32(unit.name.encode())]).spawn(len(work))
-    monitor, changes = job.monitor.about(f"unit {unit.name}"), np.zeros(1)
-    for (source, part), seed in zip(work, seeds, strict=True):
-        changes = changes + simulate_changes(source, part, settings.realizations, seed, job.executor, monitor)
+    seeds = np.random.SeedSequence([seed, zlib.crc32(unit.name.encode())]).spawn(len(work))
+    context, changes = fits.context.about(f"unit {unit.name}"), np.zeros(1)
+    for (source, part), own_seed in zip(work, seeds, strict=True):
+        changes = changes + simulate_changes(source, part, realizations, own_seed, context)
     ranges = []
     for row in rows:
         volumes = np.maximum(row.volume_m3 + changes[cutoffs.index(row.min_thickness_m), names.index(row.polygon)], 0)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections import Counter
 from dataclasses import dataclass
 from functools import partial
 
@@ -10,15 +9,13 @@ import numpy as np
 from scipy import sparse
 
 from graben.analysis.uncertainty.calibration import Calibrated
-from graben.analysis.uncertainty.evidence import Evidence
-from graben.analysis.uncertainty.sequential import ErrorField, Path
-from graben.analysis.uncertainty.variograms import Variogram
+from graben.analysis.uncertainty.context import AssessmentContext
+from graben.analysis.uncertainty.error_tasks import error_task
 from graben.analysis.validation.holdout import followed
-from graben.core.execution import Executor
-from graben_interfaces import Floats, Ints, Monitor
+from graben_interfaces import ErrorField, Floats, Ints, PluginError
 
-_VARIOGRAMS = 5
-_AT_ONCE = 100
+_BATCHES = 20  # an error model may draw its parameters once per batch
+_BATCH_SIZES = (5, 100)
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,38 +47,25 @@ class Columns:
         return np.array([areas @ part for part in counted])
 
 
-@dataclass(frozen=True, eq=False)
-class _Batch:
-    variogram: Variogram
-    scales: Floats
-    leans: Floats
-    seed: np.random.SeedSequence
-
-
 def simulate_changes(
-    source: Calibrated,
-    columns: Columns,
-    realizations: int,
-    seed: np.random.SeedSequence,
-    executor: Executor,
-    monitor: Monitor,
+    source: Calibrated, columns: Columns, realizations: int, seed: np.random.SeedSequence, context: AssessmentContext
 ) -> Floats:
     """Simulated minus built volume, (cut-offs, regions, realizations)."""
-    evidence = Evidence.of(source)
-    path, drawn = evidence.path(columns.nodes, columns.modelled), Counter(evidence.variograms(_VARIOGRAMS))
-    ends = np.cumsum(list(drawn.values())) * realizations // _VARIOGRAMS
-    batches = []
-    for variogram, count, own in zip(drawn, np.diff(ends, prepend=0), seed.spawn(len(drawn)), strict=True):
-        rng, (scale, lean, picks) = np.random.default_rng(own), evidence.cross_validated(variogram)
-        # The scale is itself an estimate, and a poor one from few holes.
-        scales = scale * np.sqrt(picks / rng.chisquare(picks, count))
-        batches.append(_Batch(variogram, scales, rng.normal(lean / 2, lean / 2, count), own.spawn(1)[0]))
-    results = executor.map(partial(_volumes, path, columns), batches)
-    simulated = np.concatenate(list(followed(results, len(batches), monitor, "realizations")), axis=2)
+    field = context.error_model.fit(error_task(source, columns.nodes, columns.modelled))
+    size = int(np.clip(realizations // _BATCHES, *_BATCH_SIZES))
+    counts = [min(size, realizations - start) for start in range(0, realizations, size)]
+    batches = list(zip(counts, seed.spawn(len(counts)), strict=True))
+    results = context.executor.map(partial(_volumes, field, columns), batches)
+    simulated = np.concatenate(list(followed(results, len(batches), context.monitor, "realizations")), axis=2)
     return simulated - columns.volumes(np.zeros((len(columns.nodes), 1)))
 
 
-def _volumes(path: Path, columns: Columns, batch: _Batch) -> Floats:
-    field, rng = ErrorField(path, batch.variogram), np.random.default_rng(batch.seed)
-    chunks = (slice(start, start + _AT_ONCE) for start in range(0, len(batch.scales), _AT_ONCE))
-    return np.concatenate([columns.volumes(field.draw(batch.scales[c], batch.leans[c], rng)) for c in chunks], axis=2)
+def _volumes(field: ErrorField, columns: Columns, batch: tuple[int, np.random.SeedSequence]) -> Floats:
+    count, seed = batch
+    errors = np.asarray(field.draw(count, np.random.default_rng(seed)))
+    if errors.shape != (len(columns.nodes), count) or not np.isfinite(errors).all():
+        raise PluginError(
+            f"The error model's {type(field).__name__}.draw did not give one finite error per node and realization. "
+            "Choose another error model, or tell its authors."
+        )
+    return columns.volumes(errors)

@@ -10,7 +10,7 @@ from scipy.spatial import KDTree
 from graben.analysis.validation.folds import MANY_PICKS
 from graben.analysis.validation.holdout import Holdout, Trial
 from graben.analysis.validation.spacing import remoteness, spread
-from graben_interfaces import Bools, FitError, Floats, Ints
+from graben_interfaces import Bools, ErrorModel, FitError, Floats, Ints
 
 SUSPICIOUS = 5.0
 """The score from which a hole deserves a second look."""
@@ -35,9 +35,9 @@ class Scores:
     overall: Floats
 
 
-def score_picks(trial: Trial, holdout: Holdout, most_fits: int | None) -> Scores:
+def score_picks(trial: Trial, holdout: Holdout, model: ErrorModel, most_fits: int | None) -> Scores:
     """A wrong hole drags its neighbours' errors along, so the worst are set aside and all are judged again."""
-    scores = plain = _scores(trial, holdout.errors)
+    scores = plain = _scores(trial, holdout.errors, model)
     count = len(np.unique(trial.holes))
     if count < _FEWEST_HOLES:
         return scores
@@ -50,31 +50,32 @@ def score_picks(trial: Trial, holdout: Holdout, most_fits: int | None) -> Scores
             if not len(candidates):
                 break
             tried, judged = np.union1d(tried, candidates), np.union1d(aside, candidates)
-            scores = _without(trial, judged, most_fits)
+            scores = _without(trial, judged, model, most_fits)
             aside = np.intersect1d(judged, trial.holes[scores.scores >= SUSPICIOUS])
             if not np.isin(candidates, aside).any():
                 break
         if len(aside) and len(aside) < len(judged):
-            scores = _without(trial, aside, most_fits)
+            scores = _without(trial, aside, model, most_fits)
     except FitError:
         return plain
     return scores if len(aside) else plain
 
 
-def _without(trial: Trial, holes: Ints, most_fits: int | None) -> Scores:
+def _without(trial: Trial, holes: Ints, model: ErrorModel, most_fits: int | None) -> Scores:
     rest = replace(trial, kept=~np.isin(trial.holes, holes))
     errors, aside = rest.hole_by_hole(most_fits).errors, np.flatnonzero(~rest.kept)
     errors[aside] = rest.errors_at(aside)
-    return _scores(rest, errors)
+    return _scores(rest, errors, model)
 
 
-def _scores(trial: Trial, errors: Floats) -> Scores:
+def _scores(trial: Trial, errors: Floats, model: ErrorModel) -> Scores:
     subject, kept, sizes = trial.subject, trial.kept, np.nan_to_num(np.abs(errors))
     xy, fixed = subject.picks.sites.xy, subject.constraints()
     usual = kept & subject.informative() & np.isfinite(errors)
     if not usual.any():
         return Scores(errors, np.zeros(len(errors)), np.zeros(len(errors)))
-    remote = remoteness(xy, np.vstack([xy[kept], fixed]), trial.holes, np.r_[trial.holes[kept], [-1] * len(fixed)])
+    sample_holes = np.r_[trial.holes[kept], np.full(len(fixed), -1)]
+    remote = remoteness(model, xy, np.vstack([xy[kept], fixed]), trial.holes, sample_holes)
     # Even twin holes differ a little.
     remote = np.hypot(remote / np.median(remote), 0.5)
     expected = remote ** _growth(remote[usual], sizes[usual])

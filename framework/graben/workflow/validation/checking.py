@@ -13,7 +13,7 @@ from graben.analysis.validation.ranking import rank_holes
 from graben.analysis.validation.results import PickErrors, SurfaceErrors, Validation, measure
 from graben.analysis.validation.suspects import Scores, score_picks
 from graben.io.job import Job
-from graben.workflow.validation.gathering import gather_trials
+from graben.workflow.validation.gathering import choose_error_model, gather_trials
 from graben_interfaces import InputError
 
 _POINTS = 5000
@@ -25,6 +25,7 @@ def validate_job(job: Job, most_fits: int | None, blocks: int | None, with_secti
     with_sections = with_sections and job.project.voxels is not None
     if not trials and not with_sections:
         raise InputError("There is nothing to leave out. It takes a surface with three holes, or two voxel sections.")
+    error_model = choose_error_model(job)
     for trial in trials:
         subject = trial.subject
         by_hole = trial.hole_by_hole(most_fits)
@@ -35,7 +36,7 @@ def validate_job(job: Job, most_fits: int | None, blocks: int | None, with_secti
                     f"{missing} of {len(subject.picks)} picks have no error, since no surface can be fitted without "
                     f"their {left_out}."
                 )
-        scored.append(score_picks(trial, by_hole, most_fits))
+        scored.append(score_picks(trial, by_hole, error_model, most_fits))
         figures = measure(by_hole), measure(by_block), _points(trial, by_hole, scored[-1])
         surfaces.append(SurfaceErrors(subject.name, subject.quantity, subject.method_name, *figures))
     sections = _sections(job, alone=not trials) if with_sections else None

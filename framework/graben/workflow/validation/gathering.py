@@ -10,6 +10,7 @@ from graben.analysis.validation.folds import number_holes
 from graben.analysis.validation.holdout import Trial
 from graben.analysis.validation.subjects import ElevationSubject, Subject, ThicknessSubject
 from graben.io.job import Job
+from graben.io.project.uncertainty import UncertaintySettings
 from graben.modelling.horizons import Horizon
 from graben.modelling.horizons.fitting import HorizonData
 from graben.modelling.horizons.recipe import prepare_horizon
@@ -17,10 +18,16 @@ from graben.modelling.successions.levels import Level
 from graben.modelling.successions.thickness import Thickness
 from graben.workflow.horizons import horizon_method, project_area, read_horizon
 from graben.workflow.stack import FittedStack, fit_stack
-from graben_interfaces import Mesh
+from graben_interfaces import ErrorModel, Mesh
 
 _FEWEST_HOLES = 3
 _UNMESHED = Mesh(np.empty((0, 3)), np.empty((0, 3), np.int64))
+
+
+def choose_error_model(job: Job) -> ErrorModel:
+    """The project's error model. Validation needs one too, whether or not the project has `[uncertainty]`."""
+    choice = (job.project.uncertainty or UncertaintySettings()).error_model
+    return job.registry.create(ErrorModel, choice.name, choice.options)
 
 
 def gather_trials(job: Job) -> list[Trial]:
