@@ -20,7 +20,7 @@ from graben.cli.drafting.units import UnitChoice, choose_units
 from graben.core.boreholes.holes import Boreholes, plain_name
 from graben.io.boreholes import read_boreholes
 from graben.io.boreholes.collars import has_elevations
-from graben.io.boreholes.columns import SEAM, UNIT
+from graben.io.boreholes.columns import ANGLES, AZIMUTH, SEAM, TOTAL_DEPTH, UNIT
 from graben.io.inputs.fields import HOLE
 from graben.io.project.boreholes import BoreholeSettings
 from graben_interfaces import GrabenError, Monitor
@@ -56,7 +56,10 @@ def find_boreholes(found: Mapping[Role, list[Finding]], entries: Entries, unused
     tables = {role: found[role] for role in _TABLES}
     tables["intervals"] = _one_version(logs, unused)
     logged = set().union(*map(_hole_names, tables["intervals"]))
-    collars = [replace(one, table=headings.with_collar_height(one.table)) for one in found["collars"]]
+    collars = [
+        replace(one, table=headings.with_collar_height(headings.with_hole_among(one.table, logged)))
+        for one in found["collars"]
+    ]
     tables["collars"] = sorted(collars, key=lambda one: (not logged & _hole_names(one), not has_elevations(one.table)))
     tables = {role: [one for one in group if one.sheet == group[0].sheet] for role, group in tables.items() if group}
 
@@ -115,6 +118,10 @@ def table_lines(draft: DraftBoreholes, entries: Entries, has_ground: bool, activ
     if not has_elevations(draft.tables["collars"][0].table):
         outcome = "stand on the topography" if has_ground else "stand at 0, and the model is in depth below ground"
         lines += [f"# CHECK: the collars have no elevations, so they {outcome}."]
+        if spare := headings.spare_numbers(draft.tables["collars"][0].table, (TOTAL_DEPTH, AZIMUTH, *ANGLES)):
+            lines += [
+                f"# If {toml(spare[0])} or the like holds them, add columns = {toml({'z': spare[0]})} to collars."
+            ]
         lines += [f"collar_elevation = {toml('topography' if has_ground else 0)}"]
     return ["", *lines, *(f"# CHECK: {' '.join(doubt.split())}" for doubt in draft.doubts)]
 

@@ -17,7 +17,9 @@ from graben_interfaces import InputError
 
 _IDENTIFIER = re.compile(r"(nr|no|id|number|code|编号)$")
 _COUNTER = re.compile(r"(index|unnamed\d*|column\d+|row|n[or]|[fo]?id|objectid|序号)$")
-_COLLAR_HEIGHT = re.compile(r"surface|ground|elev|height|level|alt|datum|maaiveld|^(kb|rkb|gl|rt|mv)$|标高|高程|地面")
+_COLLAR_HEIGHT = re.compile(
+    r"surface|ground|elev|height|level|alt|datum|maaiveld|höhe|^(r?kb|gl|rt|mv|gok)$|标高|高程|地面"
+)
 _DEPTHS = (logs.FROM, logs.TO, logs.THICKNESS)
 
 
@@ -76,14 +78,16 @@ def with_unit(table: InputTable, repeated: bool = False) -> InputTable:
 
 
 def with_hole_among(table: InputTable, holes: Collection[str]) -> InputTable:
-    """Return the table with the hole mapped to the column that mostly holds the names of known holes."""
-    if table.names_holes():
-        return table
-    for heading in table.columns:
+    """Return the table with the hole mapped to the column that shares its names with known holes, if one does."""
+    own = table.heading(HOLE)
+    for heading in sorted(table.columns, key=lambda heading: heading != own):
         names = set(map(plain_name, table.cells(heading).tolist())) - {""}
         counts_rows = _COUNTER.match(parse_heading(heading)[0]) and len(names) == len(table)
-        if not counts_rows and 2 * sum(name in holes for name in names) > len(names):
-            return table if heading == table.heading(HOLE) else with_column(table, HOLE, heading)
+        # Holes may be numbered, so the numbers of a depth can match theirs by chance.
+        may_name = heading == own or HOLE.rank(heading) is not None or not table.names_holes()
+        measures = any(field.rank(heading) is not None for field in (*_DEPTHS, logs.DEPTH, X, Y, Z))
+        if may_name and not (counts_rows or measures) and 2 * len(names & set(holes)) > min(len(names), len(holes)):
+            return table if heading == own else with_column(table, HOLE, heading)
     return table
 
 

@@ -14,9 +14,11 @@ from scipy.spatial import KDTree
 
 from graben.cli.drafting.entries import Entries, toml
 from graben.cli.drafting.findings import Finding
+from graben.cli.drafting.headings import spare_numbers
+from graben.core.boreholes.holes import listed
 from graben.core.observations import Picks
 from graben.io.inputs import read_picks
-from graben.io.inputs.fields import FAULT, HOLE, plain
+from graben.io.inputs.fields import FAULT, HOLE, Z, plain
 from graben.io.project.sources import Source
 from graben_interfaces import Floats, GrabenError
 
@@ -137,6 +139,7 @@ def horizon_lines(
     lines = []
     for horizon in horizons:
         lines += ["", "[[horizons]]", f"name = {toml(horizon.name)}", *entries.line("points", horizon.findings)]
+        lines += _doubt_of_height(horizon.findings[0])
         if horizon.is_ground:
             continue
         if own_dips := belonging_to(horizon.name, beds, dips):
@@ -148,6 +151,16 @@ def horizon_lines(
             # Lines and surfaces under different names would model each fault twice.
             lines += entries.line("fault_surfaces", surfaces, active=not own_faults)
     return lines
+
+
+def _doubt_of_height(finding: Finding) -> list[str]:
+    """In a table with a row for each hole, z may be that of the collar, and the horizon in another column."""
+    table = finding.table
+    spare = spare_numbers(table, [Z]) if table.has(HOLE) and not finding.name else []
+    if not spare:
+        return []
+    others = listed([toml(heading) for heading in spare], 5)
+    return [f"# CHECK: if z is the collar's, choose among {others} with columns = {toml({'z': spare[0]})}."]
 
 
 def zone_lines(horizons: Sequence[DraftHorizon], names: Sequence[str | None]) -> list[str]:

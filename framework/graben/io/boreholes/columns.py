@@ -12,7 +12,7 @@ def _field(key: str, aliases: str, length: bool = True) -> Field:
 TOTAL_DEPTH = _field(
     "total_depth",
     "max_depth final_depth end_depth hole_depth drilled_depth total_length hole_length td eoh length loca_fdep depth "
-    "profundidade 终孔深度 孔深 钻孔深度 深度",
+    "profundidade endteufe 终孔深度 孔深 钻孔深度 深度",
 )
 FROM = _field(
     "from",
@@ -32,7 +32,8 @@ THICKNESS = _field("thickness", "thick thk espessura espesor mächtigkeit 厚度
 SEAM = _field("seam", "seam_name seam_id ply layer bed camada 煤层名称 煤层编号 煤层号 煤层", length=False)
 FORMATION = _field(
     "formation",
-    "地层名称 层位 层名 地层 stratigraphy strat strat_unit horizon zone formation_name fm marker geol_geol",
+    "地层名称 层位 层名 地层 stratigraphy strat strat_unit horizon zone formation_name fm marker "
+    "top_name surface_name geol_geol",
     length=False,
 )
 LITHOLOGY = _field(

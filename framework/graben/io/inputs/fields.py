@@ -101,7 +101,7 @@ DEPTHS = Field("tvdss", _words("z_tvdss tvd_msl depth 深度"))
 
 def _axis(letter: str, *named: Field) -> Field:
     forms = ("{}_coord", "{}_coordinate", "coord_{}", "{}_collar", "collar_{}", "utm_{}", "{}_utm", "point_{}")
-    spelled = [form.format(letter) for form in (*forms, "{}_value", "{}坐标", "坐标{}")]
+    spelled = [form.format(letter) for form in (*forms, "surface_{}", "{}_value", "{}坐标", "坐标{}")]
     return Field(letter, (*spelled, *(name for field in named for name in (field.key, *field.aliases))), length=True)
 
 
