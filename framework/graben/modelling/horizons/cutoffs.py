@@ -40,7 +40,8 @@ def cutoff_samples(stacking: Stacking, monitor: Monitor) -> Samples:
 
 def _vertices(network: FaultNetwork) -> tuple[Floats, Ints, Ints]:
     """The vertices that have an elevation, with their faults and walls. A tip comes once, and has no wall."""
-    points, faults, walls = [np.empty((0, 3))], [np.empty(0, np.int64)], [np.empty(0, np.int64)]
+    points: list[Floats] = [np.empty((0, 3))]
+    faults, walls = [np.empty(0, np.int64)], [np.empty(0, np.int64)]
     for index, fault in enumerate(network):
         at_tip = np.zeros(len(fault.foot), bool)
         at_tip[[0, -1]] = [end.kind == "tip" for end in fault.ends]
