@@ -28,10 +28,26 @@ MAX_CELLS = 200_000_000
 class InputFile:
     """A file to read.
 
-    label: how messages name it. encoding: as the user states it, if at all.
-    is_heading: whether a text is a column heading that the caller looks for.
-    layers: the sheets, layers or arrays that the user names. A raster reader chooses by it; the framework chooses
-        among tables.
+    Attributes
+    ----------
+    path
+        Where it is.
+    label
+        How messages name it.
+    monitor
+        Takes the reader's warnings.
+    encoding
+        The encoding of its text, if the user states one.
+    is_heading
+        Whether a text is a column heading that the caller looks for.
+    layers
+        The sheets, layers or arrays that the user names. A raster reader chooses by them; among tables the
+        framework chooses.
+
+    Examples
+    --------
+    >>> InputFile(Path("data/picks.csv"), "picks.csv").error("z is missing. Fill it in.", row=3)
+    InputError('picks.csv, row 3: z is missing. Fill it in.')
     """
 
     path: Path
@@ -69,9 +85,13 @@ class InputFile:
 class Raster:
     """A picture of a section: axis 0 runs along it and axis 1 upward.
 
-    values: (n, m) class codes, or (n, m, 3) colours, or (n, m, 4) with opacity. A volume on the axes x, y, z,
-        such as a training image, has a `spacing` of three, which tells it from colours.
-    origin, spacing: the lower left corner and a pixel's size along each axis, if the file gives them.
+    Attributes
+    ----------
+    values
+        (n, m) class codes, or (n, m, 3) colours, or (n, m, 4) with opacity. A volume on the axes x, y, z, such as a
+        training image, has a `spacing` of three, which tells it from colours.
+    origin, spacing
+        The lower left corner and a pixel's size along each axis, if the file gives them.
     """
 
     values: NDArray[Any]
@@ -106,7 +126,18 @@ class TableReader(Reader):
 
     @abstractmethod
     def read(self, file: InputFile) -> Sequence[Table]:
-        """One table per sheet, layer or group. The framework picks among them."""
+        """Return the file's content, with any unit that the file states in the headings, as in "z (ft)".
+
+        Parameters
+        ----------
+        file
+            The file to read. Raise `file.error(...)` for what is wrong with it.
+
+        Returns
+        -------
+        sequence of Table
+            One per sheet, layer or group. The framework picks among them.
+        """
 
     def declared_crs(self, file: InputFile) -> str | None:
         """The file's coordinate system, for a project that names none. Override it if the format has one."""
@@ -117,4 +148,5 @@ class RasterReader(Reader):
     """Reads the picture of a cross-section."""
 
     @abstractmethod
-    def read(self, file: InputFile) -> Raster: ...
+    def read(self, file: InputFile) -> Raster:
+        """Return the picture, or the one among several that `file.layers` names."""

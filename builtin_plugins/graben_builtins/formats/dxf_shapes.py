@@ -111,7 +111,7 @@ def _with_arcs(vertices: Floats, bulges: Floats, *, closed: bool) -> Floats:
     if closed and len(vertices) > 1 and (vertices[0] != vertices[-1]).any():
         vertices = np.vstack([vertices, vertices[:1]])
     pieces, done = [], 0
-    for index in np.flatnonzero(abs(bulges[: len(vertices) - 1]) > 1e-9):
+    for index in np.flatnonzero(abs(bulges[: len(vertices) - 1]) > 1e-9).tolist():
         start, end = vertices[index], vertices[index + 1]
         sweep = 4 * math.atan(bulges[index])
         chord = complex(*(end - start)[:2])

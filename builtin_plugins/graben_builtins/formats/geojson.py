@@ -15,7 +15,7 @@ from graben_interfaces import Floats
 from graben_interfaces.reader import InputFile, TableReader
 from graben_interfaces.table import Table
 
-# How deeply each type nests its positions, and whether they are the corners of rings.
+# How deeply each type nests its positions.
 _NESTING = {"Point": 0, "MultiPoint": 1, "LineString": 1, "MultiLineString": 2, "Polygon": 2, "MultiPolygon": 3}
 
 

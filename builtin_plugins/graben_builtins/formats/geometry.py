@@ -22,7 +22,10 @@ def vertex_table(
     name: str = "",
     crs: str | None = None,
 ) -> Table:
-    """parts: (n, 2) or (n, 3) arrays of east, north and z. features: the index into `attributes` of each part."""
+    """A table with a row per vertex of the parts, which are (n, 2) or (n, 3) arrays of east, north and z.
+
+    `features` gives each part's index into the columns of `attributes`.
+    """
     counts = np.array([len(part) for part in parts], int)
     padded = [part[:, :3] if part.shape[1] > 2 else np.c_[part, np.full(len(part), np.nan)] for part in parts]
     xyz = np.concatenate(padded) if parts else np.empty((0, 3))
@@ -31,17 +34,18 @@ def vertex_table(
 
 
 def shape_table(shapes: Any, attributes: Mapping[str, Any], name: str = "", crs: str | None = None) -> Table:
-    """shapes: an array of shapely geometries, one per row of `attributes`."""
+    """A table with a row per vertex of an array of Shapely geometries, one for each row of `attributes`."""
     import shapely
 
-    pieces, feature = shapely.get_parts(shapes, return_index=True)
-    pieces, inner = shapely.get_parts(pieces, return_index=True)
-    polygon = shapely.get_type_id(pieces) == shapely.GeometryType.POLYGON
-    rings, owner = shapely.get_rings(pieces, return_index=True)
-    piece = np.r_[np.flatnonzero(~polygon), owner]
-    order = np.argsort(piece, kind="stable")
-    xyz, part = shapely.get_coordinates(np.r_[pieces[~polygon], rings][order], include_z=True, return_index=True)
-    return _flat_table(xyz, part, feature[inner[piece[order][part]]], attributes, name, crs)
+    # Collections give their members, those their parts, and polygons their rings.
+    parts, features = shapes, np.arange(len(shapes))
+    for _ in range(2):
+        parts, whole = shapely.get_parts(parts, return_index=True)
+        features = features[whole]
+    outlines = np.where(shapely.get_dimensions(parts) == 2, shapely.boundary(parts), parts)
+    parts, whole = shapely.get_parts(outlines, return_index=True)
+    xyz, part = shapely.get_coordinates(parts, include_z=True, return_index=True)
+    return _flat_table(xyz, part, features[whole][part], attributes, name, crs)
 
 
 def expand_wkt(table: Table) -> Table:

@@ -17,7 +17,8 @@ from graben_interfaces.table import Table
 
 _END_OF_LINE = re.compile(r"^\s*-?999(\.0*)?([\s,;]+-?999(\.0*)?){1,2}\s*$", re.M)
 _GRID_READERS = (EsriGridReader, IrapGridReader, SurferGridReader, ZmapReader)
-_MARKS = [f"{sign}999{'.' * bool(zeros)}{'0' * (zeros - 1)}" for sign in ("", "-") for zeros in range(14)]
+_ENDINGS = ["", *("." + "0" * zeros for zeros in range(13))]
+_MARKS = [f"{sign}999{ending}" for sign in ("", "-") for ending in _ENDINGS]
 
 
 class IrapPointsReader(TableReader):
@@ -46,12 +47,14 @@ class IrapPointsReader(TableReader):
 
 def _headings(columns: dict[str, Any]) -> list[str]:
     """A fourth column that counts up in steps of one, in front or behind, numbers the lines or the points."""
-    counters = [
-        len(columns) == 4 and np.strings.isdigit(cells).all() and set(np.diff(cells.astype(int))) <= {0, 1}
-        for cells in columns.values()
-    ]
-    if not any(counters[::3]) or all(counters[::3]):
-        return ["x", "y", "z", *list(columns)[3:]]
-    cells = list(columns.values())[0 if counters[0] else 3]
-    counter = "part" if len(set(cells.tolist())) < len(cells) else "number"
-    return [counter, "x", "y", "z"] if counters[0] else ["x", "y", "z", counter]
+    names, cells = list(columns), list(columns.values())
+    in_front, behind = (len(cells) == 4 and _counts_up(cells[at]) for at in (0, -1))
+    if in_front == behind:
+        return ["x", "y", "z", *names[3:]]
+    counts = cells[0 if in_front else -1].tolist()
+    counter = "part" if len(set(counts)) < len(counts) else "number"
+    return [counter, "x", "y", "z"] if in_front else ["x", "y", "z", counter]
+
+
+def _counts_up(cells: Any) -> bool:
+    return bool(np.strings.isdigit(cells).all()) and set(np.diff(cells.astype(int))) <= {0, 1}

@@ -32,7 +32,8 @@ class ZmapReader(PrjBesideReader):
         return _START.search(file.opening) is not None
 
     def read(self, file: InputFile) -> list[Table]:
-        lines = [(n, line) for n, line in enumerate(file.text().split("\n"), 1) if line.strip() and line[0] not in "!+"]
+        numbered = enumerate(file.text().split("\n"), 1)
+        lines = [(row, line) for row, line in numbered if line.strip() and line[0] not in "!+"]
         marks = [index for index, (_, line) in enumerate(lines) if line[0] == "@"]
         if len(marks) < 2:
             raise file.error("a ZMAP+ header stands between two lines that start with @. Export the file again.")
@@ -47,14 +48,14 @@ class ZmapReader(PrjBesideReader):
 
 
 def _grid(file: InputFile, header: list[list[str]], lines: list[str]) -> Table:
-    width, null, null_text, decimals, first = header[1][:5]
+    width, null, null_text, decimals, first_column = header[1][:5]
     rows, columns = map(int, header[2][:2])
     west, east, south, north = map(float, header[2][2:6])
     check_shape(file, columns, rows)
     cells = " ".join(lines).split()
     if len(cells) != rows * columns:
         # Values that fill their field touch each other.
-        starts = range(max(int(first or 1) - 1, 0), max(map(len, lines), default=0), int(width))
+        starts = range(max(int(first_column or 1) - 1, 0), max(map(len, lines), default=0), int(width))
         cells = [cell for line in lines for at in starts if (cell := line[at : at + int(width)].strip())]
     z = node_values(file, ["nan" if cell == null_text else cell for cell in cells], columns, rows)
     blank = np.isclose(z, float(null or "nan"), rtol=1e-7, atol=0) | (abs(z) > 1e29)
