@@ -49,12 +49,12 @@ def _thinned(lines: list[FaultLine], monitor: Monitor) -> list[FaultLine]:
     lines = list(lines)
     for (_, count), indices in together.items():
         thinned = thin([lines[index].points for index in indices])
-        for index in indices:
-            lines[index] = replace(lines[index], points=lines[index].points[thinned.rows])
+        for index, points in zip(indices, thinned.lines, strict=True):
+            lines[index] = replace(lines[index], points=points)
         monitor.warn(
-            f"{lines[indices[0]].place}: a line of {count:,} vertices is thinned to {len(thinned.rows)}, which pass "
-            f"within {format_number(max(thinned.deviation, TOLERANCE), 2)} m of them all. Lines of up to "
-            f"{TOO_MANY:,} vertices are used as they are."
+            f"{lines[indices[0]].place}: a line of {count:,} vertices is thinned to {len(thinned.lines[0])}, "
+            f"which pass within {format_number(max(thinned.deviation, TOLERANCE), 2)} m of them all. "
+            f"Lines of up to {TOO_MANY:,} vertices are used as they are."
         )
     return lines
 

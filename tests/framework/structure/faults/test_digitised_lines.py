@@ -66,6 +66,16 @@ def test_a_line_of_200000_vertices_is_thinned_in_plan_and_in_height():
     assert np.interp(y, *fault.foot[np.argsort(fault.foot[:, 1]), 1:].T) == pytest.approx(foot[:, 2], abs=0.012)
 
 
+@pytest.mark.parametrize("count", [3000, 50_000])
+def test_a_dense_noisy_line_makes_no_wild_surface(count):
+    y, noise = np.linspace(-50, 1050, count), np.random.default_rng(0).normal(0, 0.2, (2, count, 3))
+    foot = np.c_[495 + 10 * np.sin(y / 90), y, np.full(count, -100)]
+    hanging = foot + np.array([15, 0, -20])
+    lines = [FaultLine("F", hanging + noise[0], "normal", "hanging"), FaultLine("F", foot + noise[1], "normal", "foot")]
+    z = graben.model_horizon(STEP, lines, extent=(0, 0, 1000, 1000), cell=50).mesh.vertices[:, 2]
+    assert np.abs(np.abs(z + 110) - 10).max() < 1
+
+
 def build_sticks(folder, dip, names=("F", "F", "F")):
     rows = [
         f"{name},{y},{500 + z / np.tan(np.radians(dip))},{y},{z - 100}"
