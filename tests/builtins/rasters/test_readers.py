@@ -77,9 +77,10 @@ def test_vtk_as_vtk_writes_it(tmp_path, binary, on_cells, dtype):
     pyvista = pytest.importorskip("pyvista")
     grid = pyvista.ImageData(dimensions=np.add(VOLUME.shape, on_cells), origin=(10, 20, -5), spacing=(2, 1, 0.5))
     data = grid.cell_data if on_cells else grid.point_data
-    data["rock type"], data["other"] = VOLUME.ravel("F").astype(dtype), VOLUME.ravel("F").astype(dtype) + 1
+    name = "rock" if dtype is np.uint8 else "rock type"  # for bytes, older releases of VTK garble a blank
+    data[name], data["other"] = VOLUME.ravel("F").astype(dtype), VOLUME.ravel("F").astype(dtype) + 1
     grid.save(tmp_path / "a.vtk", binary=binary)
-    raster = read(LegacyVtkReader(), tmp_path / "a.vtk", "rock type")
+    raster = read(LegacyVtkReader(), tmp_path / "a.vtk", name)
     assert (raster.values == VOLUME).all() and raster.spacing == (2, 1, 0.5)
     assert raster.origin == ((10, 20, -5) if on_cells else (9, 19.5, -5.25))
     assert (read(LegacyVtkReader(), tmp_path / "a.vtk", "other").values == VOLUME + 1).all()
