@@ -7,8 +7,9 @@ sections and boreholes on the grid, settles their conflicts, and translates to a
 from __future__ import annotations
 
 from abc import abstractmethod
+from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -112,6 +113,26 @@ class Realization:
     iterations: tuple[Iteration, ...] = ()
 
 
+@dataclass(frozen=True, eq=False)
+class Calibration:
+    """The options at which a simulator's realizations differ from each other as much as from data left out.
+
+    Attributes
+    ----------
+    options
+        Values that replace those of the simulator's options, for every realization.
+    truth
+        The classes of the cells that were left out, (cells,).
+    members
+        What trial realizations with those options gave there, (realizations, cells). The report draws its
+        reliability diagram from them.
+    """
+
+    options: Mapping[str, Any]
+    truth: Codes
+    members: Codes
+
+
 class Simulator(Plugin):
     """Draws realizations. This is a whole plugin:
 
@@ -134,6 +155,13 @@ class Simulator(Plugin):
     @abstractmethod
     def simulate(self, task: SimulationTask, seed: int, monitor: Monitor) -> Realization:
         """One seed gives one result, on any number of threads. Raise `FitError` if the task holds too little."""
+
+    def calibrate(self, task: SimulationTask, monitor: Monitor) -> Calibration | None:
+        """Tune the spread by leaving data out. It is called once before an ensemble, and None changes nothing.
+
+        One task must give one result. `simulate` must also work without this call.
+        """
+        return None
 
     def memory_needed(self, grid: VoxelGrid, class_count: int) -> int:
         """Peak bytes of one `simulate` beyond its task, so that a grid that cannot fit is refused before it starts."""

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import ndimage
@@ -34,6 +34,16 @@ class Evidence:
     on_section: Bools
     reach: float
     flatness: float
+
+    def only(self, rows: Bools) -> Evidence:
+        return replace(
+            self,
+            columns=self.columns[rows],
+            depth_inside=self.depth_inside[rows],
+            gap=self.gap[rows],
+            dip_terms=self.dip_terms[rows],
+            on_section=self.on_section[rows],
+        )
 
 
 def gather_evidence(stage: Stage) -> Evidence:

@@ -26,8 +26,8 @@ class Noise(NamedTuple):
     spacing: Floats
     grain: Floats
 
-    def silenced(self) -> Noise:
-        return Noise(0 * self.broad, self.spacing, 0 * self.grain)
+    def scaled(self, factor: int) -> Noise:
+        return Noise(factor * self.broad, self.spacing, factor * self.grain)
 
 
 def draw_noise(

@@ -8,6 +8,9 @@ from pydantic import Field
 
 from graben_interfaces import Options
 
+USUAL_VARIABILITY = 1.5
+"""Makes realizations of known folded beds and river channels differ about as much as they err."""
+
 
 class GosimOptions(Options):
     patterns: Literal["auto", "in-plane", "expanded", "both"] = Field(
@@ -24,7 +27,11 @@ class GosimOptions(Options):
     iterations: int = Field(4, ge=0, le=100, description="EM iterations on the finest grid; coarser ones get two more.")
     hard_weight: int = Field(2, ge=1, le=50, description="How many cells a mismatch with hard data counts for.")
     proportion_control: float = Field(1.0, ge=0, le=1, description="How firmly class shares are held; 0 is not at all.")
-    variability: float = Field(
-        0.5, ge=0, le=3, description="How far each start is perturbed; 1 is about one kriging standard deviation."
+    variability: float | None = Field(
+        None,
+        ge=0,
+        le=3,
+        description="How far each start is perturbed; 1 is about one kriging standard deviation. Default: calibrated "
+        "by leaving out sections.",
     )
     follow_dip: bool = Field(True, description="Interpolate the start along the dip seen in the sections.")

@@ -7,9 +7,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from graben_builtins.gosim.cells import below, scramble
 from graben_builtins.gosim.sources import Source
 from graben_builtins.jit import kernel
+from graben_builtins.voxels.cells import below, scramble
 from graben_interfaces import Codes, Ints
 
 Words = NDArray[np.uint64]

@@ -7,8 +7,6 @@ from collections.abc import Callable
 import numpy as np
 
 from graben_builtins.gosim import sources
-from graben_builtins.gosim.cells import BLANK, count_bodies, open_columns
-from graben_builtins.gosim.layering import enforce_sequence
 from graben_builtins.gosim.options import GosimOptions
 from graben_builtins.gosim.patches import Patches
 from graben_builtins.gosim.patterns import build_patterns
@@ -17,6 +15,8 @@ from graben_builtins.gosim.scales import carry_down, coarsen
 from graben_builtins.gosim.stage import Stage
 from graben_builtins.gosim.start import interpolate_start
 from graben_builtins.gosim.steps import expect, maximise, simulate_sequentially
+from graben_builtins.voxels.cells import BLANK, count_bodies, open_columns
+from graben_builtins.voxels.layering import enforce_sequence
 from graben_interfaces import Codes, Floats, Iteration
 
 

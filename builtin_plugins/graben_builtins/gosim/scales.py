@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from graben_builtins.gosim.cells import BLANK, BODY
 from graben_builtins.jit import kernel
+from graben_builtins.voxels.cells import BLANK, BODY
 from graben_interfaces import Bools, Codes
 
 

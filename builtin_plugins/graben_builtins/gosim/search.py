@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import numpy as np
 
-from graben_builtins.gosim.cells import BLANK, BODY, below, scramble
 from graben_builtins.gosim.patterns import Patterns, Words, count_bits
 from graben_builtins.jit import kernel
+from graben_builtins.voxels.cells import BLANK, BODY, below, scramble
 from graben_interfaces import Bools, Codes, Ints
 
 UNMATCHED = -1

@@ -4,11 +4,13 @@ from __future__ import annotations
 
 import numpy as np
 
-from graben_builtins.gosim.cells import BLANK, BODY, HARD, MAX_BODIES, count_values
-from graben_builtins.gosim.layering import enforce_sequence
+from graben_builtins.gosim.calibration import calibrate_on_sections
 from graben_builtins.gosim.options import GosimOptions
 from graben_builtins.gosim.refine import simulate_stage
-from graben_builtins.gosim.stage import hierarchy, make_stage
+from graben_builtins.gosim.stage import make_stage
+from graben_builtins.voxels.cells import BLANK, BODY
+from graben_builtins.voxels.hierarchy import check_class_count, hierarchy, warn_of_missed_proportions
+from graben_builtins.voxels.layering import order_realization
 from graben_interfaces import (
     NO_CLASS,
     ClassGroup,
@@ -21,6 +23,7 @@ from graben_interfaces import (
     Simulator,
     VoxelGrid,
 )
+from graben_interfaces.simulator import Calibration
 
 
 class Gosim(Simulator):
@@ -32,23 +35,29 @@ class Gosim(Simulator):
         whole = hierarchy(task)
         if not whole.members:
             raise FitError("gosim has nothing to learn from. Give a section, a borehole or a training image.")
-        if task.class_count > MAX_BODIES:
-            raise FitError(f"gosim takes up to {MAX_BODIES} classes, and the data have {task.class_count}. Merge some.")
+        check_class_count(task, "gosim")
         if not (task.sections or task.training_images):
             monitor.warn("gosim has no section or training image to take patterns from, so it only interpolates.")
         codes = np.full(task.grid.shape, NO_CLASS, np.uint8)
         iterations: list[Iteration] = []
         self._divide(task, whole, task.active, codes, np.random.default_rng(seed), iterations)
-        if task.groups and task.sequence:
-            _order_across_groups(codes, task)
-        if task.proportions is not None:
-            counts = count_values(codes)[: task.class_count]
-            if (np.abs(counts / counts.sum() - task.proportions) > 0.02).any():
-                monitor.warn(
-                    "gosim missed a stated proportion by over 0.02, because the data or their patterns allow no more. "
-                    "See the table of shares."
-                )
+        if task.groups and task.sequence:  # a stage orders its own members only, and a sequence may cross a group
+            order_realization(codes, task)
+        warn_of_missed_proportions(codes, task, "gosim", monitor)
         return Realization(codes, tuple(iterations))
+
+    def calibrate(self, task: SimulationTask, monitor: Monitor) -> Calibration | None:
+        whole = hierarchy(task)
+        interpolated = task.sections or not task.training_images
+        if self.options.variability is not None or not interpolated or len(whole.classes) < 2:
+            return None
+        check_class_count(task, "gosim")
+        classes = whole.classes
+        stage = make_stage(task, ClassGroup("", classes), task.active)
+        if not (stage.frame == BLANK).any() or not (found := calibrate_on_sections(stage, self.options)):
+            return None
+        class_of = np.array(classes, np.uint8)
+        return Calibration(found.options, class_of[found.truth], class_of[found.members])
 
     def memory_needed(self, grid: VoxelGrid, class_count: int) -> int:
         # Copies of the model, and a match and its cost per patch in up to four directions; then code and patterns.
@@ -76,12 +85,3 @@ class Gosim(Simulator):
                 self._divide(task, member, model == body, codes, rng, iterations)
             else:
                 np.putmask(codes, model == body, member)
-
-
-def _order_across_groups(codes: Codes, task: SimulationTask) -> None:
-    """A stage orders its own members only, and a sequence may run into and out of a group."""
-    for slab, hard in zip(codes, task.hard, strict=True):
-        outside = slab == NO_CLASS
-        np.bitwise_or(slab, HARD, out=slab, where=hard != NO_CLASS)
-        enforce_sequence(slab[None], task.sequence)
-        np.bitwise_and(slab, BODY, out=slab, where=~outside)

@@ -6,7 +6,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from graben_builtins.gosim.cells import BLANK, HARD, count_values
+from graben_builtins.voxels.cells import BLANK, HARD
+from graben_builtins.voxels.hierarchy import classes_of
 from graben_interfaces import NO_CLASS, ClassGroup, Codes, Floats, GridSection, SimulationTask
 
 
@@ -29,30 +30,6 @@ class Stage:
     sequence: tuple[int, ...]
     shares: Floats
     aspect: Floats
-
-
-def classes_of(member: int | ClassGroup) -> tuple[int, ...]:
-    return member.classes if isinstance(member, ClassGroup) else (member,)
-
-
-def hierarchy(task: SimulationTask) -> ClassGroup:
-    """The whole model as a group, without the classes that no data show.
-
-    Members are in the order in which the data first show them, so that renumbering the classes changes nothing.
-    """
-    seen: list[int] = []
-    for codes in (task.hard, *(section.codes for section in task.sections), *task.training_images):
-        new = [int(c) for c in np.flatnonzero(count_values(codes)) if c not in (*seen, NO_CLASS)]
-        known = codes[codes != NO_CLASS] if new else codes
-        seen += sorted(new, key=lambda c: int(np.argmax(known == c)))
-
-    def tidy(group: ClassGroup) -> ClassGroup:
-        present = [m for m in group.members if set(classes_of(m)) & set(seen)]
-        members = [tidy(m) if isinstance(m, ClassGroup) else m for m in present]
-        return replace(group, members=tuple(sorted(members, key=lambda m: seen.index(classes_of(m)[0]))))
-
-    grouped = {c for group in task.groups for c in group.classes}
-    return tidy(ClassGroup("", (*task.groups, *(c for c in seen if c not in grouped))))
 
 
 def make_stage(task: SimulationTask, group: ClassGroup, region: np.ndarray | None) -> Stage:

@@ -8,27 +8,29 @@ from itertools import product
 import numpy as np
 from scipy import ndimage
 
-from graben_builtins.gosim.cells import (
-    BLANK,
-    count_bodies,
-    count_values,
-    in_threads,
-    open_columns,
-    sample_columns,
-)
 from graben_builtins.gosim.dips import LEVEL, dip_field
 from graben_builtins.gosim.evidence import Evidence, gather_evidence
 from graben_builtins.gosim.neighbours import Neighbours
 from graben_builtins.gosim.noise import Noise, draw_noise, draw_sites
-from graben_builtins.gosim.options import GosimOptions
+from graben_builtins.gosim.options import USUAL_VARIABILITY, GosimOptions
 from graben_builtins.gosim.proportions import balance, blend_shares
 from graben_builtins.gosim.stage import Stage
 from graben_builtins.gosim.steering import Guide, choose, krige_columns
 from graben_builtins.gosim.variogram import Variogram, fit_variogram
-from graben_interfaces import Codes, Floats, Ints
+from graben_builtins.threads import in_threads
+from graben_builtins.voxels.cells import (
+    BLANK,
+    count_bodies,
+    count_values,
+    open_columns,
+    sample_columns,
+)
+from graben_interfaces import Bools, Codes, Floats, Ints
 
 TILE = 12
 """Columns a side that are kriged at a time."""
+SHARE_FREEDOM = 0.4
+"""How much of what the noise would do to the totals is let through."""
 
 
 @dataclass(frozen=True)
@@ -47,29 +49,65 @@ class Kriging:
         return krige_columns(spans, sites, self.neighbours.of(sites), self.guide, self.noise)
 
 
+@dataclass(frozen=True)
+class Interpolation:
+    """What a stage's data give, before any noise. `sample` holds some of the columns that are to be simulated."""
+
+    shape: tuple[int, ...]
+    sample: Ints
+    evidence: Evidence
+    neighbours: Neighbours
+    variogram: Variogram
+    guide: Guide
+
+    @classmethod
+    def of(cls, stage: Stage, options: GosimOptions, rng: np.random.Generator) -> Interpolation:
+        shape = stage.frame.shape
+        columns = open_columns(stage.frame, stage.bodies)
+        sample = sample_columns(columns, shape[2], max(100_000, stage.frame.size // 100), rng)
+        evidence = gather_evidence(stage)
+        neighbours = Neighbours(evidence, shape[:2])
+        dips = dip_field(evidence, neighbours, shape) if options.follow_dip and stage.sections else LEVEL
+        variogram = fit_variogram(stage, evidence, dips, sample)
+        guide = Guide(
+            columns=evidence.columns,
+            depth_inside=evidence.depth_inside,
+            gap=evidence.gap,
+            dips=dips,
+            metric=variogram.metric,
+            gap_worth=1 / evidence.flatness,
+            far=5 * variogram.lag,
+        )
+        return cls(shape, sample, evidence, neighbours, variogram, guide)
+
+    def with_rows(self, rows: Bools) -> Interpolation:
+        """From some rows of the evidence alone, with the same variogram."""
+        evidence = self.evidence.only(rows)
+        neighbours = Neighbours(evidence, self.shape[:2])
+        dips = dip_field(evidence, neighbours, self.shape) if len(self.guide.dips) else LEVEL
+        guide = self.guide._replace(
+            columns=evidence.columns, depth_inside=evidence.depth_inside, gap=evidence.gap, dips=dips
+        )
+        return replace(self, evidence=evidence, neighbours=neighbours, guide=guide)
+
+    def perturbed(self, spans: Ints, variability: float, rng: np.random.Generator) -> Kriging:
+        noise = draw_noise(self.shape, self.evidence, self.variogram, variability, rng)
+        return self.with_noise(spans, noise, variability, rng)
+
+    def with_noise(self, spans: Ints, noise: Noise, variability: float, rng: np.random.Generator) -> Kriging:
+        sites = draw_sites(self.shape[:2], self.evidence, self.variogram, variability, rng)
+        return Kriging(spans, self.neighbours, self.guide, noise, sites)
+
+
 def interpolate_start(stage: Stage, options: GosimOptions, rng: np.random.Generator) -> Codes:
     """The stage's frame with every blank cell filled."""
     shape = stage.frame.shape
-    columns = open_columns(stage.frame, stage.bodies)
-    sample = sample_columns(columns, shape[2], max(100_000, stage.frame.size // 100), rng)
-    evidence = gather_evidence(stage)
-    neighbours = Neighbours(evidence, shape[:2])
-    dips = dip_field(evidence, neighbours, shape) if options.follow_dip and stage.sections else LEVEL
-    variogram = fit_variogram(stage, evidence, dips, sample)
-    guide = Guide(
-        columns=evidence.columns,
-        depth_inside=evidence.depth_inside,
-        gap=evidence.gap,
-        dips=dips,
-        metric=variogram.metric,
-        gap_worth=1 / evidence.flatness,
-        far=5 * variogram.lag,
-    )
-    noise = draw_noise(shape, evidence, variogram, options.variability, rng)
-    sites = draw_sites(shape[:2], evidence, variogram, options.variability, rng)
-    stride = _stride(evidence, variogram)
-    kriging = Kriging(_spans(stage.frame, stride), neighbours, guide, noise, sites)
-    bias = np.float32(options.proportion_control) * _bias(kriging, stage, sample, variogram.roughness)
+    data = Interpolation.of(stage, options, rng)
+    stride = _stride(data.evidence, data.variogram)
+    spans = _spans(stage.frame, stride)
+    variability = USUAL_VARIABILITY if options.variability is None else options.variability
+    kriging = data.perturbed(spans, variability, rng)
+    bias = np.float32(options.proportion_control) * _bias(kriging, stage, data.sample, data.variogram.roughness)
     model = stage.frame.copy()
 
     def fill(corner: tuple[int, ...]) -> None:
@@ -115,9 +153,12 @@ def _bias(kriging: Kriging, stage: Stage, sample: Ints, roughness: float) -> Flo
     if not blank.any():
         return np.zeros(len(stated), np.float32)
     indicators = np.eye(len(stated), dtype=np.float32)[kriging.guide.depth_inside.argmax(axis=2)]
-    calm = replace(kriging, guide=kriging.guide._replace(depth_inside=indicators), noise=kriging.noise.silenced())
+    calm = replace(kriging, guide=kriging.guide._replace(depth_inside=indicators), noise=kriging.noise.scaled(0))
     estimated = np.maximum(calm.scores(sample)[0][blank].mean(axis=0), 0)
     scores, deviation = (field[blank] for field in kriging.scores(sample))
+    opposite = replace(kriging, noise=kriging.noise.scaled(-1)).scores(sample)[0][blank]
+    won, won_opposite = (np.bincount(s.argmax(axis=1), minlength=len(stated)) + 1 for s in (scores, opposite))
+    estimated *= (won / won_opposite) ** (SHARE_FREEDOM / 2)
     limit = 3 * roughness
     if not np.isnan(stated).all():  # stated shares include the hard cells, and may be far from the data's
         hard, free = count_bodies(stage.frame, len(stated)), count_values(stage.frame)[BLANK]

@@ -6,12 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from graben_builtins.gosim.cells import BLANK
 from graben_builtins.gosim.dips import rise_along_dip
 from graben_builtins.gosim.evidence import NODE
 from graben_builtins.gosim.noise import Noise, noise_at
 from graben_builtins.gosim.variogram import EXPONENT
 from graben_builtins.jit import kernel
+from graben_builtins.voxels.cells import BLANK
 from graben_interfaces import Codes, Floats, Ints
 
 

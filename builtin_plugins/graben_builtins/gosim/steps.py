@@ -4,12 +4,13 @@ from __future__ import annotations
 
 import numpy as np
 
-from graben_builtins.gosim.cells import batches, count_bodies, in_threads, sample_columns
 from graben_builtins.gosim.options import GosimOptions
 from graben_builtins.gosim.patches import Patches
 from graben_builtins.gosim.proportions import balance
 from graben_builtins.gosim.search import match_patches, paste_along
 from graben_builtins.gosim.voting import add_votes, elect
+from graben_builtins.threads import in_threads
+from graben_builtins.voxels.cells import batches, count_bodies, sample_columns
 from graben_interfaces import Bools, Codes, Floats, Ints
 
 ROWS_PER_TASK = 8

@@ -4,8 +4,8 @@ import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
 
-from graben_builtins.gosim.cells import HARD
-from graben_builtins.gosim.layering import enforce_sequence
+from graben_builtins.voxels.cells import HARD
+from graben_builtins.voxels.layering import enforce_sequence
 from graben_builtins.gosim.noise import Noise
 from graben_builtins.gosim.proportions import balance, blend_shares
 from graben_builtins.gosim.steering import Guide, krige_columns

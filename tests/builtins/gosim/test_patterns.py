@@ -3,7 +3,7 @@ import pytest
 from numpy.lib.stride_tricks import sliding_window_view
 
 from graben_builtins.gosim import sources
-from graben_builtins.gosim.cells import HARD
+from graben_builtins.voxels.cells import HARD
 from graben_builtins.gosim.options import GosimOptions
 from graben_builtins.gosim.patches import Patches
 from graben_builtins.gosim.patterns import LEAF, build_patterns

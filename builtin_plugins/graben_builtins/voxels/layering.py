@@ -4,9 +4,18 @@ from __future__ import annotations
 
 import numpy as np
 
-from graben_builtins.gosim.cells import BODY, HARD
 from graben_builtins.jit import kernel
-from graben_interfaces import Codes, Ints
+from graben_builtins.voxels.cells import BODY, HARD
+from graben_interfaces import NO_CLASS, Codes, Ints, SimulationTask
+
+
+def order_realization(codes: Codes, task: SimulationTask) -> None:
+    """Puts the classes of a finished realization into the task's sequence, in place."""
+    for slab, hard in zip(codes, task.hard, strict=True):
+        outside = slab == NO_CLASS
+        np.bitwise_or(slab, HARD, out=slab, where=hard != NO_CLASS)
+        enforce_sequence(slab[None], task.sequence)
+        np.bitwise_and(slab, BODY, out=slab, where=~outside)
 
 
 def enforce_sequence(model: Codes, sequence: tuple[int, ...]) -> None:

@@ -1,15 +1,10 @@
-"""The one-byte cells of a model in the making, and how its columns are shared among threads.
+"""The one-byte cells of a model in the making.
 
 In a stage with n bodies a cell holds 0 to n - 1, or n for "void": air, no data, or outside the group being divided.
 """
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
-from concurrent.futures import ThreadPoolExecutor
-from typing import TypeVar
-
-import numba
 import numpy as np
 
 from graben_builtins.jit import kernel
@@ -24,21 +19,6 @@ BLANK = 0x7F
 MAX_BODIES = 120
 BATCH_SCORES = 500_000
 """Scores or votes that are held at a time: 2 MB, which stays in the processor's cache."""
-
-Item = TypeVar("Item")
-Result = TypeVar("Result")
-
-
-def in_threads(work: Callable[[Item], Result], items: Sequence[Item]) -> list[Result]:
-    """Work is split the same way for any number of threads, so the results are the same too."""
-    threads = min(numba.get_num_threads(), len(items))
-    if threads <= 1:
-        return [work(item) for item in items]
-    pool = ThreadPoolExecutor(threads)
-    try:
-        return list(pool.map(work, items))
-    finally:
-        pool.shutdown(cancel_futures=True)
 
 
 def batches(columns: Ints, height: int, bodies: int) -> list[Ints]:

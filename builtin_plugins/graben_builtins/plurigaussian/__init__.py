@@ -1,0 +1,1 @@
+"""Plurigaussian simulation of boreholes."""
