@@ -30,15 +30,19 @@ def splines(rng):
     return time.perf_counter() - start
 
 
-def main(folder):
+def write_ten_seams(folder):
     rng = np.random.default_rng(1)
     levels = -np.cumsum(rng.uniform(12, 45, 10))
     washouts = [(*rng.uniform(0.2, 0.8, 2) * SIZE, 700) if k % 3 == 0 else None for k in range(10)]
     seams = tuple(Seam(f"S{k + 1}", levels[k], rng.uniform(1, 5), washouts[k]) for k in range(10))
     field = Coalfield(SIZE, seams, random_faults(rng, SIZE, FAULTS, levels[4] + 130, (400, 2200)), ground_level=480)
     folder.mkdir(parents=True, exist_ok=True)
-    project = write_project(folder, field, HOLES, cell=CELL, given_on=4, deviated=0.1)
-    yardstick = splines(rng)
+    return write_project(folder, field, HOLES, cell=CELL, given_on=4, deviated=0.1), field
+
+
+def main(folder):
+    project, field = write_ten_seams(folder)
+    yardstick = splines(np.random.default_rng(1))
     for label in ("build", "rebuild"):
         seconds, cpu, memory = process_cost(sys.executable, "-m", "graben", "build", project, "--out", folder / "out")
         task = f"{label} of 10 seams, {HOLES} holes, {FAULTS} faults"
@@ -46,7 +50,7 @@ def main(folder):
         record(task, memory, "target", 2, unit="GB")
         print(f"{label}: {seconds:.1f} s ({cpu:.1f} s CPU), {memory:.2f} GB, {seconds / yardstick:.1f} x the splines")
     units = json.loads((folder / "out" / "summary.json").read_text(encoding="utf-8"))["units"]
-    errors = [units[seam.name]["volume_m3"] / true_volume(field, k) - 1 for k, seam in enumerate(seams)]
+    errors = [units[seam.name]["volume_m3"] / true_volume(field, k) - 1 for k, seam in enumerate(field.seams)]
     print(f"largest volume error {np.abs(errors).max():.2%}; {sum(u['triangles'] for u in units.values()):,} triangles")
 
 

@@ -97,7 +97,7 @@ def _colours(field: Field, low: Floats, high: Floats, pixels: float) -> Spec:
     return {
         "type": "heatmap",
         "name": field.title,
-        "z": _closed(image).astype(np.float32),
+        "z": without_narrow_gaps(image).astype(np.float32),
         "x0": low[0] + step[0] / 2,
         "y0": low[1] + step[1] / 2,
         "dx": step[0],
@@ -112,7 +112,7 @@ def _colours(field: Field, low: Floats, high: Floats, pixels: float) -> Spec:
     }
 
 
-def _closed(image: Floats) -> Floats:
+def without_narrow_gaps(image: Floats) -> Floats:
     """Return the image with narrow gaps filled, so that the colour reaches under the outline of each fault."""
     filled = np.fmax.reduce(_neighbours(image))
     return np.where(np.isnan(image) & ~np.isnan(_neighbours(filled)).any(0), filled, image)

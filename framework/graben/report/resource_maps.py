@@ -11,7 +11,7 @@ from graben.analysis.resources.properties import CLASS, COVER, INTERBURDEN, STRI
 from graben.analysis.resources.qualities import Ply
 from graben.report import charts
 from graben.report.charts import Chart, Spec, plain
-from graben.report.maps import _closed, fault_traces, map_layout
+from graben.report.maps import fault_traces, map_layout, without_narrow_gaps
 from graben_interfaces import FaultNetwork, format_number
 
 _SCALED = (0.002, 0.99)  # quantiles; beside a pinch-out the strip ratio grows without limit
@@ -43,7 +43,7 @@ def seam_map_charts(
         stride = 1 if one.labels else int(np.ceil(np.sqrt(one.values.size / pixels)))
         raster = {
             "type": "heatmap",
-            "z": np.ascontiguousarray(_closed(one.values[::stride, ::stride].T)),
+            "z": np.ascontiguousarray(without_narrow_gaps(one.values[::stride, ::stride].T)),
             **{"x0": low[0], "y0": low[1], "dx": stride * lattice.step, "dy": stride * lattice.step},
             **(_categories(one.labels, losses) if one.labels else _shades(one)),
         }
