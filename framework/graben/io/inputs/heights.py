@@ -28,7 +28,11 @@ def elevations(table: CellTable, field: Field | None = None) -> Floats:
     for origin, rows in rows_by_system(table):
         scale = _metres_per_unit(table, heading, origin) if np.nan_to_num(z[rows]).any() else 1.0
         heights = z[rows] * scale
-        result[rows] = 0.0 - heights if _is_depth(table, heading, origin, heights) else heights
+        is_depth = _is_depth(table, heading, origin, heights)
+        result[rows] = 0.0 - heights if is_depth else heights
+        table.use.meanings[heading] = "depth below the datum" if is_depth else "elevation"
+        if scale != 1:
+            table.use.units.setdefault(heading, "the unit of its coordinate system")
     return result
 
 
