@@ -16,7 +16,17 @@ from graben_builtins.rbf.solvability import check_free_columns, named, slack_for
 from graben_builtins.rbf.surface import RbfSurface
 from graben_builtins.rbf.system import EXACT, Drift, Frame, Polynomial, Solution, System
 from graben_builtins.threads import serial_blas
-from graben_interfaces import Bools, FitContext, FitError, Floats, Interpolator, Monitor, Samples, Surface
+from graben_interfaces import (
+    Bools,
+    FitContext,
+    FitError,
+    Floats,
+    Interpolator,
+    Monitor,
+    Samples,
+    Surface,
+    format_number,
+)
 
 _DENSE_UP_TO = 2000
 _DENSE_AS_LAST_RESORT = 12_000
@@ -97,7 +107,7 @@ class Rbf(Interpolator):
             return solution, residual
         failure = (
             f"The iterative solver did not converge: after {solution.iterations} iterations it misses a sample by "
-            f"{worst:.2g} m, where the tolerance is {options.tolerance:g} m."
+            f"{format_number(worst, 2)} m, where the tolerance is {format_number(options.tolerance)} m."
         )
         if options.solver == "auto" and count <= _DENSE_AS_LAST_RESORT:
             context.monitor.warn(f"{failure} The dense solver was used in its place.")

@@ -66,7 +66,7 @@ def variogram_chart(field: Field, network: FaultNetwork) -> Chart:
                 "size": (4 + 8 * np.sqrt(pairs / pairs.max(initial=1))).tolist(),
                 "opacity": 0.8,
             },
-            "hovertemplate": "%{y:,.4g} m² at %{x:,.0f} m, from %{customdata:,} pairs<extra></extra>",
+            "hovertemplate": "%{y:,.4~r} m² at %{x:,.0f} m, from %{customdata:,} pairs<extra></extra>",
         }
     ]
     if curve := _columns(fitted, "curve", ("lags", "semivariances")):

@@ -15,7 +15,7 @@ import numpy as np
 
 from graben.core.plugins.registry import Registry
 from graben.core.settings import InterpolatorChoice, PluginChoice
-from graben_interfaces import Floats, Plugin
+from graben_interfaces import Floats, Plugin, format_number
 
 Value = TypeVar("Value")
 
@@ -70,7 +70,7 @@ def expect_close(found: Any, wanted: Any, tolerance: float, seen: str) -> None:
     """`seen` is continued with the size of the difference."""
     expect(np.shape(found) == np.shape(wanted), f"{seen} in shape: {np.shape(found)} and {np.shape(wanted)}.")
     difference = np.abs(np.asarray(found, float) - np.asarray(wanted, float)).max(initial=0)
-    expect(difference <= tolerance, f"{seen} by up to {difference:.3g}.")
+    expect(difference <= tolerance, f"{seen} by up to {format_number(difference)}.")
 
 
 @contextmanager

@@ -31,6 +31,7 @@ from graben_interfaces import (
     SeedRules,
     Sites,
     Surface,
+    format_number,
 )
 
 _MILLIMETRE = 1e-3
@@ -88,7 +89,10 @@ def predicts_on_every_sheet(candidate: Candidate) -> None:
     different walls of a reverse or vertical fault."""
     surface, case = _fitted(candidate)
     error, of_mean = (_rms(guess - case.truth) for guess in (_predict(surface, case.sites), case.samples.values.mean()))
-    expect(error <= 1.05 * of_mean, f"It is off by {error:.3g} m RMS; the samples' mean is off by {of_mean:.3g} m.")
+    expect(
+        error <= 1.05 * of_mean,
+        f"It is off by {format_number(error)} m RMS; the samples' mean is off by {format_number(of_mean)} m.",
+    )
 
 
 def keeps_a_level_horizon_level(candidate: Candidate) -> None:
@@ -130,7 +134,10 @@ def works_far_from_the_origin(candidate: Candidate) -> None:
     near, far = (_predict(surface, case.sites) for surface, case in (_fitted(candidate), _fitted(candidate, FAR)))
     # At a few sites, rounding may rightly decide between neighbours that are equally near.
     change = np.quantile(np.abs(far - near), 0.9)
-    expect(change < 10 * _MILLIMETRE, f"Moving the data changes a tenth of the values by {change:.3g} m or more.")
+    expect(
+        change < 10 * _MILLIMETRE,
+        f"Moving the data changes a tenth of the values by {format_number(change)} m or more.",
+    )
 
 
 def copes_with_few_samples(candidate: Candidate) -> None:
@@ -147,7 +154,7 @@ def gives_a_valid_variance(candidate: Candidate) -> None:
     if (variance := surface.variance(case.sites)) is None:
         raise SkipTest("It has no variance.")
     lowest = expect_array(variance, (len(case.sites),), "variance").min()
-    expect(lowest >= 0, f"A variance is {lowest:.3g}.")
+    expect(lowest >= 0, f"A variance is {format_number(lowest)}.")
 
 
 def holdout_errors_match_a_new_fit(candidate: Candidate) -> None:
@@ -228,7 +235,10 @@ def _expect_step(candidate: Candidate, context: FitContext) -> None:
     _predict(interpolator.fit(samples, FitContext(context.network)), probes)
     west, east = _predict(interpolator.fit(samples, context), probes).reshape(2, -1)
     step = np.median(west - east)
-    expect(abs(step - _THROW) < _THROW / 4, f"Across a fault with {_THROW:g} m of throw, it steps by {step:.3g} m.")
+    expect(
+        abs(step - _THROW) < _THROW / 4,
+        f"Across a fault with {_THROW:g} m of throw, it steps by {format_number(step)} m.",
+    )
 
 
 def _dividing_fault() -> FaultNetwork:

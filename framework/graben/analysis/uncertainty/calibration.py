@@ -16,7 +16,17 @@ from graben.analysis.validation.spacing import remoteness, spread
 from graben.analysis.validation.subjects import Subject, ThicknessSubject
 from graben.modelling.horizons.fitting import checked_values
 from graben.modelling.horizons.tiles import variance_in_tiles
-from graben_interfaces import Bools, ErrorModel, FitError, Floats, Ints, PluginError, Sites, Surface
+from graben_interfaces import (
+    Bools,
+    ErrorModel,
+    FitError,
+    Floats,
+    Ints,
+    PluginError,
+    Sites,
+    Surface,
+    format_number,
+)
 
 FEWEST_HOLES = 5
 
@@ -44,7 +54,7 @@ class Calibration:
     def origin(self) -> str:
         origin = "from the spacing of the samples"
         if self.own_variance:
-            origin = "the interpolator's own" + (f" times {self.factor:.3g}" if self.factor != 1 else "")
+            origin = "the interpolator's own" + (f" times {format_number(self.factor)}" if self.factor != 1 else "")
         return origin + (", raised where errors are large" if self.local else "")
 
     @property

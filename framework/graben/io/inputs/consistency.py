@@ -66,7 +66,7 @@ def check_consistency(job: Job, inputs: Iterable[Footprint]) -> None:
         if peer and _mirrored(footprint, peer):
             problems.append(_upside_down(footprint, peer))
         elif earlier and not peer and footprint.level is not None and _mirrored(footprint, earlier[0]):
-            job.monitor.warn(_upside_down(footprint, earlier[0]))
+            job.monitor.warn(_upside_down(footprint, earlier[0]), "serious")
     if any(problems):
         raise InputError("\n".join(dict.fromkeys(filter(None, problems))))
 
@@ -79,7 +79,7 @@ def _in_plan(job: Job, footprint: Footprint, reference: Footprint) -> str | None
     for suspect, points, base in ((footprint, own, other), (reference, other, own)):
         if cause := slip(points, base):
             return f"{where}. Against the other, {suspect.label} has {cause}."
-    job.monitor.warn(f"{where}, {apart / 1000:,.1f} km away. Check that both are in one coordinate system.")
+    job.monitor.warn(f"{where}, {apart / 1000:,.1f} km away. Check that both are in one coordinate system.", "serious")
     return None
 
 

@@ -117,7 +117,7 @@ def _check_strays(table: CellTable, xy: Floats, rows: Ints) -> None:
         raise InputError(f'{where}. If 999 ends each line, add reader = "irap-points" beside the file\'s name.')
     if cause := slips.slip(stray, rest):
         raise InputError(f"{where}. It seems to have {cause.partition('. ')[0]}. Correct the row.")
-    table.job.monitor.warn(f"{where}. Check its digits.")
+    table.job.monitor.warn(f"{where}. Check its digits.", "serious")
 
 
 def _check_order(table: CellTable, xy: Floats, headings: list[str]) -> None:

@@ -66,7 +66,7 @@ def to_model(job: Job, xy: Floats, declared: str, label: str) -> Floats:
         raise InputError(f"{label} cannot be reprojected from {own.name} to {model.name}. Check both systems.")
     if not np.nanmax(abs(moved - xy)) > _SAME_PLACE:
         return xy
-    job.monitor.warn(f"{label} was reprojected from {own.name} to {model.name}; its heights keep their datum.")
+    job.monitor.warn(f"{label} was reprojected from {own.name} to {model.name}; its heights keep their datum.", "minor")
     return moved
 
 

@@ -131,7 +131,7 @@ def mesh_horizon(
     mesh, faces = horizon_meshes(layout, z)
     variance = variance_in_tiles(fitted.surface, sites, executor, monitor) if with_variance else None
     if with_variance and variance is None:
-        monitor.warn("this interpolator has no variance, so none is written.")
+        monitor.warn("this interpolator has no variance, so none is written.", "minor")
     monitor.progress("mesh", 3, 3)
     fit = {**description, "found": dict(fitted.surface.describe())}
     warnings = tuple(warning for warning in monitor.warnings if warning.startswith(monitor.prefix))

@@ -10,7 +10,7 @@ import numpy as np
 from graben.core.observations import FaultLine
 from graben.structure.fault_surfaces.blocks import BlockModel
 from graben.structure.fault_surfaces.cuts import STEEP, Cut, meet
-from graben_interfaces import FOOT, HANGING, FaultKind, Floats, Monitor
+from graben_interfaces import FOOT, HANGING, FaultKind, Floats, Monitor, format_number
 
 _STATIONS = (12, 160)
 _OVERSHOOT = 0.15  # of the length: how far a line is followed to leave the area, or to reach the fault it stops on
@@ -68,13 +68,16 @@ def _sense(cut: Cut, offset: float, doubt: float, monitor: Monitor) -> int:
     found, clear = 1 if offset > 0 else -1, abs(offset) > 2 * doubt
     if cut.sense == -found and clear:
         monitor.warn(
-            f"it is given as {cut.kind}, but the picks put its hanging wall {abs(offset):.3g} m "
+            f"it is given as {cut.kind}, but the picks put its hanging wall {format_number(abs(offset))} m "
             f"{'above' if found > 0 else 'below'} its footwall. It is kept with almost no throw. Check its kind."
         )
     elif not clear:
         fix = "Add picks on both sides, or state its throw" + ("." if cut.kind else " and kind.")
         if cut.throw is None or not cut.sense:
-            monitor.warn(f"the picks hardly fix its throw, which averages {abs(offset):.3g} ± {doubt:.2g} m. {fix}")
+            monitor.warn(
+                f"the picks hardly fix its throw, which averages {format_number(abs(offset))} "
+                f"± {format_number(doubt, 2)} m. {fix}"
+            )
     return cut.sense or found
 
 
