@@ -14,6 +14,7 @@ from numpy.typing import ArrayLike
 from graben.analysis.audit.result import LoggedBeds
 from graben.analysis.isolines import Isolines, isolines
 from graben.core.geometry.polylines import project, stations
+from graben.core.python_objects import plan_coordinates
 from graben_interfaces import Floats, InputError, Mesh
 
 Role: TypeAlias = Literal["surface", "fault", "solid"]
@@ -83,7 +84,7 @@ def cross_section(
     `holes` are paths (n, 3) by name. Those whose collar is within `corridor` come along, with their logged `beds`.
     By default the corridor is 2% of the line's length.
     """
-    points = np.asarray(line, float)
+    points = plan_coordinates(line)
     if points.ndim != 2 or points.shape[1] != 2 or not np.isfinite(points).all() or not np.ptp(points, axis=0).any():
         raise InputError(f'cross-section "{name}": give its line as two or more different [x, y] points.')
     points = points[np.r_[True, np.diff(points, axis=0).any(1)]]

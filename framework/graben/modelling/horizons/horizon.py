@@ -13,6 +13,7 @@ from graben.core.area import Area
 from graben.core.execution import Executor, LocalExecutor
 from graben.core.geometry import verticals
 from graben.core.plugins.registry import Registry
+from graben.core.python_objects import plan_coordinates
 from graben.core.storage import UNSTORED
 from graben.modelling.horizons.fitting import FittedHorizon, HorizonData
 from graben.modelling.horizons.seeds import SeedReport, explain_seeds
@@ -102,7 +103,7 @@ class Horizon:
 
 def plan_positions(xy: ArrayLike) -> Floats:
     """One position or many, as (n, 2)."""
-    positions = np.atleast_2d(np.asarray(xy, float))
+    positions = np.atleast_2d(plan_coordinates(xy))
     if positions.ndim != 2 or positions.shape[1] != 2 or not np.isfinite(positions).all():
         raise InputError(f"Positions must be finite pairs of easting and northing; these have shape {positions.shape}.")
     return positions

@@ -10,6 +10,7 @@ import numpy as np
 import shapely
 from numpy.typing import ArrayLike
 
+from graben.core.python_objects import plan_coordinates
 from graben.modelling.voxels.design import MAX_CODE
 from graben_interfaces import Floats, InputError, Ints, Monitor
 
@@ -84,7 +85,7 @@ def class_codes(values: ArrayLike, label: str, monitor: Monitor, nodata: Sequenc
 def checked_trace(points: ArrayLike, label: str) -> Floats:
     """Without repeated points."""
     try:
-        trace = np.array(points, float)
+        trace = plan_coordinates(points)
     except (TypeError, ValueError):
         trace = np.zeros(0)
     if trace.ndim != 2 or trace.shape[1] != 2 or not (np.abs(trace) < 1e10).all():

@@ -2,14 +2,9 @@
 
 from __future__ import annotations
 
-import ctypes
-import os
-import sys
-from contextlib import suppress
-from pathlib import Path
-
 import numpy as np
 
+from graben.core.limits import machine_memory
 from graben.modelling.voxels.data import VoxelData
 from graben.modelling.voxels.design import GridChoice
 from graben_interfaces import Floats, InputError, Simulator, VoxelGrid
@@ -74,16 +69,3 @@ def check_memory(grid: VoxelGrid, simulator: Simulator, classes: int, realizatio
             + (" Building into an output folder holds only one realization." if kept > 1 else "")
         )
     return needed
-
-
-def machine_memory() -> int:
-    """Physical memory, or a container's limit if that is less."""
-    if sys.platform == "win32":
-        status = (ctypes.c_ulonglong * 8)(64)  # MEMORYSTATUSEX: its own length, then the physical total
-        ctypes.windll.kernel32.GlobalMemoryStatusEx(status)
-        return int(status[1])
-    limits = [os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")]
-    for name in ("memory.max", "memory/memory.limit_in_bytes"):
-        with suppress(OSError, ValueError):
-            limits.append(int(Path("/sys/fs/cgroup", name).read_text()))
-    return min(limits)

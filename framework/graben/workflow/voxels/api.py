@@ -6,7 +6,6 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
-import numpy as np
 import pydantic
 import shapely
 from numpy.typing import ArrayLike
@@ -14,6 +13,7 @@ from numpy.typing import ArrayLike
 from graben.core.execution import Executor, LocalExecutor
 from graben.core.messages import explain
 from graben.core.plugins.registry import Registry
+from graben.io.inputs.frames import PythonInputs
 from graben.io.project.voxels import VoxelSettings
 from graben.io.voxels.design import design_of
 from graben.modelling.voxels.data import CrossSection, Log, VoxelData, as_volume, checked_trace, class_codes
@@ -59,21 +59,21 @@ def simulate_voxels(
         raise InputError("\n".join(explain(error, VoxelSettings))) from None
     if any(region.outline for region in settings.regions):
         raise InputError("regions: an outline names a file, and none is read here. Give a box or a polygon.")
-    if not (boundary is None or isinstance(boundary, shapely.Geometry)):
-        boundary = shapely.make_valid(shapely.Polygon(_rows(boundary, "boundary", "x, y", 3)))
-    hard = None if points is None else _rows(points, "points", "x, y, z, code", 1)
+    registry = registry or Registry.installed()
+    convert = PythonInputs.among([points, topography, boundary], registry, monitor)
+    hard = None if points is None else convert.coded_points(points, "points")
     images = {f"training image {number + 1}": image for number, image in enumerate(training_images)}
     data = VoxelData(
         sections=[_checked(section, number, monitor) for number, section in enumerate(sections)],
         training_images=[as_volume(class_codes(image, name, monitor), None, name) for name, image in images.items()],
         logs=[] if hard is None else [_log(hard, monitor)],
-        ground=None if topography is None else _rows(topography, "topography", "x, y, z", 1),
-        boundary=boundary,
+        ground=None if topography is None else convert.points(topography, "topography"),
+        boundary=None if boundary is None else shapely.make_valid(convert.area(boundary, "boundary")),
     )
     if len({section.name for section in data.sections}) < len(data.sections):
         raise InputError("sections: two have the same name. Give each its own.")
     choice = settings.simulator
-    plugin = (registry or Registry.installed()).create(Simulator, choice.name, choice.options)
+    plugin = registry.create(Simulator, choice.name, choice.options)
     setup = set_up(design_of(settings, {}), data, choice.name, plugin, monitor, keep_all=True)
     draw = Draw(setup.simulator, setup.task, settings.seed)
     return gather(setup, draw_ensemble(draw, settings.realizations, executor or LocalExecutor(), monitor))
@@ -92,13 +92,3 @@ def _checked(section: CrossSection, number: int, monitor: Monitor) -> CrossSecti
 def _log(rows: Floats, monitor: Monitor) -> Log:
     codes = class_codes(rows[:, 3], "points", monitor)
     return Log("points", rows[codes >= 0, :3], codes[codes >= 0])
-
-
-def _rows(values: ArrayLike, name: str, headings: str, fewest: int) -> Floats:
-    try:
-        rows = np.array(values, float)
-    except (TypeError, ValueError):
-        rows = np.zeros(0)
-    if rows.ndim != 2 or rows.shape[1] != headings.count(",") + 1 or len(rows) < fewest or not np.isfinite(rows).all():
-        raise InputError(f"{name}: give {fewest} or more rows of {headings}, all finite numbers.")
-    return rows
