@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from graben.io.inputs.crs import model_azimuths
 from graben.io.inputs.fault_words import COMPASS, word
 from graben.io.inputs.fields import AGE, DIP, DIP_DIRECTION, THROW, Field
 from graben.io.inputs.numbers import NotANumber, parse_numbers
@@ -30,7 +31,7 @@ def read_measures(table: InputTable) -> Measures:
     return Measures(
         throw=abs(_measure(table, THROW, -np.inf, np.inf)),
         dip=_measure(table, DIP, 0, 90),
-        dip_direction=_measure(table, DIP_DIRECTION, 0, 360),
+        dip_direction=model_azimuths(table.job, _measure(table, DIP_DIRECTION, 0, 360)),
         age=_measure(table, AGE, -np.inf, np.inf),
     )
 
