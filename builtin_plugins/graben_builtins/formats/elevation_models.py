@@ -115,5 +115,5 @@ class GeoTiffWriter(Writer):
                 compress="deflate",
             ) as raster:
                 raster.write(grid.values.T[::-1].astype(np.float32), 1)
-                raster.set_band_description(1, one_line(f"elevation of {grid.name}, {grid.sheet} sheet"))
+                raster.set_band_description(1, one_line(f"{grid.quantity} of {grid.name}, {grid.sheet} sheet"))
                 raster.update_tags(SHEET=grid.sheet)

@@ -95,7 +95,9 @@ class ZmapWriter(Writer):
             (columns, rows), (x, y), (dx, dy) = grid.values.shape, grid.origin, grid.spacing
             path = destination.file(grid.folder, grid.title, ".zmap")
             with path.open("w", encoding="utf-8") as stream:
-                stream.write(f"! {one_line(grid.name)}\n! Sheet: {one_line(grid.sheet)}\n{_ELEVATION_NOTE}\n")
+                other = one_line(f"! Values: {grid.quantity} {grid.unit}")
+                note = _ELEVATION_NOTE if grid.quantity == "elevation" else other
+                stream.write(f"! {one_line(grid.name)}\n! Sheet: {one_line(grid.sheet)}\n{note}\n")
                 stream.write(f"@{re.sub(r'[^A-Za-z0-9_-]', '_', grid.title)[:40]}, GRID, 5\n15, {_NULL}, , 4, 1\n")
                 stream.write(f"{rows}, {columns}, {x:.4f}, {x + (columns - 1) * dx:.4f}, ")
                 stream.write(f"{y:.4f}, {y + (rows - 1) * dy:.4f}\n0.0, 0.0, 0.0\n@\n")
