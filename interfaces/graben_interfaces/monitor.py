@@ -39,6 +39,7 @@ class Monitor:
     warnings: list[str] = field(default_factory=list)
     counts: Counter[str] = field(default_factory=Counter)
     prefix: str = ""
+    on_notice: Callable[[str], None] | None = None
     _levels: dict[str, Level] = field(default_factory=dict, repr=False)
 
     def about(self, subject: str) -> Monitor:
@@ -74,6 +75,11 @@ class Monitor:
         """Say that `done` of a task's `total` steps are done."""
         if self.on_progress:
             self.on_progress(self.prefix + task, done, total)
+
+    def notice(self, message: str) -> None:
+        """Tell whoever is waiting something that is no part of the result, such as why it takes long."""
+        if self.on_notice:
+            self.on_notice(message)
 
     def absorb(self, other: Monitor) -> None:
         """Take over what another monitor collected, such as a worker's."""

@@ -12,7 +12,7 @@ from graben_builtins.jit import kernel
 _SQRT_HALF_BITS = 0x3FE6A09E667F3BCD
 
 
-@kernel(fastmath=True, inline=True)
+@kernel(fastmath=True, inner=True, inline=True)
 def log(x: float) -> float:
     """For x >= 0. Zero gives about -709, so that 0 * log(0) is 0."""
     bits = np.int64(np.float64(x).view(np.int64))
@@ -25,7 +25,7 @@ def log(x: float) -> float:
     return 2.0 * s * series + np.int32(exponent) * 0.6931471805599453
 
 
-@kernel(fastmath=True, inline=True)
+@kernel(fastmath=True, inner=True, inline=True)
 def atan2(y: float, x: float) -> float:
     small, large = min(abs(x), abs(y)), max(abs(x), abs(y), 1e-300)
     # Turn by 0, 22.5 or 45 degrees, whichever leaves the smallest angle for the series.

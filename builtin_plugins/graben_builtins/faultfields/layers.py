@@ -27,13 +27,13 @@ class Layer:
 
     def columns(self, xy: Floats) -> Floats:
         line = np.ascontiguousarray(self.line)
-        entries = self.densities.indptr, self.densities.indices, self.densities.data
+        entries = self.densities.indptr.astype(np.int64), self.densities.indices.astype(np.int64), self.densities.data
         columns = np.zeros((self.densities.shape[1], len(xy)))
         _add_columns(line, self.single, *entries, xy[:, 0].copy(), xy[:, 1].copy(), columns)
         return columns.T
 
 
-@kernel(fastmath=True)
+@kernel(fastmath=True, inner=True)
 def segment_potentials(
     single: bool, start_x: float, start_y: float, end_x: float, end_y: float, x: Floats, y: Floats,
     of_start: Floats, of_end: Floats,

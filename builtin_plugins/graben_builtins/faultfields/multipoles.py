@@ -9,12 +9,12 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 import numpy as np
-from numba import prange
 
 from graben_builtins.faultfields.elementary import log
 from graben_builtins.faultfields.hilbert import hilbert_keys
 from graben_builtins.faultfields.layers import segment_potentials
 from graben_builtins.jit import kernel
+from graben_builtins.threads import in_threads
 from graben_interfaces import Floats, Ints
 
 _TERMS = 24
@@ -47,13 +47,14 @@ class BoundTree:
         self._tree, self._order = tree, np.argsort(hilbert_keys(xy)[0])
         padded = np.r_[self._order, np.full(-len(xy) % _BATCH, self._order[-1])]
         self._x, self._y = (xy[padded, axis].reshape(-1, _BATCH) for axis in (0, 1))
+        self._boxes = np.c_[self._x.min(axis=1), self._x.max(axis=1), self._y.min(axis=1), self._y.max(axis=1)]
         self._parts = 2 if len(xy) < 20_000 else 16  # a fixed split keeps sums the same on any number of threads
 
     def times(self, densities: Floats) -> Floats:
         tree, values = self._tree, np.zeros(self._x.shape)
         moments, densities = np.zeros((1, len(tree.nodes), _MOMENTS)), np.ascontiguousarray(densities[None])
         _convert(tree.nodes, tree.tables, densities[0], moments[0], False)
-        self._traverse(values, densities, moments, 16, False)
+        self._traverse(values, densities, moments, self._parts, False)
         result = np.empty(len(self._order))
         result[self._order] = values.ravel()[: len(result)]
         return result
@@ -69,8 +70,13 @@ class BoundTree:
 
     def _traverse(self, values: Floats, densities: Floats, moments: Floats, parts: int, transposed: bool) -> None:
         tree = self._tree
-        geometry = tree.single, tree.segments, tree.nodes, tree.circles, self._x, self._y
-        _traverse(*geometry, values, densities, moments, parts, transposed)
+        geometry = tree.single, tree.segments, tree.nodes, tree.circles, self._x, self._y, self._boxes
+
+        def visit(part: int) -> None:
+            own, work = part if transposed else 0, np.empty((4, _BATCH))
+            _traverse(part, parts, *geometry, values, densities[own], moments[own], work, transposed)
+
+        in_threads(visit, range(parts))
 
 
 def _split(nodes: list[list[int]], start: int, stop: int) -> None:
@@ -83,34 +89,25 @@ def _split(nodes: list[list[int]], start: int, stop: int) -> None:
     node[2] = len(nodes)
 
 
-@kernel()
 def _tabulate(segments: Floats, nodes: Ints, single: bool) -> tuple[Floats, Floats]:
     """Each node's circle, and per node and segment the moments of unit density at either end."""
-    circles, tables, row = np.empty((len(nodes), 3)), np.empty(((nodes[:, 1] - nodes[:, 0]).sum(), 2, _MOMENTS)), 0
-    for node in range(len(nodes)):
-        first, stop = nodes[node, 0], nodes[node, 1]
-        centre = complex(segments[first, 0] + segments[stop - 1, 2], segments[first, 1] + segments[stop - 1, 3]) / 2
-        radius = abs(complex(segments[first, 0], segments[first, 1]) - centre)
-        for s in range(first, stop):
-            radius = max(radius, abs(complex(segments[s, 2], segments[s, 3]) - centre))
-        circles[node, 0], circles[node, 1], circles[node, 2] = centre.real, centre.imag, radius
-        for s in range(first, stop):
-            a = (complex(segments[s, 0], segments[s, 1]) - centre) / radius
-            b = (complex(segments[s, 2], segments[s, 3]) - centre) / radius
-            # (k + 1) (k + 2) times the integral over the segment of t^k times the hat on a, and on b.
-            at_a = at_b = a_power = b_power = 1.0 + 0.0j
-            length = abs(b - a) * radius
-            tables[row, :, -1] = length / (4 * np.pi) if single else 0.0
-            for k in range(_TERMS):
-                a_power, b_power = a_power * a, b_power * b
-                next_a, next_b = at_a * b + (k + 2) * a_power, at_b * a + (k + 2) * b_power
-                factor = (-1j * length / (k + 3) if single else a - b) / (2 * np.pi * (k + 1) * (k + 2))
-                of_a, of_b = factor * (next_a if single else at_a), factor * (next_b if single else at_b)
-                tables[row, 0, k], tables[row, 0, _TERMS + k] = of_a.real, of_a.imag
-                tables[row, 1, k], tables[row, 1, _TERMS + k] = of_b.real, of_b.imag
-                at_a, at_b = next_a, next_b
-            row += 1
-    return circles, tables
+    ends, counts = segments[:, ::2] + 1j * segments[:, 1::2], nodes[:, 1] - nodes[:, 0]
+    first_rows, node = np.cumsum(counts) - counts, np.repeat(np.arange(len(nodes)), counts)
+    centres = (ends[nodes[:, 0], 0] + ends[nodes[:, 1] - 1, 1]) / 2
+    offsets = ends[nodes[node, 0] + np.arange(len(node)) - first_rows[node]] - centres[node, None]
+    radii = np.maximum.reduceat(np.abs(offsets).max(axis=1), first_rows)
+    scaled, length = offsets / radii[node, None], np.abs(offsets[:, 1:] - offsets[:, :1])
+    tables = np.empty((len(node), 2, _MOMENTS))
+    tables[:, :, -1] = length / (4 * np.pi) if single else 0.0
+    # (k + 1) (k + 2) times the integral over the segment of t^k times the hat on its start, and on its end.
+    integrals, powers, opposite = np.ones_like(scaled), np.ones_like(scaled), scaled[:, ::-1].copy()
+    for k in range(_TERMS):
+        powers *= scaled
+        following = integrals * opposite + (k + 2) * powers
+        moments = -1j * length / (k + 3) * following if single else (scaled[:, :1] - scaled[:, 1:]) * integrals
+        moments /= 2 * np.pi * (k + 1) * (k + 2)
+        tables[:, :, k], tables[:, :, _TERMS + k], integrals = moments.real, moments.imag, following
+    return np.c_[centres.real, centres.imag, radii], tables
 
 
 @kernel(fastmath=True)
@@ -131,62 +128,53 @@ def _convert(nodes: Ints, tables: Floats, densities: Floats, moments: Floats, tr
             row += 1
 
 
-@kernel(parallel=True)
+@kernel(fastmath=True)
 def _traverse(
-    single: bool, segments: Floats, nodes: Ints, circles: Floats, x: Floats, y: Floats, values: Floats,
-    densities: Floats, moments: Floats, parts: int, transposed: bool,
+    part: int, parts: int, single: bool, segments: Floats, nodes: Ints, circles: Floats, all_x: Floats, all_y: Floats,
+    boxes: Floats, all_values: Floats, densities: Floats, moments: Floats, work: Floats, transposed: bool,
 ) -> None:  # fmt: skip
-    for part in prange(parts):
-        own, work = np.int64(part) if transposed else 0, np.empty((4, _BATCH))
-        for batch in range(part, len(x), parts):
-            _visit(
-                single, segments, nodes, circles, x[batch], y[batch], values[batch], densities[own], moments[own],
-                work, transposed,
-            )  # fmt: skip
-
-
-@kernel(fastmath=True)
-def _visit(
-    single: bool, segments: Floats, nodes: Ints, circles: Floats, x: Floats, y: Floats, values: Floats,
-    densities: Floats, moments: Floats, work: Floats, transposed: bool,
-) -> None:  # fmt: skip
-    west, east, south, north, node = x.min(), x.max(), y.min(), y.max(), 0
+    """Take one part of the batches through the tree. `boxes` holds each batch's west, east, south and north."""
     ratio_re, ratio_im, re, im = work[0], work[1], work[2], work[3]
-    while node < len(nodes):
-        cx, cy, radius = circles[node, 0], circles[node, 1], circles[node, 2]
-        distance = np.sqrt(max(west - cx, cx - east, 0.0) ** 2 + max(south - cy, cy - north, 0.0) ** 2)
-        if radius < _FAR * distance:
-            if single:
+    for batch in range(part, len(boxes), parts):
+        x, y, values, node = all_x[batch], all_y[batch], all_values[batch], 0
+        west, east, south, north = boxes[batch, 0], boxes[batch, 1], boxes[batch, 2], boxes[batch, 3]
+        while node < len(nodes):
+            cx, cy, radius = circles[node, 0], circles[node, 1], circles[node, 2]
+            distance = np.sqrt(max(west - cx, cx - east, 0.0) ** 2 + max(south - cy, cy - north, 0.0) ** 2)
+            if radius < _FAR * distance:
+                if single:
+                    for i in range(len(x)):
+                        re[i] = 0.5 * log((x[i] - cx) ** 2 + (y[i] - cy) ** 2)
+                    _exchange(moments, node, _MOMENTS - 1, re, values, transposed)
                 for i in range(len(x)):
-                    re[i] = 0.5 * log((x[i] - cx) ** 2 + (y[i] - cy) ** 2)
-                _exchange(moments, node, _MOMENTS - 1, re, values, transposed)
-            for i in range(len(x)):
-                inverse = radius / ((x[i] - cx) ** 2 + (y[i] - cy) ** 2)
-                ratio_re[i], ratio_im[i] = (x[i] - cx) * inverse, (cy - y[i]) * inverse
-                re[i], im[i] = values[i] if transposed else 1.0, 0.0
-            for k in range(min(_TERMS, int(_LOG_ACCURACY / np.log(radius / distance)) + 1)):
-                moment_re, moment_im = moments[node, k], moments[node, _TERMS + k]
-                if transposed:
-                    for i in range(len(x)):
-                        a, b = re[i] * ratio_re[i] - im[i] * ratio_im[i], re[i] * ratio_im[i] + im[i] * ratio_re[i]
-                        re[i], im[i], moment_re, moment_im = a, b, moment_re + b, moment_im + a
-                    moments[node, k], moments[node, _TERMS + k] = moment_re, moment_im
-                else:
-                    for i in range(len(x)):
-                        a, b = re[i] * ratio_re[i] - im[i] * ratio_im[i], re[i] * ratio_im[i] + im[i] * ratio_re[i]
-                        re[i], im[i], values[i] = a, b, values[i] + moment_re * b + moment_im * a
-        elif nodes[node, 2] > node + 1:
-            node += 1
-            continue
-        else:
-            for s in range(nodes[node, 0], nodes[node, 1]):
-                segment_potentials(single, segments[s, 0], segments[s, 1], segments[s, 2], segments[s, 3], x, y, re, im)
-                for end in range(2):
-                    _exchange(densities, s, end, work[2 + end], values, transposed)
-        node = nodes[node, 2]
+                    inverse = radius / ((x[i] - cx) ** 2 + (y[i] - cy) ** 2)
+                    ratio_re[i], ratio_im[i] = (x[i] - cx) * inverse, (cy - y[i]) * inverse
+                    re[i], im[i] = values[i] if transposed else 1.0, 0.0
+                for k in range(min(_TERMS, int(_LOG_ACCURACY / np.log(radius / distance)) + 1)):
+                    moment_re, moment_im = moments[node, k], moments[node, _TERMS + k]
+                    if transposed:
+                        for i in range(len(x)):
+                            a, b = re[i] * ratio_re[i] - im[i] * ratio_im[i], re[i] * ratio_im[i] + im[i] * ratio_re[i]
+                            re[i], im[i], moment_re, moment_im = a, b, moment_re + b, moment_im + a
+                        moments[node, k], moments[node, _TERMS + k] = moment_re, moment_im
+                    else:
+                        for i in range(len(x)):
+                            a, b = re[i] * ratio_re[i] - im[i] * ratio_im[i], re[i] * ratio_im[i] + im[i] * ratio_re[i]
+                            re[i], im[i], values[i] = a, b, values[i] + moment_re * b + moment_im * a
+            elif nodes[node, 2] > node + 1:
+                node += 1
+                continue
+            else:
+                for s in range(nodes[node, 0], nodes[node, 1]):
+                    segment_potentials(
+                        single, segments[s, 0], segments[s, 1], segments[s, 2], segments[s, 3], x, y, re, im
+                    )
+                    for end in range(2):
+                        _exchange(densities, s, end, work[2 + end], values, transposed)
+            node = nodes[node, 2]
 
 
-@kernel(fastmath=True)
+@kernel(fastmath=True, inner=True)
 def _exchange(sources: Floats, row: int, column: int, potentials: Floats, values: Floats, transposed: bool) -> None:
     """Add a source's potentials to the values; or, transposed, the values to its strength."""
     strength = sources[row, column]

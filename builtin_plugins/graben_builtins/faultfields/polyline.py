@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import numpy as np
-from numba import prange
 
 from graben_builtins.jit import kernel
+from graben_builtins.threads import in_threads
 from graben_interfaces import Floats
 
 _PARTS = 16  # a fixed split keeps sums the same on any number of threads
+_FEWEST_PER_PART = 2000  # points; fewer are not worth a thread
 
 
 def arc_lengths(line: Floats) -> Floats:
@@ -33,20 +34,22 @@ def spread(line: Floats, xy: Floats) -> Floats:
 
     On the line this is linear interpolation. Unlike the value at the nearest place, it is continuous everywhere.
     """
-    return _spread(_segments(line), np.ascontiguousarray(xy))
+    weights = np.zeros((len(xy), len(line)))
+    _spread(_segments(line), np.ascontiguousarray(xy), weights)
+    return weights
 
 
 def spread_times(line: Floats, xy: Floats, values: Floats) -> Floats:
     """`spread(line, xy) @ values`, without the matrix."""
     result = np.zeros(len(xy))
-    _spread_product(_segments(line), np.ascontiguousarray(xy), np.tile(values, (_PARTS, 1)), result, False)
+    _spread_product(_segments(line), np.ascontiguousarray(xy), np.tile(values, (_PARTS, 1)), result, transposed=False)
     return result
 
 
 def spread_transposed_times(line: Floats, xy: Floats, weights: Floats) -> Floats:
     """`weights @ spread(line, xy)`, without the matrix."""
     parts = np.zeros((_PARTS, len(line)))
-    _spread_product(_segments(line), np.ascontiguousarray(xy), parts, np.ascontiguousarray(weights), True)
+    _spread_product(_segments(line), np.ascontiguousarray(xy), parts, np.ascontiguousarray(weights), transposed=True)
     return parts.sum(axis=0)
 
 
@@ -59,7 +62,7 @@ def _segments(line: Floats) -> Floats:
     return table
 
 
-@kernel(fastmath=True)
+@kernel(fastmath=True, inner=True)
 def _feet(segments: Floats, x: float, y: float, squared: Floats, shares: Floats) -> int:
     """Fill in the squared distance to each segment and the share of its length where it is met. Returns the nearest."""
     for k in range(segments.shape[1]):
@@ -73,7 +76,7 @@ def _feet(segments: Floats, x: float, y: float, squared: Floats, shares: Floats)
     return nearest
 
 
-@kernel(fastmath=True)
+@kernel(fastmath=True, inner=True)
 def _weigh(segments: Floats, x: float, y: float, weights: Floats, shares: Floats) -> float:
     """Fill in each segment's weight, which is 0 from 1.41 times the least distance on. Returns their inverse sum."""
     reach, total = 2.0 * weights[_feet(segments, x, y, weights, shares)], 0.0
@@ -103,32 +106,41 @@ def _locate(segments: Floats, xy: Floats) -> tuple[Floats, Floats]:
 
 
 @kernel()
-def _spread(segments: Floats, xy: Floats) -> Floats:
+def _spread(segments: Floats, xy: Floats, result: Floats) -> None:
     count = segments.shape[1]
-    result, weights, shares = np.zeros((len(xy), count + 1)), np.empty(count), np.empty(count)
+    weights, shares = np.empty(count), np.empty(count)
     for i in range(len(xy)):
         norm = _weigh(segments, xy[i, 0], xy[i, 1], weights, shares)
         for k in range(count):
             result[i, k] += norm * weights[k] * (1.0 - shares[k])
             result[i, k + 1] = norm * weights[k] * shares[k]
-    return result
 
 
-@kernel(parallel=True, fastmath=True)
 def _spread_product(segments: Floats, xy: Floats, at_vertices: Floats, at_points: Floats, transposed: bool) -> None:
+    """Each part of the points has its own row of `at_vertices`."""
+    step = max(-(-len(xy) // _PARTS), _FEWEST_PER_PART)
+
+    def add_part(part: int) -> None:
+        rows = slice(part * step, (part + 1) * step)
+        _spread_part(segments, xy[rows], at_vertices[part], at_points[rows], transposed)
+
+    in_threads(add_part, range(-(-len(xy) // step)))
+
+
+@kernel(fastmath=True)
+def _spread_part(segments: Floats, xy: Floats, values: Floats, at_points: Floats, transposed: bool) -> None:
     count = segments.shape[1]
-    for part in prange(_PARTS):
-        weights, shares, values = np.empty(count), np.empty(count), at_vertices[part]
-        for i in range(part * len(xy) // _PARTS, (part + 1) * len(xy) // _PARTS):
-            norm = _weigh(segments, xy[i, 0], xy[i, 1], weights, shares)
-            if transposed:
-                norm *= at_points[i]
-                for k in range(count):
-                    values[k] += norm * weights[k] * (1.0 - shares[k])
-                for k in range(count):
-                    values[k + 1] += norm * weights[k] * shares[k]
-            else:
-                total = 0.0
-                for k in range(count):
-                    total += weights[k] * (values[k] + shares[k] * (values[k + 1] - values[k]))
-                at_points[i] = norm * total
+    weights, shares = np.empty(count), np.empty(count)
+    for i in range(len(xy)):
+        norm = _weigh(segments, xy[i, 0], xy[i, 1], weights, shares)
+        if transposed:
+            norm *= at_points[i]
+            for k in range(count):
+                values[k] += norm * weights[k] * (1.0 - shares[k])
+            for k in range(count):
+                values[k + 1] += norm * weights[k] * shares[k]
+        else:
+            total = 0.0
+            for k in range(count):
+                total += weights[k] * (values[k] + shares[k] * (values[k + 1] - values[k]))
+            at_points[i] = norm * total

@@ -5,6 +5,7 @@ from __future__ import annotations
 import sys
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
+from functools import cache
 from typing import TYPE_CHECKING
 
 import typer
@@ -29,7 +30,12 @@ def showing_progress() -> Iterator[Monitor]:
     from graben_interfaces import Monitor
 
     with _progress() as show:
-        yield Monitor(show)
+        yield Monitor(show, on_notice=_echo_once)
+
+
+@cache
+def _echo_once(notice: str) -> None:
+    typer.echo(notice, err=True)
 
 
 def echo_warnings(warnings: Iterable[str]) -> None:

@@ -1,3 +1,4 @@
+import numba
 import numpy as np
 import pytest
 import shapely
@@ -26,9 +27,10 @@ def hats(line, single):
 def test_the_elementary_functions_match_numpy():
     rng = np.random.default_rng(0)
     x = np.r_[10.0 ** rng.uniform(-200, 200, 500), rng.uniform(0.5, 2, 500)]
-    assert np.allclose([log(v) for v in x], np.log(x), rtol=1e-15, atol=2e-16)
+    assert np.allclose(numba.njit(lambda values: [log(v) for v in values])(x), np.log(x), rtol=1e-15, atol=2e-16)
     y, x = np.c_[rng.normal(size=(2, 2000)), [[0, 1, 0, -1], [1, 0, -1, 0]]]
-    assert np.allclose([atan2(*pair) for pair in zip(y, x, strict=True)], np.arctan2(y, x), rtol=0, atol=1e-15)
+    angles = numba.njit(lambda y, x: [atan2(y[i], x[i]) for i in range(len(x))])(y, x)
+    assert np.allclose(angles, np.arctan2(y, x), rtol=0, atol=1e-15)
 
 
 @pytest.mark.parametrize("single", [False, True])
