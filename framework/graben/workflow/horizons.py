@@ -9,6 +9,7 @@ import shapely
 
 from graben.core.area import Area, choose_area
 from graben.io import inputs
+from graben.io.inputs import Footprint
 from graben.io.inputs.orientations import read_orientations
 from graben.io.inputs.outcrops import read_horizon_picks
 from graben.io.job import Job
@@ -20,7 +21,7 @@ from graben_interfaces import Floats
 
 
 def read_horizon(job: Job, settings: HorizonSettings) -> HorizonInputs:
-    return HorizonInputs(
+    observed = HorizonInputs(
         settings.name,
         read_horizon_picks(job, settings),
         inputs.read_fault_lines(job, settings.faults) if settings.faults else (),
@@ -28,6 +29,10 @@ def read_horizon(job: Job, settings: HorizonSettings) -> HorizonInputs:
         settings.screen,
         read_orientations(job, settings.orientations) if settings.orientations else None,
     )
+    if dips := observed.orientations:
+        picks = observed.picks
+        inputs.check_consistency(job, [Footprint(picks.source, picks.xyz), Footprint(dips.source, dips.xyz)])
+    return observed
 
 
 def project_area(job: Job, data: Sequence[Floats]) -> Area:

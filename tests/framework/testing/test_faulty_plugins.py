@@ -58,6 +58,16 @@ DEFECTS = {
         ("holdout_errors_match_a_new_fit", method("holdout_errors(self, g)", "return [0 * i for i in g]"), "new fit"),
         ("describes_itself_in_json", method("describe(self)", "return {'ranks': self.ranks}"), "ndarray"),
         ("surface_pickles", ("        self.tree =", _LOCK + "        self.tree ="), "NearestSeed does not pickle"),
+        (
+            "meets_its_samples",
+            (_FIT, "        samples = samples[1:]\n" + _FIT + "\n\n    def allowed_misfit(self):\n        return 0"),
+            "misses its samples",
+        ),
+        (
+            "follows_gradients",
+            (_FIT, _FIT + "\n\n    def takes_gradients(self, *counts):\n        return True"),
+            "slopes",
+        ),
         ("uses_any_drift", (_SETTINGS, _SETTINGS + "    default_drift = 'none'\n"), "it steps by"),
         ("heeds_any_seed_filter", ("context.seed_rules", "None"), "it steps by"),
     ],

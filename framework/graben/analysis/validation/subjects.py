@@ -12,6 +12,7 @@ from scipy.spatial import KDTree
 
 from graben.modelling.horizons.fitting import HorizonData
 from graben.modelling.horizons.method import Method
+from graben.modelling.horizons.surfaces import fit_surface
 from graben.modelling.successions.guides import GUIDE
 from graben.modelling.successions.thickness import Thickness, ThicknessSamples, fit_thickness
 from graben.modelling.successions.tools import ThicknessFitter
@@ -100,7 +101,7 @@ class ElevationSubject(Subject):
         samples = self.data.samples[np.r_[kept, np.ones(len(self.constraints()), bool)]]
         if not len(samples):
             raise FitError("No sample is left.")
-        return self.method.fit(samples, self.data.network, Monitor())
+        return fit_surface(self.method, samples, self.data.network, Monitor(), orientations=self.data.orientations)
 
 
 @dataclass(frozen=True, eq=False)
