@@ -5,6 +5,8 @@ import numpy as np
 from graben.cli.demos.geology import Coalfield, Seam, Slip
 from graben.cli.demos.tables import ORIGIN, write_cutoffs, write_holes
 from graben.core.geometry.verticals import elevations
+from graben.io.boreholes import read_boreholes
+from graben.io.job import open_job
 
 
 def random_faults(rng, size, count, level=0.0, lengths=(400, 1800)):
@@ -59,9 +61,13 @@ def open_edges(mesh):
     return int(np.count_nonzero(np.bincount(edge, np.sign(edges[:, 1] - edges[:, 0]))))
 
 
-def missed_contacts(model, name):
+def holes_of(project):
+    return read_boreholes(open_job(project, None, None, None))
+
+
+def missed_contacts(model, name, project):
     """The holes in which the unit is present, by the model's own account, but a contact is not on its solid."""
-    unit, holes = model.seams.units[name], {hole.name: hole for hole in model.seams.fits.inputs.boreholes}
+    unit, holes = model.seams.units[name], {hole.name: hole for hole in holes_of(project)}
     records = [record for record in unit.holes if record.status == "present"]
     points = np.vstack([holes[record.hole].path.at([record.top, record.base]) for record in records])
     met = [

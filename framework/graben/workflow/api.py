@@ -23,6 +23,7 @@ from graben.io.project.schema import GridSettings
 from graben.modelling.horizons.horizon import Horizon
 from graben.modelling.horizons.method import resolve_method
 from graben.modelling.horizons.recipe import HorizonInputs, choose_triangulator, fit_and_mesh, prepare_horizon
+from graben.modelling.successions.single_horizon import horizon_from_fault_surfaces
 from graben.structure.faults import resolve_fault_types
 from graben.structure.faults.settings import FaultSettings, check_fault_names
 from graben.workflow import pipeline
@@ -168,6 +169,8 @@ def model_horizon(
         inputs.positions(), extent=grid.extent, boundary=outline, cell=grid.cell, spacing=grid.cutoff_spacing
     )
     mesher = choose_triangulator(grid.triangulator, registry)
+    if surfaces:
+        return horizon_from_fault_surfaces(inputs, area, method, settings, mesher, monitor, variance)
     data = prepare_horizon(inputs, area, method, settings, monitor)
     return fit_and_mesh(name, data, method, area, mesher, monitor, variance)
 

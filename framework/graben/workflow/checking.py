@@ -32,9 +32,9 @@ from graben.modelling.horizons.method import resolve_method
 from graben.modelling.horizons.recipe import HorizonInputs, choose_triangulator, prepare_horizon
 from graben.structure.faults import build_network
 from graben.structure.faults.settings import check_fault_names
+from graben.workflow.geology import read_geology
 from graben.workflow.horizons import horizon_method, project_area
 from graben.workflow.resource_inputs import read_resource_inputs
-from graben.workflow.stack import read_units
 from graben_interfaces import GrabenError, Monitor
 
 T = TypeVar("T")
@@ -123,6 +123,8 @@ def _check_job(job: Job, findings: Findings) -> None:
         lines = unit_lines[unit.name] = _read(inputs.read_fault_lines, job, unit.faults, findings) or []
         places += footprints(unit.name, picks, lines)
         names += [line.name for line in lines]
+    surfaces = _read(inputs.read_fault_points, job, project.stack.fault_surfaces, findings) or []
+    names += [surface.name for surface in surfaces]
     if len(findings.problems) == before:
         for name, settings in project.faults.items():
             findings.attempt(check_fault_names, {name: settings}, names)
@@ -139,7 +141,7 @@ def _check_job(job: Job, findings: Findings) -> None:
     findings.attempt(check_consistency, job, places)
     aligned = len(findings.problems) == before
     if project.units and (boreholes or not project.boreholes):
-        findings.attempt(read_units, job)
+        findings.attempt(read_geology, job)
     if boreholes or not project.boreholes:
         findings.attempt(read_resource_inputs, job)
     positions = [one.positions() for one in horizons if one] + ([boreholes.collars] if boreholes else [])

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 import shapely
@@ -17,6 +17,7 @@ from graben.io.project.schema import HorizonSettings
 from graben.modelling.horizons.horizon import Horizon
 from graben.modelling.horizons.method import Method, resolve_method
 from graben.modelling.horizons.recipe import HorizonInputs, choose_triangulator, fit_and_mesh, prepare_horizon
+from graben.structure.faults.settings import FaultSettings
 from graben_interfaces import Floats
 
 
@@ -51,13 +52,24 @@ def project_area(job: Job, data: Sequence[Floats]) -> Area:
     )
 
 
-def horizon_method(job: Job, settings: HorizonSettings) -> Method:
-    return resolve_method(settings.interpolator or job.project.interpolator, job.project.faults, job.registry)
+def horizon_method(
+    job: Job, settings: HorizonSettings, fault_settings: Mapping[str, FaultSettings] | None = None
+) -> Method:
+    """`fault_settings` are the project's with the defaults of the fault types, once the fault files are read."""
+    choice = settings.interpolator or job.project.interpolator
+    return resolve_method(choice, job.project.faults if fault_settings is None else fault_settings, job.registry)
 
 
-def build_horizon(job: Job, settings: HorizonSettings, observed: HorizonInputs, area: Area) -> Horizon:
+def build_horizon(
+    job: Job,
+    settings: HorizonSettings,
+    observed: HorizonInputs,
+    area: Area,
+    fault_settings: Mapping[str, FaultSettings],
+) -> Horizon:
+    """A horizon that is modelled by itself."""
     monitor = job.monitor.about(f"horizon {settings.name}")
-    method = horizon_method(job, settings)
+    method = horizon_method(job, settings, fault_settings)
     triangulator = choose_triangulator(job.project.grid.triangulator, job.registry)
-    data = prepare_horizon(observed, area, method, job.project.faults, monitor)
+    data = prepare_horizon(observed, area, method, fault_settings, monitor)
     return fit_and_mesh(settings.name, data, method, area, triangulator, monitor, settings.variance, job.executor)

@@ -14,17 +14,15 @@ from graben.io.outputs import chosen_writers, export
 from graben.io.publishing import checkpoint_folder, publishing
 from graben.io.saved_model import save_model
 from graben.io.stored_results import current_results, fingerprint
-from graben.modelling.horizons.horizon import Horizon
 from graben.modelling.horizons.results import horizon_products
 from graben.report import write_report
-from graben.structure.faults.settings import check_fault_names
 from graben.workflow.audit import with_audit
 from graben.workflow.block_model import block_products
 from graben.workflow.derived import derive
 from graben.workflow.exchange import exchange_products
-from graben.workflow.horizons import build_horizon, horizon_method, project_area, read_horizon
 from graben.workflow.model import Model
 from graben.workflow.resource_inputs import read_resource_inputs
+from graben.workflow.seams import build_structure
 from graben_interfaces import Product
 
 
@@ -51,11 +49,10 @@ def run(job: Job, out: Path | None) -> Model:
 def _model(job: Job, folder: Path | None) -> Model:
     project = job.project
     resource_inputs = read_resource_inputs(job)  # a wrong sample should show before any long work
-    model = Model(_horizons(job), settings=project.model_dump(mode="json"), crs=inputs.model_crs(job))
-    if project.units:
-        from graben.workflow.seams import build_seams
-
-        model = replace(model, seams=build_seams(job, model.horizons))
+    structure = build_structure(job)
+    model = Model(
+        structure.horizons, structure.seams, settings=project.model_dump(mode="json"), crs=inputs.model_crs(job)
+    )
     if resource_inputs and model.seams:
         from graben.workflow.resources import build_resources
 
@@ -63,33 +60,12 @@ def _model(job: Job, folder: Path | None) -> Model:
     if project.uncertainty:
         from graben.workflow.uncertainty import assess
 
-        model = replace(model, uncertainty=assess(job, model.horizons, model.seams))
+        model = replace(model, uncertainty=assess(job, structure))
     if project.voxels:
         from graben.workflow.voxels.build import build_voxels
 
         model = replace(model, voxels=build_voxels(job, folder))
     return with_audit(job, model)
-
-
-def _horizons(job: Job) -> dict[str, Horizon]:
-    entries = job.project.horizons
-    if not entries:
-        return {}
-    for settings in entries:
-        horizon_method(job, settings)  # a misspelt option should show before any long work
-    observed = [read_horizon(job, settings) for settings in entries]
-    if not job.project.units:
-        names = [line.name for one in observed for line in one.fault_lines]
-        check_fault_names(job.project.faults, names + [f.name for one in observed for f in one.fault_surfaces])
-    places = (inputs.footprints(one.name, one.picks, one.fault_lines, one.fault_surfaces) for one in observed)
-    inputs.check_consistency(job, [footprint for group in places for footprint in group])
-    area = project_area(job, [one.positions() for one in observed])
-    built = {one.name: build_horizon(job, settings, one, area) for settings, one in zip(entries, observed, strict=True)}
-    if any(unit.top for unit in job.project.units):
-        from graben.workflow.horizon_faults import with_carried_faults
-
-        return with_carried_faults(job, built, area)
-    return built
 
 
 def _products(job: Job, model: Model, folder: Path) -> Iterator[Product]:

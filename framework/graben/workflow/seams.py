@@ -1,68 +1,134 @@
-"""The `[[units]]` of a project, from their inputs to their solids."""
+"""A project's horizons and units, from their inputs to their meshes."""
 
 from __future__ import annotations
 
 from collections.abc import Mapping
+from dataclasses import dataclass, replace
 
 import numpy as np
 import shapely
 
 from graben.io import inputs
 from graben.io.job import Job
-from graben.modelling.horizons import Horizon, mesh_horizon
-from graben.modelling.horizons.horizon import horizon_layout
+from graben.modelling.horizons.horizon import Horizon
 from graben.modelling.horizons.recipe import choose_triangulator
-from graben.modelling.successions.finishing import finish_unit
-from graben.modelling.successions.groups import group_units, mesh_group
-from graben.modelling.successions.model import SeamModel
+from graben.modelling.successions.finishing import finish_horizon, finish_unit, meshed_unit
+from graben.modelling.successions.meshing import Group, find_groups, mesh_group
+from graben.modelling.successions.model import FILE_NAME, SeamModel
+from graben.modelling.successions.structural import StructuralModel
 from graben.modelling.successions.unit import Unit
-from graben.modelling.successions.updating import changes, fingerprint, previous_units
+from graben.modelling.successions.updating import changes
 from graben.structure.faults import given_name
-from graben.structure.solids import Solid
-from graben.workflow.stack import FittedStack, fit_stack
-from graben_interfaces import Mesh, Monitor, Triangulator
+from graben.structure.solids.sheets import Sheets
+from graben.workflow.geology import Geology, read_geology
+from graben.workflow.horizons import build_horizon, horizon_method, project_area
+from graben.workflow.stack import fit_stack, joint_horizons
+from graben_interfaces import InputError, Mesh
 
 
-def build_seams(job: Job, horizons: Mapping[str, Horizon]) -> SeamModel:
-    """Solids that the last build made from the same fits are taken over."""
+@dataclass(frozen=True, eq=False)
+class Structure:
+    """The horizons and units of a project, and the fit of those that were modelled together."""
+
+    horizons: dict[str, Horizon]
+    seams: SeamModel | None = None
+    fit: StructuralModel | None = None
+
+
+def build_structure(job: Job) -> Structure:
     project = job.project
-    triangulator = choose_triangulator(project.grid.triangulator, job.registry)
-    polygons = inputs.read_polygons(job, project.stack.polygons) if project.stack.polygons else {}
-    stack = fit_stack(job, horizons)
-    tools, area = stack.tools, stack.tools.area
-    methods = {"structure": tools.method.description, "thickness": tools.thickness_method.description}
-    groups = {fingerprint(group, methods): group for group in group_units(stack.units, area, triangulator)}
+    if not project.horizons and not project.units:
+        return Structure({})
+    for entry in project.horizons:
+        horizon_method(job, entry)  # a misspelt option should show before any long work
+    polygons = inputs.read_polygons(job, project.stack.polygons) if project.stack.polygons and project.units else {}
+    geology = read_geology(job)
+    horizons = _horizons_alone(job, geology)
+    model = fit_stack(job, geology, {name: one.fitted for name, one in horizons.items() if one.fitted})
+    if model is None:
+        return Structure(horizons)
+    before = _previous_units(job)
+    units, sheets, reused = _meshed(job, model, before or {})
+    for entry in (entry for entry in project.horizons if entry.name not in horizons):
+        surface = model.column.horizon(entry.name)
+        horizons[entry.name] = finish_horizon(model, surface, sheets[surface], entry.variance, job.monitor)
+    horizons = {entry.name: horizons[entry.name] for entry in project.horizons}
+    if not project.units:
+        return Structure(horizons, None, model)
+    units = {name: _measured(job, unit, units, polygons) for name, unit in units.items()}
+    _warn_of_unused(job, units, polygons, model.fitter.area.polygon)
+    seams = SeamModel(
+        units,
+        model.fitter.area.polygon,
+        ground=_ground(model, horizons, sheets),
+        methods={"structure": model.fitter.method.description, "thickness": model.fitter.thickness_method.description},
+        changes=changes(before, units, reused) if before else {},
+        hole_paths={
+            hole.name: hole.path.at(np.linspace(0, hole.depth, 2 if len(hole.path.depths) == 1 else 25))
+            for hole in geology.boreholes
+        },
+        polygons=polygons,
+    )
+    return Structure(horizons, seams, model)
 
-    before = previous_units(job)
-    reused = {name: unit for name, unit in (before or {}).items() if unit.fingerprint in groups}
-    shapes = {name: (Solid(unit.solid, unit.prisms), unit.fault_faces) for name, unit in reused.items()}
-    work = [group for group in groups.values() if group.floors.keys() - reused.keys()]
-    job.monitor.progress("solids", 0, len(work))
-    for done, solids in enumerate(job.executor.map(mesh_group, work), 1):
-        job.monitor.progress("solids", done, len(work))
-        shapes |= solids
 
-    keys = {name: key for key, group in groups.items() for name in group.floors}
-    units = {
-        unit.name: finish_unit(project, unit, *shapes[unit.name], keys[unit.name], polygons) for unit in stack.units
-    }
-    _warn_of_unused(job, units, polygons, area.polygon)
-    paths = {
-        hole.name: hole.path.at(np.linspace(0, hole.depth, 2 if len(hole.path.depths) == 1 else 25))
-        for hole in stack.inputs.boreholes
-    }
-    ground = _ground_mesh(stack, horizons, triangulator)
-    changed = changes(before, units, reused) if before else {}
-    return SeamModel(units, area.polygon, ground, methods, changed, paths, polygons, stack)
+def _horizons_alone(job: Job, geology: Geology) -> dict[str, Horizon]:
+    entries = [entry for entry in job.project.horizons if entry.name not in joint_horizons(job)]
+    if not entries:
+        return {}
+    area = project_area(job, [one.positions() for one in geology.horizons.values()])
+    return {e.name: build_horizon(job, e, geology.horizons[e.name], area, geology.fault_settings) for e in entries}
 
 
-def _ground_mesh(stack: FittedStack, horizons: Mapping[str, Horizon], triangulator: Triangulator) -> Mesh | None:
-    if stack.ground is None:
+def _previous_units(job: Job) -> Mapping[str, Unit] | None:
+    if job.previous is None or not job.project.units or not (job.previous / "model" / FILE_NAME).is_file():
         return None
-    if (name := stack.ground.name) in horizons and name == stack.tools.project.stack.topography:
-        return horizons[name].mesh
-    fitted = stack.ground.anchor.fitted
-    return mesh_horizon(name, fitted, {}, horizon_layout(fitted.data, stack.tools.area, triangulator), Monitor()).mesh
+    try:
+        return SeamModel.load(job.previous / "model").units
+    except InputError:
+        job.monitor.warn("The units of the last build cannot be read, so all are built anew.")
+        return None
+
+
+def _meshed(
+    job: Job, model: StructuralModel, before: Mapping[str, Unit]
+) -> tuple[dict[str, Unit], dict[int, Sheets], set[str]]:
+    """The units from the top down, the sheets by surface, and the names of the units that the last build gave."""
+    column = model.column
+    wanted = [s for s, one in enumerate(column.boundaries) if one.fitted is None and (one.is_horizon or one.erodes)]
+    groups = find_groups(model, wanted, choose_triangulator(job.project.grid.triangulator, job.registry))
+
+    def is_known(group: Group) -> bool:
+        names = [*group.layers, *group.seams]
+        unchanged = all(name in before and before[name].fingerprint == group.fingerprint for name in names)
+        return unchanged and not any(contact.surface in wanted for contact in group.contacts) and not job.project.voxels
+
+    reused = {name for group in filter(is_known, groups) for name in (*group.layers, *group.seams)}
+    units = {name: finish_unit(model, name, before[name]) for name in reused}
+    work, sheets = [group for group in groups if not is_known(group)], dict[int, Sheets]()
+    job.monitor.progress("solids", 0, len(work))
+    for done, (group, meshes) in enumerate(zip(work, job.executor.map(mesh_group, work), strict=True), 1):
+        job.monitor.progress("solids", done, len(work))
+        sheets |= meshes.sheets
+        units |= {name: finish_unit(model, name, meshed_unit(model, name, meshes, group)) for name in meshes.solids}
+    return {name: units[name] for name in model.unit_names}, sheets, reused
+
+
+def _measured(job: Job, unit: Unit, units: Mapping[str, Unit], polygons: Mapping[str, shapely.Geometry]) -> Unit:
+    """With its density and volume table. A split has its seam's settings, unless it states its own."""
+    entries, lineage = {entry.name: entry for entry in job.project.units}, [unit]
+    while lineage[-1].parent:
+        lineage.append(units[lineage[-1].parent])
+    stated = [entries[one.name] for one in lineage if one.name in entries]
+    density = next((entry.density for entry in stated if entry.density), None)
+    cutoff = next((e.min_thickness for e in stated if e.min_thickness is not None), job.project.stack.min_thickness)
+    return replace(unit, density=density, reserves=tuple(unit.measure(polygons, cutoff)))
+
+
+def _ground(model: StructuralModel, horizons: Mapping[str, Horizon], sheets: Mapping[int, Sheets]) -> Mesh | None:
+    if (ground := model.column.ground) is None:
+        return None
+    return sheets[ground].mesh if ground in sheets else horizons[model.column.boundaries[ground].name].mesh
 
 
 def _warn_of_unused(

@@ -5,6 +5,7 @@ from __future__ import annotations
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any, ClassVar, Literal, Self, TypeAlias
 
 import numpy as np
@@ -13,10 +14,8 @@ from scipy.spatial import KDTree
 from graben.modelling.horizons.fitting import HorizonData
 from graben.modelling.horizons.method import Method
 from graben.modelling.horizons.surfaces import fit_surface
-from graben.modelling.successions.guides import GUIDE
 from graben.modelling.successions.thickness import Thickness, ThicknessSamples, fit_thickness
-from graben.modelling.successions.tools import ThicknessFitter
-from graben_interfaces import Bools, FitError, Floats, Ints, Monitor, Samples, Sites, Surface
+from graben_interfaces import Bools, FaultNetwork, FitError, Floats, Ints, Monitor, Samples, Sites, Surface
 
 Quantity: TypeAlias = Literal["elevation", "thickness"]
 
@@ -81,7 +80,7 @@ class ElevationSubject(Subject):
     def of(cls, name: str, data: HorizonData, method: Method) -> ElevationSubject:
         """Inferred points are dropped: they were derived from the very holes that are to be left out."""
         names = np.array([""] * len(data.picks) if data.picks.holes is None else data.picks.holes, object)
-        logged = names[data.pick_rows] != GUIDE
+        logged = names[data.pick_rows] != "(inferred)"
         samples = data.samples[np.r_[logged, np.ones(len(data.samples) - len(logged), bool)]]
         data = replace(data, samples=samples, pick_rows=data.pick_rows[logged])
         return cls(name, method, samples[: len(data.pick_rows)], names[data.pick_rows].tolist(), data)
@@ -133,7 +132,7 @@ class ThicknessSubject(Subject):
         used[~used] = kept
         if not used.any():
             raise FitError("No hole is left.")
-        thickness = fit_thickness(self.samples[used], ThicknessFitter(self.method, Monitor()), self.pinch_out)
+        thickness = fit_thickness(self.samples[used], partial(fit_surface, self.method, network=FaultNetwork(), monitor=Monitor()), self.pinch_out)
         return SignedThickness(thickness, self.picks[kept])
 
 

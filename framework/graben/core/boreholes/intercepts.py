@@ -11,6 +11,8 @@ import numpy as np
 from graben.core.boreholes.holes import DEPTH_TOLERANCE, Hole, plain_name
 from graben_interfaces import Floats
 
+_STEEP = 0.97  # the sine of 76 degrees
+
 
 @dataclass(frozen=True, eq=False)
 class Intercept:
@@ -18,6 +20,7 @@ class Intercept:
 
     beds: from and to of each stretch logged as the unit; between them lie partings.
     entry_seen, exit_seen: False where that end is a fault or an end of the log, rather than the unit's own contact.
+    climbs: whether the hole rises through the beds where it enters and where it leaves; by default, whether it rises.
     """
 
     hole: Hole
@@ -25,6 +28,7 @@ class Intercept:
     beds: tuple[tuple[float, float], ...]
     entry_seen: bool = True
     exit_seen: bool = True
+    climbs: tuple[bool, bool] | None = None
 
     @property
     def top(self) -> float:
@@ -51,20 +55,38 @@ class Intercept:
         return self.hole.path.at([self.top, self.base])
 
     @cached_property
+    def steep(self) -> bool:
+        """Whether the hole is so near the vertical that no bed's dip can exchange roof and floor."""
+        return bool(abs(self.ends[1, 2] - self.ends[0, 2]) >= _STEEP * (self.base - self.top))
+
+    @cached_property
     def upward(self) -> bool:
         """Whether the hole enters through the floor, as one drilled from underground may."""
-        return bool(self.ends[1, 2] > self.ends[0, 2])
+        return self.climbs[0] if self.climbs else bool(self.ends[1, 2] > self.ends[0, 2])
+
+    @property
+    def leaves_by_floor(self) -> bool:
+        return not (self.climbs[1] if self.climbs else self.upward)
+
+    @property
+    def on_roof(self) -> tuple[bool, bool]:
+        """Whether the entry and the exit are on the roof's side. A hole that steers along a seam may have both."""
+        return not self.upward, not self.leaves_by_floor
+
+    @property
+    def seen(self) -> tuple[bool, bool]:
+        return self.entry_seen, self.exit_seen
 
     def contact(self, roof: bool) -> Floats:
-        """The position of the upper or the lower end."""
+        """The position of the end on the roof's or the floor's side."""
         return self.ends[int(roof == self.upward)]
 
     def sees(self, roof: bool) -> bool:
-        return self.exit_seen if roof == self.upward else self.entry_seen
+        return any(seen and on_roof == roof for seen, on_roof in zip(self.seen, self.on_roof, strict=True))
 
-    def without(self, roof: bool) -> Intercept:
-        """The same pass, with that end no longer counting as a contact."""
-        return replace(self, exit_seen=False) if roof == self.upward else replace(self, entry_seen=False)
+    def without(self, end: int) -> Intercept:
+        """The same pass, with the entry (0) or the exit (1) no longer counting as a contact."""
+        return replace(self, exit_seen=False) if end else replace(self, entry_seen=False)
 
     def split(self) -> tuple[Intercept, Intercept]:
         """Two passes, divided at the thickest parting."""

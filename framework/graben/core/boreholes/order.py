@@ -2,16 +2,14 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections import Counter, defaultdict
+from collections.abc import Callable, Mapping, Sequence
 from itertools import combinations
 
 import networkx
 import numpy as np
 
-from graben.core.boreholes.holes import listed
 from graben.core.boreholes.intercepts import Intercept
-from graben_interfaces import Monitor
 
 
 def infer_order(logs: Sequence[Sequence[Intercept]]) -> list[str]:
@@ -33,22 +31,20 @@ def infer_order(logs: Sequence[Sequence[Intercept]]) -> list[str]:
     return list(networkx.lexicographical_topological_sort(graph, key=lambda unit: -height[unit]))
 
 
-def keep_ordered(logs: Sequence[Sequence[Intercept]], order: Sequence[str], monitor: Monitor) -> list[list[Intercept]]:
-    """The logs without the units that stand out of order in them, which are reported."""
-    rank = {unit: index for index, unit in enumerate(order)}
-    votes = _votes(logs)
-    for (upper, lower), holes in votes.items():
-        if rank[upper] > rank[lower]:
-            monitor.warn(
-                f"{upper} lies above {lower} in {listed(holes)}, against the order of the stack, which "
-                f"{len(votes.get((lower, upper), ()))} holes show. Both are left out there. Correct the names in "
-                "the log, or set order in [stack]."
-            )
-    kept = []
-    for log in logs:
-        doubtful = {unit for pair in _pairs(log) if rank[pair[0]] > rank[pair[1]] for unit in pair}
-        kept.append([intercept for intercept in log if intercept.unit not in doubtful])
-    return kept
+def out_of_order(
+    log: Sequence[Intercept], rank: Mapping[str, int], excused: Callable[[str, str], bool] | None = None
+) -> set[Intercept]:
+    """The fewest passes without which a log is in order; of two that contradict only each other, both.
+
+    excused: whether something, such as a thrust, explains that the first unit lies above the second.
+    """
+    conflicts = [pair for pair in _pairs(log) if rank[pair[0]] > rank[pair[1]] and not (excused and excused(*pair))]
+    misplaced: set[str] = set()
+    while conflicts:
+        counts = Counter(unit for pair in conflicts for unit in pair)
+        misplaced |= {unit for unit, count in counts.items() if count == max(counts.values())}
+        conflicts = [pair for pair in conflicts if misplaced.isdisjoint(pair)]
+    return {intercept for intercept in log if intercept.unit in misplaced}
 
 
 def _pairs(log: Sequence[Intercept]) -> list[tuple[str, str]]:

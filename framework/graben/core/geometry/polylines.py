@@ -65,11 +65,17 @@ def project(line: Floats, points: Floats) -> Floats:
 
 def signed_distance(line: Floats, points: Floats) -> Floats:
     """The distance from the line, positive on its left."""
+    return nearest(line, points)[0]
+
+
+def nearest(line: Floats, points: Floats) -> tuple[Floats, Floats]:
+    """Each point's signed distance from the line, and the nearest place on the line."""
     along = project(line, points)
     step = 10 * TOLERANCE
     heading = at_distance(line, along + step) - at_distance(line, along - step)
-    away = points[:, :2] - at_distance(line, along)[:, :2]
-    return np.copysign(norm(away), cross(heading, away))
+    places = at_distance(line, along)
+    away = points[:, :2] - places[:, :2]
+    return np.copysign(norm(away), cross(heading, away)), places
 
 
 def rough_side(line: Floats, points: Floats) -> Floats:

@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+
 import numpy as np
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
-from graben_interfaces import Ints
+from graben_interfaces import Floats, Ints
 
 
 def expand(counts: Ints) -> tuple[Ints, Ints]:
@@ -39,6 +41,12 @@ def leaders(count: int, first: Ints, second: Ints) -> Ints:
     """For each node, the lowest-numbered node that it is connected to."""
     label = components(count, first, second)
     return np.unique(label, return_index=True)[1][label]
+
+
+def per_position(function: Callable[[Floats], Floats], points: Floats) -> Floats:
+    """A function of plan position at points, worked out once for each run of points on one vertical."""
+    starts = np.diff(points[:, :2], axis=0, prepend=np.nan).any(1)
+    return function(points[starts, :2])[..., np.cumsum(starts) - 1]
 
 
 def edge_keys(first: Ints, second: Ints) -> Ints:

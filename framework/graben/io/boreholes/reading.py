@@ -8,6 +8,7 @@ from graben.core.boreholes.desurvey import Trajectory
 from graben.core.boreholes.holes import Boreholes, Hole
 from graben.io.boreholes.checks import check_logs, check_thicknesses, off_the_ground
 from graben.io.boreholes.collars import CollarTable, read_collars
+from graben.io.boreholes.found_units import with_found_units
 from graben.io.boreholes.ground import ground_under
 from graben.io.boreholes.intervals import IntervalTable, read_intervals, unit_names
 from graben.io.boreholes.surveys import read_paths
@@ -25,6 +26,7 @@ def read_boreholes(job: Job) -> Boreholes:
     holes = tuple(_hole(index, path, collars, intervals) for index, path in enumerate(paths))
     boreholes = Boreholes(holes, intervals.table.label, every_bed=intervals.only_tops, given_in=collars.length_unit)
 
+    boreholes = with_found_units(boreholes, job.project.units)
     check_logs(boreholes, job.monitor)
     check_thicknesses(intervals, boreholes, unit_names(job.project))
     if ground := ground_under(job, collars.xyz[:, :2]):

@@ -15,7 +15,7 @@ from graben.io.project.derived import BlockModelSettings, ContourSettings, Cross
 from graben.io.project.orientations import OrientationSource
 from graben.io.project.outcrops import OutcropSource
 from graben.io.project.resources import ResourceSettings, VolumeMeshSettings
-from graben.io.project.seams import StackSettings, UnitSettings
+from graben.io.project.seams import StackSettings, UnitSettings, check_splits
 from graben.io.project.sources import LengthUnit, OutputSettings, Source
 from graben.io.project.uncertainty import UncertaintySettings
 from graben.io.project.voxels import VoxelSettings
@@ -97,4 +97,5 @@ class Project(Section):
             for name, count in Counter(entry.name for entry in entries).items():
                 if count > 1:
                     raise ValueError(f'{count} {label} are named "{name}". Give each its own name.')
+        check_splits(self.units)
         return self

@@ -44,16 +44,8 @@ class HorizonInputs:
 def prepare_horizon(
     inputs: HorizonInputs, area: Area, method: Method, faults: Mapping[str, FaultSettings], monitor: Monitor
 ) -> HorizonData:
-    """Everything up to the fit: cut-offs derived from fault surfaces, the network, and the samples."""
-    lines = list(inputs.fault_lines)
-    drawn = {line.name for line in lines}
-    if surfaces := [surface for surface in inputs.fault_surfaces if surface.name not in drawn]:
-        from graben.structure.fault_surfaces import derive_cutoffs
-
-        lines += derive_cutoffs(surfaces, inputs.picks, area.polygon, area.spacing, method, faults, monitor)
-    for name in sorted(drawn & {surface.name for surface in inputs.fault_surfaces}):
-        monitor.warn(f"fault {name} has both lines and a surface. The lines are used.")
-    network = build_network(lines, faults, area.polygon, area.spacing, inputs.picks, monitor)
+    """Everything up to the fit of a horizon whose faults are lines: the network and the samples."""
+    network = build_network(inputs.fault_lines, faults, area.polygon, area.spacing, inputs.picks, monitor)
     data = gather_samples(
         inputs.picks, network, method, monitor, cliff_reach=_CLIFF_REACH * area.cell, screen=inputs.screen
     )

@@ -1,75 +1,178 @@
-"""A meshed unit together with its figures and the record of its holes."""
+"""The units and horizons that a fitted and meshed model gives to its user."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
-import shapely
 
-from graben.core.geometry.polylines import PointSet
-from graben.io.project.schema import Project
-from graben.modelling.successions.reconnecting import named_after
-from graben.modelling.successions.reserves import reserves
-from graben.modelling.successions.stack import Bounds
+from graben.core.boreholes.intercepts import Intercept
+from graben.core.geometry import polylines
+from graben.modelling.horizons.fitting import FittedHorizon, HorizonData
+from graben.modelling.horizons.horizon import Horizon
+from graben.modelling.successions.contacts import BOUND, as_picks
+from graben.modelling.successions.cutoffs import network_on
+from graben.modelling.successions.levels import Level
+from graben.modelling.successions.logs import Logs
+from graben.modelling.successions.meshing import Group, Meshes
+from graben.modelling.successions.structural import StructuralModel
+from graben.modelling.successions.thrust_sheets import BASE
 from graben.modelling.successions.unit import HoleRecord, Unit
-from graben.structure.solids import Prisms, Solid
-from graben_interfaces import Bools, Mesh
+from graben.modelling.successions.walls import Walls
+from graben.structure.solids.sheets import Sheets
+from graben_interfaces import FOOT, HANGING, Floats, Mesh, Monitor, Samples, Sites, Surface
+
+_NO_MESH = Mesh(np.empty((0, 3)), np.empty((0, 3), np.int64), np.empty(0, np.int64))
 
 
-def finish_unit(
-    project: Project,
-    unit: Bounds,
-    solid: Solid,
-    faces: Mesh,
-    fingerprint: str,
-    polygons: Mapping[str, shapely.Geometry],
-) -> Unit:
-    settings = next(entry for entry in project.units if entry.name == unit.name)
-    cutoff = project.stack.min_thickness if settings.min_thickness is None else settings.min_thickness
-    intercepts = unit.log.intercepts if unit.log else []
-    smooth = unit.thickness.smooth if unit.thickness else None
-    return Unit(
-        unit.name,
-        solid.mesh,
-        solid.prisms,
-        faces,
-        unit.floor.network,
-        fingerprint,
-        across_faults=_across_faults(unit, solid.prisms),
-        floor_picks=unit.floor_picks,
-        thickness=unit.thickness.samples if unit.thickness else None,
-        holes=tuple(_records(unit)),
-        density=settings.density,
-        net_share=sum(i.net for i in intercepts) / sum(i.base - i.top for i in intercepts) if intercepts else 1.0,
-        reserves=tuple(reserves(solid.prisms, polygons, cutoff)),
+def _leaves(model: StructuralModel, name: str) -> list[str]:
+    lineage = model.evidence.logs.lineage(name) if model.evidence.logs else []
+    return lineage[-1].leaves if lineage else [name]
+
+
+def meshed_unit(model: StructuralModel, name: str, meshes: Meshes, group: Group) -> Unit:
+    """A unit with its shape alone. `name` may be that of a seam with splits."""
+    floor, solid = model.column.bed[_leaves(model, name)[-1]].floor, meshes.solids[name]
+    walls = network_on(model, floor, meshes.sheets.get(floor))
+    faces, whole = _faces(meshes.sheets.get(floor), walls), np.zeros(len(solid.prisms.triangles), bool)
+    return Unit(name, solid.mesh, solid.prisms, faces, walls.network, group.fingerprint, across_faults=whole)
+
+
+def finish_unit(model: StructuralModel, name: str, shape: Unit) -> Unit:
+    """The unit with the record of its holes and fits."""
+    column, logs, leaves = model.column, model.evidence.logs, _leaves(model, name)
+    lineage = logs.lineage(name) if logs else []
+    floor = column.bed[leaves[-1]].floor
+    contacts = model.evidence.contacts
+    picks = contacts[(contacts.surface == floor) & (contacts.origin != BOUND)]
+    passes = [one for one in logs or () if one.unit in leaves]
+    layer = _own_layer(model, name) if len(leaves) == 1 else None
+    structure = model.surfaces.levels[BASE][floor].root.structure
+    return replace(
+        shape,
+        floor_picks=as_picks(picks, column, logs) if lineage else None,
+        thickness=layer.thickness.samples if layer and layer.thickness and lineage else None,
+        holes=tuple(_records(model, logs, leaves)) if logs and lineage else (),
+        net_share=sum(one.net for one in passes) / sum(one.base - one.top for one in passes) if passes else 1.0,
         found={
-            "floor": dict(unit.floor.anchor.fitted.surface.describe()),
-            "thickness": dict(smooth.describe()) if smooth else {},
+            "floor": dict(structure.surface.describe()) if structure else {},
+            "thickness": dict(layer.thickness.smooth.describe())
+            if layer and layer.thickness and layer.thickness.smooth
+            else {},
+            "faults": (structure.method if structure else model.fitter.method).describe(shape.network)["faults"],
         },
+        parent=lineage[-2].name if len(lineage) > 1 else None,
     )
 
 
-def _records(unit: Bounds) -> Iterator[HoleRecord]:
-    if log := unit.log:
-        for intercept in log.intercepts:
-            hole = intercept.hole.name
-            whole = intercept.sees(roof=False) and (intercept.sees(roof=True) or unit.roof in unit.erosion)
-            yield HoleRecord(
-                hole, log.status.get(hole, "present" if whole else "partial"), intercept.top, intercept.base
+def _own_layer(model: StructuralModel, name: str) -> Level | None:
+    """The level whose thickness is the unit's, if one of its surfaces follows from the other."""
+    bed, levels = model.column.bed[name], model.surfaces.levels[BASE]
+    roof = bed.roof if bed.roof is not None else model.column.successions[bed.succession].ground
+    pair = [levels[bed.floor], levels[roof]] if roof is not None else []
+    return next((level for level in pair if level.parent in pair), None)
+
+
+def _faces(sheets: Sheets | None, walls: Walls) -> Mesh:
+    """Grouped as the surface's own network numbers its faults."""
+    names = tuple(fault.name for fault in walls.network)
+    if sheets is None or sheets.faces.groups is None:
+        return replace(_NO_MESH, group_names=names)
+    faces = sheets.faces.select(np.isin(sheets.faces.groups, walls.faults))
+    return Mesh(faces.vertices, faces.triangles, np.searchsorted(walls.faults, faces.groups), names)  # type: ignore[arg-type]
+
+
+def _records(model: StructuralModel, logs: Logs, leaves: Sequence[str]) -> Iterator[HoleRecord]:
+    roofless = model.column.bed[leaves[0]].roof is None
+    lacking = []
+    for hole, log in zip(logs.boreholes, logs.passes, strict=True):
+        runs = _runs([one for one in log if one.unit in leaves], logs)
+        for run in runs:
+            whole = (run[0].entry_seen or (roofless and not run[0].upward)) and run[-1].exit_seen
+            yield HoleRecord(hole.name, "present" if whole else "partial", run[0].top, run[-1].base)
+        if not runs:
+            lacking.append(HoleRecord(hole.name, logs.statuses.get((leaves[0], hole.name), "not logged")))
+    yield from lacking
+
+
+def _runs(passes: Sequence[Intercept], logs: Logs) -> list[list[Intercept]]:
+    """The passes through a seam's splits, grouped into passes through the seam."""
+    runs: list[list[Intercept]] = []
+    for one in passes:
+        step = (logs.rank[one.unit] - logs.rank[runs[-1][-1].unit]) * (-1 if one.upward else 1) if runs else 0
+        if step > 0:
+            runs[-1].append(one)
+        else:
+            runs.append([one])
+    return runs
+
+
+def finish_horizon(
+    model: StructuralModel, surface: int, sheets: Sheets, with_variance: bool, monitor: Monitor
+) -> Horizon:
+    boundary, walls = model.column.boundaries[surface], network_on(model, surface, sheets)
+    assert boundary.picks is not None
+    monitor = monitor.about(boundary.title)
+    own = model.evidence.contacts[model.evidence.contacts.surface == surface]
+    samples = Samples(walls.for_network(own.sites), own.z, np.zeros(len(own), bool))
+    data = HorizonData(walls.network, boundary.picks, samples, own.row, model.faults.drawn.left_out.get(surface, ()))
+    fit = _SurfaceOfModel(model, surface, walls)
+    variance = _variance(model, surface, sheets.sites) if with_variance else None
+    if with_variance and variance is None:
+        monitor.warn("this interpolator has no variance, so none is written.")
+    _warn_of_kinds(model, walls, monitor)
+    record = {**(boundary.method or model.fitter.method).describe(walls.network), "found": dict(fit.describe())}
+    warnings = tuple(warning for warning in monitor.warnings if warning.startswith(monitor.prefix))
+    faces = _faces(sheets, walls)
+    return Horizon(boundary.name, sheets.mesh, faces, data, record, variance, warnings, FittedHorizon(data, fit))
+
+
+def _warn_of_kinds(model: StructuralModel, walls: Walls, monitor: Monitor) -> None:
+    for index, fault in zip(walls.faults, walls.network, strict=True):
+        stated = model.faults.picked.settings.get(index)
+        if stated and {stated.kind, fault.kind} == {"normal", "reverse"} and (rise := abs(np.mean(fault.offset))) > 1:
+            monitor.warn(
+                f"fault {fault.name}: it is given as {stated.kind}, but the picks put its hanging wall {rise:,.0f} m "
+                f"{'above' if fault.kind == 'reverse' else 'below'} its footwall, and the model follows them. Check its kind."
             )
-        yield from (HoleRecord(hole, status) for hole, status in log.status.items() if hole not in log.passes)
 
 
-def _across_faults(unit: Bounds, prisms: Prisms) -> Bools:
-    """The prisms between a fault's trace on the floor and its trace on the roof."""
-    across = np.zeros(len(prisms.triangles), bool)
-    on_floor = {fault.name: fault.trace for fault in unit.floor.network}
-    centres = PointSet(prisms.xy[prisms.triangles].mean(1))
-    roof = unit.roof.network
-    for fault in roof if unit.roof.anchor is unit.floor.anchor else named_after(roof, unit.floor.network):
-        if fault.name in on_floor:
-            below = on_floor[fault.name]
-            same_way = (fault.trace[-1] - fault.trace[0]) @ (below[-1] - below[0]) > 0
-            across[centres.winding(np.vstack([below, fault.trace[:: -1 if same_way else 1]]))[0]] = True
-    return across
+def _variance(model: StructuralModel, surface: int, sites: Sites) -> Floats | None:
+    """That of the structure, plus those of the thicknesses between it and the surface."""
+    sheet, total = model.surfaces.sheets.of(sites), np.zeros(len(sites))
+    for number in np.unique(sheet).tolist():
+        level, own = model.surfaces.levels[number][surface], sites[sheet == number]
+        structure = level.root.structure
+        parts = [structure.surface.variance(structure.walls.for_network(own))] if structure else []
+        parts += [layer.smooth.variance(Sites.plain(own.xy)) for layer in level.layers if layer.smooth]
+        if any(part is None for part in parts):
+            return None
+        total[sheet == number] = np.sum(parts, axis=0)  # type: ignore[arg-type]
+    return total
+
+
+@dataclass(frozen=True, eq=False)
+class _SurfaceOfModel(Surface):
+    """One surface of the model, at sites that name the faults of that surface's own network."""
+
+    model: StructuralModel
+    surface: int
+    walls: Walls
+
+    def predict(self, sites: Sites) -> Floats:
+        named = self.walls.for_model(sites)
+        site, slot = np.nonzero(named.faults >= 0)
+        labels = [(site, named.faults[site, slot], named.walls[site, slot])]
+        for index, fault in zip(self.walls.faults, self.walls.network, strict=True):
+            rows = self.model.faults.placed[index].in_zone(sites.xy)
+            rows = rows[named[rows].wall_of(index) == 0]
+            wall = np.where(polylines.signed_distance(fault.trace, sites.xy[rows]) > 0, HANGING, FOOT)
+            labels.append((rows, np.full(len(rows), index), wall))
+        placed = Sites.labelled(sites.xy, *(np.concatenate(column) for column in zip(*labels, strict=True)))
+        return self.model.surfaces.elevations([self.surface], placed)[self.surface]
+
+    def describe(self) -> Mapping[str, Any]:
+        structure = self.model.surfaces.levels[BASE][self.surface].root.structure
+        return structure.surface.describe() if structure else {}

@@ -2,28 +2,23 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
-
 import numpy as np
 from scipy.spatial import KDTree
 
-from graben.core.observations import FaultLine, vertices_with_elevation
-from graben.modelling.successions.logs import Succession
+from graben.core.observations import vertices_with_elevation
+from graben.modelling.successions.logs import Logs
 from graben_interfaces import Floats, Monitor
 
 _FEWEST_HOLES = 5
 _CLEARLY_CLOSER = 2.0
 
 
-def warn_of_misplaced_faults(
-    successions: Sequence[Succession], lines: Mapping[str, Sequence[FaultLine]], monitor: Monitor
-) -> None:
-    """lines: by the unit on whose floor they are said to lie."""
+def warn_of_misplaced_faults(logs: Logs, monitor: Monitor) -> None:
+    lines = {unit.leaves[-1]: unit.lines for seam in logs.units for unit in seam.family() if unit.lines}
     floors = {
-        unit.name: {intercept.hole.name: intercept.contact(roof=False) for intercept in unit.intercepts}
-        for succession in successions
-        for unit in succession.units
-        if not unit.bottomless
+        name: {intercept.hole.name: intercept.contact(roof=False) for intercept in logs.of_unit(name)}
+        for name in logs.order
+        if name not in logs.bottomless
     }
     for name in (name for name in floors if name in lines):
         points = vertices_with_elevation(lines[name])

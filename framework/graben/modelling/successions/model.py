@@ -3,16 +3,18 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import shapely
 from numpy.typing import ArrayLike
 
+from graben.core.geometry import TOLERANCE
 from graben.core.geometry.verticals import elevations
 from graben.core.observations import Picks
-from graben.core.storage import UNSTORED, Format
+from graben.core.storage import Format
 from graben.modelling.horizons.horizon import plan_positions
 from graben.modelling.successions.columns import BlockModel, block_model, intervals
 from graben.modelling.successions.reserves import Reserve
@@ -20,7 +22,6 @@ from graben.modelling.successions.results import unit_products, unit_summary, un
 from graben.modelling.successions.thickness import ThicknessSamples
 from graben.modelling.successions.unit import HoleRecord, Unit
 from graben.structure.solids import Prisms
-from graben.workflow.stack import FittedStack
 from graben_interfaces import Fault, FaultEnd, FaultNetwork, Floats, InputError, Mesh, Product, Sites
 
 FILE_NAME = "seams.zip"
@@ -48,7 +49,6 @@ class SeamModel:
 
     methods: the plugins and options used. changes: per unit, how it differs from the build before; empty at first.
     hole_paths: by hole, positions (n, 3) from its collar to its end. polygons: those of the volume table.
-    fits: the live surfaces of the build; None in a model that was opened from disk.
     """
 
     units: Mapping[str, Unit]
@@ -58,7 +58,6 @@ class SeamModel:
     changes: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
     hole_paths: Mapping[str, Floats] = field(default_factory=dict)
     polygons: Mapping[str, shapely.Geometry] = field(default_factory=dict)
-    fits: FittedStack | None = field(default=None, repr=False, metadata=UNSTORED)
 
     def log_at(self, xy: ArrayLike, collar: float | None = None) -> list[LogEntry]:
         """What a vertical hole would meet, from the top down. Its collar is on the ground unless given."""
@@ -76,14 +75,26 @@ class SeamModel:
                 name, roof, floor, block + 1, *((None, None) if collar is None else (collar - roof, collar - floor))
             )
             for name, unit in self.units.items()
+            if unit.parent is None
             for floor, roof, block in zip(
                 *(part.tolist() for part in intervals(unit.prisms, position)[1:]), strict=True
             )
         ]
-        return sorted(entries, key=lambda entry: -entry.roof)
+        return sorted((self._named(entry, position) for entry in entries), key=lambda entry: -entry.roof)
+
+    def _named(self, entry: LogEntry, position: Floats) -> LogEntry:
+        """A pass through a seam that has split takes the name of the split that fills it."""
+        for name, unit in self.units.items():
+            if unit.parent == entry.unit:
+                _, floors, roofs, _ = intervals(unit.prisms, position)
+                if (np.abs(floors - entry.floor) + np.abs(roofs - entry.roof) < TOLERANCE).any():
+                    return self._named(replace(entry, unit=name), position)
+        return entry
 
     def block_model(self, cell: tuple[float, float, float], samples: int = 3) -> BlockModel:
-        return block_model({name: unit.prisms for name, unit in self.units.items()}, self.area.bounds, cell, samples)
+        """The share of each block that each unit fills. A seam with splits counts as one unit."""
+        whole = {name: unit.prisms for name, unit in self.units.items() if unit.parent is None}
+        return block_model(whole, self.area.bounds, cell, samples)
 
     def summary(self) -> dict[str, Any]:
         """The part of summary.json that is about units."""

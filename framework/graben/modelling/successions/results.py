@@ -7,7 +7,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import asdict
 from typing import Any
 
-from graben.modelling.horizons.results import cutoff_lines, fault_polygons
+from graben.modelling.horizons.results import cutoff_lines, fault_polygons, fault_summaries
 from graben.modelling.successions.reserves import Reserve
 from graben.modelling.successions.unit import Unit
 from graben_interfaces import NamedMesh, Product, Table
@@ -17,10 +17,12 @@ def unit_summary(unit: Unit) -> dict[str, Any]:
     return {
         **_figures(unit, unit.reserves[0]),
         "density": unit.density,
+        "split_of": unit.parent,
         "fault_blocks": int(unit.prisms.block.max(initial=-1)) + 1,
         "faults": [fault.name for fault in unit.network],
         "holes": dict(Counter(status for _, status in {(record.hole, record.status): 0 for record in unit.holes})),
-        "found": dict(unit.found),
+        "fault_details": fault_summaries(unit.network, unit.found),
+        "found": {key: value for key, value in unit.found.items() if key != "faults"},
         "triangles": len(unit.solid.triangles),
         "reserves": [_row(unit, reserve) for reserve in unit.reserves],
     }
@@ -63,6 +65,7 @@ def unit_products(unit: Unit) -> list[Product]:
 def unit_tables(units: Sequence[Unit]) -> list[Table]:
     volumes = [
         {"unit": unit.name, **_row(unit, row), "polygon": row.polygon or "(all)", "block": str(row.block or "(all)")}
+        | ({"split_of": unit.parent or ""} if any(one.parent for one in units) else {})
         for unit in units
         for row in unit.reserves
     ]

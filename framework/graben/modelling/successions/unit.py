@@ -28,13 +28,36 @@ class HoleRecord:
 
 @dataclass(frozen=True, eq=False)
 class Unit:
-    """solid: closed shells, grouped as floor, roof, fault and boundary. fault_faces: those of its floor, by fault.
+    """A seam or zone as a closed solid, with its volumes and the record of its holes.
 
-    network: the faults on its floor. floor_picks: the logged and given points on it, with their holes.
-    across_faults: per prism, whether its floor and roof lie on different walls of a fault.
-    thickness: what its thickness was fitted to; None for a zone, or a unit whose roof is an erosion surface.
-    net_share: the logged length without partings over that with them. fingerprint: of all that shaped the solid.
-    reserves: the rows of the volume table, the whole unit first. found: what the interpolators chose.
+    Attributes
+    ----------
+    solid : Mesh
+        Closed shells, grouped as floor, roof, fault and boundary.
+    prisms : Prisms
+        The same rock as upright prisms.
+    fault_faces, network
+        The faults on its floor, as faces grouped by fault and as cut-off lines.
+    fingerprint : str
+        A digest of all that shaped the solid.
+    across_faults : array of bool
+        Per prism, whether its floor and roof lie on different walls; only a model of an earlier release has any.
+    floor_picks : Picks or None
+        The logged and given points on its floor, with their holes.
+    thickness : ThicknessSamples or None
+        What its thickness was fitted to; None for a zone, or a unit whose roof is an erosion surface.
+    holes : tuple of HoleRecord
+        What each hole shows of it.
+    density : float or None
+        In tonnes per cubic metre.
+    net_share : float
+        The logged length without partings over that with them.
+    reserves : tuple of Reserve
+        The rows of the volume table, the whole unit first.
+    found : mapping
+        What the interpolators chose.
+    parent : str or None
+        The seam that it is a split of, whose solid and volume include its own.
     """
 
     name: str
@@ -51,6 +74,7 @@ class Unit:
     net_share: float = 1.0
     reserves: tuple[Reserve, ...] = ()
     found: Mapping[str, Any] = field(default_factory=dict)
+    parent: str | None = None
 
     @property
     def volume(self) -> float:

@@ -1,5 +1,1 @@
-"""Cut-off lines derived from points on the faults and picks on the horizon."""
-
-from graben.structure.fault_surfaces.derive import derive_cutoffs
-
-__all__ = ["derive_cutoffs"]
+"""Faults as surfaces in space, whatever form they were given in, and the side of each that a point is on."""

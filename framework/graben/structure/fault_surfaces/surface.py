@@ -1,163 +1,69 @@
-"""A smooth surface through one fault's points."""
+"""What every fault surface can tell."""
 
 from __future__ import annotations
 
+from abc import ABC, abstractmethod
+
 import numpy as np
-from scipy.interpolate import RBFInterpolator, RectBivariateSpline
-from scipy.spatial import ConvexHull, Delaunay
 
-from graben.core.observations import FaultPoints
-from graben_interfaces import Bools, Floats, InputError, Ints
+from graben_interfaces import HANGING, Floats
 
-_MOST_POINTS = 500
-_TABLE_NODES = 72
-_MARGIN = 0.25  # of the fault's size, over which the surface is continued
+_LEAST_STEP = 1e-6  # metres in plan between two points of a profile, so that a vertical step has a slope
 
 
-class FaultSurface:
-    """A height over the fault's mean plane, so that any dip up to vertical is alike.
+class FaultSurface(ABC):
+    """A fault in space. One that dips is a height over the plan; an upright one is a line in plan.
 
-    Its frame runs along strike, up dip and out into the hanging wall, which lies to the left along strike.
-    misfit: how far a point of the true surface typically lies from this one. spacing: that of the points.
+    Attributes
+    ----------
+    trace
+        A line in plan along the fault, (n, 2), with the hanging wall on its left.
+    run
+        The metres that it usually moves in plan per metre of height; 0 if it is upright.
+    upper_wall
+        The wall that lies above it.
     """
 
-    def __init__(self, fault: FaultPoints) -> None:
-        points = _checked(fault)
-        self.centre = points.mean(0)
-        self.axes = _frame(points - self.centre)
-        local = self._local(points)
-        self.low, self.high = local[:, :2].min(0), local[:, :2].max(0)
-        if np.linalg.svd(local[:, :2], compute_uv=False)[1] < 1e-3 * np.sqrt(len(local)):
-            raise _no_surface(fault, "lie on one line")
-        local = local[spread_evenly(local[:, :2], _MOST_POINTS, keep_outline=True)]
-        self._triangles = Delaunay(local[:, :2])
-        self._covered, self.spacing = _outline(self._triangles)
-        spline, self.misfit = _spline(local, self.spacing)
-        margin = _MARGIN * (self.high - self.low)
-        along, up = np.linspace(self.low - margin, self.high + margin, _TABLE_NODES).T
-        nodes = np.stack(np.meshgrid(along, up, indexing="ij"), -1).reshape(-1, 2)
-        self._height = RectBivariateSpline(along, up, spline(nodes / self.spacing).reshape(len(along), -1))
+    trace: Floats
+    run: float
+    upper_wall: int = HANGING
 
     @property
-    def dip(self) -> float:
-        """That of the mean plane, in degrees."""
-        return float(np.degrees(np.arccos(np.clip(self.axes[2, 2], 0, 1))))
+    def upright(self) -> bool:
+        return self.run == 0
 
-    def point(self, along: Floats, up: Floats) -> Floats:
-        return self.centre + np.stack([along, up, self._height.ev(along, up)], -1) @ self.axes
+    @property
+    def cos_dip(self) -> float:
+        return self.run / float(np.hypot(self.run, 1))
 
-    def clearance(self, xyz: Floats) -> Floats:
-        """The distance from the surface, positive in the hanging wall."""
-        along, up, out = self._local(xyz).T
-        return out - self._height.ev(along, up)
+    @abstractmethod
+    def along(self, xy: Floats) -> Floats:
+        """How far along strike each position is: from 0 to 1 beside the trace, and less or more beyond its ends."""
 
-    def plan(self, xyz: Floats) -> tuple[Floats, Floats]:
-        """The distances in plan along strike, and across it toward the hanging wall."""
-        offsets, (east, north) = xyz[:, :2] - self.centre[:2], self.axes[0, :2]
-        return offsets @ (east, north), offsets @ (-north, east)
+    @abstractmethod
+    def height(self, xy: Floats) -> Floats:
+        """The elevation of a dipping surface, continued beyond its data."""
 
-    def covers(self, along: Floats, up: Floats, slack: float) -> Bools:
-        """Whether the fault's points reach to within `slack` up or down dip of these places."""
-        found = [self._triangles.find_simplex(np.c_[along, up + shift], tol=1e-3) for shift in (-slack, 0, slack)]
-        return np.r_[self._covered, False][np.array(found)].any(0)
+    @abstractmethod
+    def doubt(self, xyz: Floats) -> Floats:
+        """By how many metres the surface may be misplaced near each point, as a standard deviation."""
 
-    def up_dip(self, xyz: Floats) -> Floats:
-        return self._local(xyz)[:, 1]
-
-    def _local(self, xyz: Floats) -> Floats:
-        return (xyz - self.centre) @ self.axes.T
+    @abstractmethod
+    def wall_lines(self) -> tuple[Floats, Floats]:
+        """Where the hanging wall and the footwall of an upright fault end, in plan."""
 
 
-def spread_evenly(xy: Floats, most: int, keep_outline: bool = False) -> Ints:
-    """Indices of distinct points, one per cell of the finest square grid that leaves no more than `most`."""
-    shifted = xy - xy.min(0)
-    cell = max(float(shifted.max()), 1.0) / (100_000 if len(xy) <= most else 4 * most)
-    rows = np.arange(len(xy))
-    while True:
-        corner = (shifted[rows] // cell).astype(np.int64)
-        rows = rows[np.unique(corner[:, 0] * 1_000_003 + corner[:, 1], return_index=True)[1]]
-        if len(rows) <= most:
-            break
-        cell *= 1.2
-    if keep_outline and len(xy) > most:
-        rows = np.r_[rows, ConvexHull(shifted, qhull_options="QJ").vertices]
-    return np.unique(rows)
+def height_on_profiles(offsets: Floats, heights: Floats, slope: float | None = None) -> Floats:
+    """The height at offset 0 on each row's profile, whose points are given in the direction of rising offsets.
 
-
-def _checked(fault: FaultPoints) -> Floats:
-    points = np.asarray(fault.points, float)
-    if points.ndim != 2 or points.shape[1] != 3 or not np.isfinite(points).all():
-        raise InputError(
-            f"{fault.source}, fault {fault.name}: each point of a fault surface needs x, y and z. Add them."
-        )
-    points = np.unique(points, axis=0)
-    if len(points) < 3:
-        raise _no_surface(fault, "are fewer than three")
-    if np.ptp(points[:, 2]) < 0.01:
-        raise _no_surface(fault, "all lie at one elevation")
-    return points
-
-
-def _no_surface(fault: FaultPoints, reason: str) -> InputError:
-    return InputError(
-        f"{fault.source}, fault {fault.name}: its points {reason}, so they give no strike and dip. "
-        'Add points along the fault and down it, or give its trace under "faults".'
-    )
-
-
-def _frame(points: Floats) -> Floats:
-    """The strike is the direction across which the points' position is best told by their elevation.
-
-    The plane of least squares will not do: for a long, low, curved fault it is horizontal.
+    A profile that overhangs is made vertical there. Beyond its ends it goes on with `slope`, or else as it ends.
     """
-    points = points[:: 1 + len(points) // 2000]
-    z = points[:, 2] / points[:, 2].std()
-    level = np.c_[np.ones(len(z)), z]
-
-    def fit(azimuth: float) -> tuple[float, float]:
-        east, north = np.cos(azimuth), np.sin(azimuth)
-        along, across = points[:, :2] @ (east, north), points[:, :2] @ (-north, east)
-        along = along / max(along.std(), 1e-9)
-        bent = np.c_[level, along, along**2, along**3, along**4][:, : max(2, len(z) // 3)]
-        slopes = np.linalg.lstsq(bent, across, rcond=None)[0]
-        straight = across - level @ np.linalg.lstsq(level, across, rcond=None)[0]
-        return float((across - bent @ slopes).std() + 0.3 * straight.std()), float(slopes[1] / points[:, 2].std())
-
-    azimuth = 0.0
-    for reach in (np.pi / 2, np.pi / 24, np.pi / 288):
-        azimuth = min(azimuth + np.linspace(-reach, reach, 25), key=lambda angle: fit(angle)[0])
-    run = fit(azimuth)[1]
-    if run > 0:  # the hanging wall lies toward where the fault goes down
-        azimuth, run = azimuth + np.pi, -run
-    strike = np.array([np.cos(azimuth), np.sin(azimuth), 0])
-    up = np.array([-run * strike[1], run * strike[0], 1]) / np.hypot(run, 1)
-    return np.array([strike, up, np.cross(up, strike)])
-
-
-def _outline(triangles: Delaunay) -> tuple[Bools, float]:
-    """The triangles that span no bay in the points' outline, and the points' spacing."""
-    corners = triangles.points[triangles.simplices]
-    edges = corners - np.roll(corners, 1, axis=1)
-    longest = np.linalg.norm(edges, axis=2).max(1)
-    areas = np.abs(edges[:, 0, 0] * edges[:, 1, 1] - edges[:, 0, 1] * edges[:, 1, 0]) / 2
-    # A stick far from the others still belongs to the fault, so each point keeps its smallest triangles.
-    least, solid = np.full(triangles.npoints, longest.max()), areas > 0.01 * longest**2
-    np.minimum.at(least, triangles.simplices[solid], longest[solid, None])
-    covered = longest <= np.maximum(2 * np.quantile(longest, 0.8), 1.3 * least[triangles.simplices].max(1))
-    return covered, float(np.sqrt(areas[covered].sum() / triangles.npoints))
-
-
-def _spline(local: Floats, spacing: float) -> tuple[RBFInterpolator, float]:
-    """A thin-plate spline, smoothed as much as predicts every fifth point best; and that error's typical size."""
-    xy, heights, smoothing, misfit = local[:, :2] / spacing, local[:, 2], 1e-3, 0.0
-    if len(local) >= 30:
-        held = np.random.default_rng(0).permutation(len(local)) % 5 == 0
-        trials = {}
-        for trial in (1e-3, 0.3, 3.0, 30.0):
-            try:
-                errors = RBFInterpolator(xy[~held], heights[~held], smoothing=trial)(xy[held]) - heights[held]
-            except np.linalg.LinAlgError:  # the points that remain lie on one line
-                break
-            trials[trial] = float(np.abs(errors).mean())
-            smoothing, misfit = min(trials.items(), key=lambda entry: entry[1])
-    return RBFInterpolator(xy, heights, smoothing=smoothing), misfit
+    offsets = np.maximum.accumulate(offsets, axis=1) + _LEAST_STEP * np.arange(offsets.shape[1])
+    rows = np.arange(len(offsets))
+    segment = np.clip((offsets < 0).sum(1) - 1, 0, offsets.shape[1] - 2)
+    start, end = offsets[rows, segment], offsets[rows, segment + 1]
+    start_z, end_z = heights[rows, segment], heights[rows, segment + 1]
+    found = start_z - start * (end_z - start_z) / (end - start)
+    if slope is None:
+        return found
+    return np.where(start > 0, start_z - start * slope, np.where(end < 0, end_z - end * slope, found))

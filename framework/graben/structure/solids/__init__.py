@@ -1,7 +1,11 @@
-"""Closed solids between horizons that share one plan triangulation."""
+"""Closed solids and clipped sheets between surfaces and faults, over one triangulation in plan.
 
-from graben.structure.solids.conforming import Stack, conform
+Over each plan triangle the faults part the ground into blocks (`cells`). In each, a layer reaches from the highest of
+its lower bounds to the lowest of its upper ones (`layers`). The plan is split wherever the bound changes (`refining`),
+so layers can neither overlap nor pass through themselves.
+"""
+
 from graben.structure.solids.prisms import Prisms
-from graben.structure.solids.shells import Solid, solid_between
+from graben.structure.solids.shells import Solid
 
-__all__ = ["Prisms", "Solid", "Stack", "conform", "solid_between"]
+__all__ = ["Prisms", "Solid"]

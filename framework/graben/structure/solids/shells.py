@@ -1,65 +1,116 @@
-"""The closed, outward surface of the prisms between two horizons."""
+"""The closed, outward surface of a set of prisms."""
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, fields
 
 import numpy as np
 
-from graben.core.geometry.runs import edge_keys
+from graben.core.geometry.runs import components, edge_keys
 from graben.structure.meshing.curtains import curtains, directed_edges
-from graben.structure.solids.conforming import Stack
-from graben.structure.solids.pairing import pair_pieces
-from graben.structure.solids.prisms import Prisms, fault_blocks
+from graben.structure.solids.cells import Cells
+from graben.structure.solids.layers import Pieces
+from graben.structure.solids.prisms import Prisms
 from graben_interfaces import Floats, Ints, Mesh
+
+THINNEST = 1e-4
+"""Metres. Anything thinner is no rock."""
 
 _WELD = 1e-6  # metres of height; files keep no more
 _PARTS = ("floor", "roof", "fault", "boundary")
+_FLOOR, _ROOF, _FAULT, _BOUNDARY = range(4)
 
 
 @dataclass(frozen=True, eq=False)
 class Solid:
-    """mesh: closed shells whose every edge joins two triangles, grouped as floor, roof, fault and boundary."""
+    """Prisms, and their closed shells: every edge joins two triangles, grouped as floor, roof, fault and boundary."""
 
     mesh: Mesh
     prisms: Prisms
 
 
-def solid_between(stack: Stack, floor: int) -> Solid:
-    """The unit between horizon number `floor` and the next one up. It has no triangles if it is absent everywhere."""
-    lower, upper = stack.layouts[floor : floor + 2]
-    plan = lower.plan
-    plan_vertex, z, welded = _welded(
-        np.r_[lower.plan_vertex, upper.plan_vertex], np.concatenate(stack.z[floor : floor + 2])
+def prisms_of(pieces: Pieces, cells: Cells, triangles: Ints, floor: Floats, roof: Floats) -> Prisms:
+    """The prisms of a layer. `floor` and `roof` are its own surfaces at the sites, and `triangles` the first plan's."""
+    top = np.where(pieces.top - pieces.bottom < THINNEST, pieces.bottom, pieces.top)
+    prisms = Prisms(
+        pieces.plan.xy,
+        pieces.plan.triangles,
+        pieces.bottom,
+        top,
+        _blocks(cells, triangles, floor + roof, pieces.cell),
+        pieces.bottom_fault >= 0,
+        pieces.top_fault >= 0,
+        pieces.at_corners(floor[cells.corners]),
+        pieces.at_corners(roof[cells.corners]),
     )
-    corners = welded[np.vstack([lower.pieces, upper.pieces + len(lower.sites)])]
-    pairs = pair_pieces(lower, upper).prisms
-    height = z[corners[pairs[:, 1]]] - z[corners[pairs[:, 0]]]
-    pairs = pairs[(height > 0).any(1) & (height >= 0).all(1)]
-    bottom, top = corners[pairs.T]
-    bottom_on_fault, top_on_fault = np.r_[lower.face, upper.face][pairs.T] >= 0
+    return joined([prisms])
 
-    lids = np.vstack([bottom[:, ::-1], top])
+
+def joined(parts: Sequence[Prisms]) -> Prisms:
+    """The prisms of layers on one plan that hold some rock, with their blocks numbered from the largest."""
+    names = [field.name for field in fields(Prisms) if field.name != "xy"]
+    filled = [(part.roof > part.floor).any(1) for part in parts]
+    columns = {
+        name: np.concatenate([getattr(part, name)[rows] for part, rows in zip(parts, filled, strict=True)])
+        for name in names
+    }
+    prisms = Prisms(parts[0].xy, **columns)
+    return Prisms(prisms.xy, **columns | {"block": _by_size(prisms.block, prisms.volumes)})
+
+
+def _by_size(block: Ints, volumes: Floats) -> Ints:
+    _, block = np.unique(block, return_inverse=True)
+    return np.argsort(np.argsort(-np.bincount(block, volumes), kind="stable"))[block]
+
+
+def _blocks(cells: Cells, triangles: Ints, level: Floats, used: Ints) -> Ints:
+    """A label for each of the `used` cells, shared by those that the layer's middle joins without a step."""
+    middle = level[cells.corners] / 2
+    uncut = (middle[:, None] > cells.bounds(-1)).any(2).all(1) & (middle[:, None] < cells.bounds(1)).any(2).all(1)
+    uncut[used] = True
+    _, z, vertex = welded(triangles[cells.triangle[uncut]].ravel(), middle[uncut].ravel())
+    vertex = vertex.reshape(-1, 3)
+    label = np.zeros(len(uncut), np.int64)
+    label[uncut] = components(len(z), vertex[:, :2].ravel(), vertex[:, 1:].ravel())[vertex[:, 0]]
+    return label[used]
+
+
+def solid_of(prisms: Prisms, rim: Ints) -> Solid:
+    """The shells around prisms. `rim` holds the keys of the plan's edges on the boundary of the area."""
+    plan_vertex, z, vertex = welded(np.tile(prisms.triangles.ravel(), 2), np.r_[prisms.floor, prisms.roof].ravel())
+    bottom, top = vertex.reshape(2, -1, 3)
+    # Where one prism stands on another, there is no surface between them.
+    _, covered, covering = np.intersect1d(_as_keys(bottom), _as_keys(top), return_indices=True)
+    lids = np.vstack([np.delete(bottom, covered, axis=0)[:, ::-1], np.delete(top, covering, axis=0)])
     walls, under = curtains(*directed_edges(lids), plan_vertex, z)
     part = np.r_[
-        np.where(bottom_on_fault, 2, 0), np.where(top_on_fault, 2, 1), np.where(np.isin(under, plan.rim), 3, 2)
+        np.delete(np.where(prisms.floor_on_fault, _FAULT, _FLOOR), covered),
+        np.delete(np.where(prisms.roof_on_fault, _FAULT, _ROOF), covering),
+        np.where(np.isin(under, rim), _BOUNDARY, _FAULT),
     ]
-    mesh = _two_per_edge(Mesh(np.c_[plan.xy[plan_vertex], z], np.vstack([lids, walls]), part, _PARTS))
+    mesh = _two_per_edge(Mesh(np.c_[prisms.xy[plan_vertex], z], np.vstack([lids, walls]), part, _PARTS))
     assert mesh.groups is not None
-
-    fields = plan.xy, plan_vertex[bottom], z[bottom], z[top]
-    volumes = Prisms(*fields, pairs[:, 0], bottom_on_fault, top_on_fault).volumes
-    prisms = Prisms(*fields, fault_blocks(lower, upper, pairs, volumes), bottom_on_fault, top_on_fault)
     return Solid(mesh.select(np.argsort(mesh.groups, kind="stable")), prisms)
 
 
-def _welded(plan_vertex: Ints, z: Floats) -> tuple[Ints, Floats, Ints]:
+def rim_of(triangles: Ints) -> Ints:
+    """The keys of the edges that only one triangle has."""
+    keys, count = np.unique(edge_keys(*directed_edges(triangles)), return_counts=True)
+    return keys[count == 1]
+
+
+def welded(plan_vertex: Ints, z: Floats) -> tuple[Ints, Floats, Ints]:
     """One vertex per place: its plan vertex and elevation, and which of them each given vertex became."""
     order = np.lexsort((z, plan_vertex))
     starts = (np.diff(plan_vertex[order], prepend=-1) > 0) | (np.diff(z[order], prepend=-np.inf) > _WELD)
-    welded = np.empty(len(z), np.int64)
-    welded[order] = np.cumsum(starts) - 1
-    return plan_vertex[order[starts]], z[order[starts]], welded
+    vertex = np.empty(len(z), np.int64)
+    vertex[order] = np.cumsum(starts) - 1
+    return plan_vertex[order[starts]], z[order[starts]], vertex
+
+
+def _as_keys(triangles: Ints) -> np.ndarray:
+    return np.ascontiguousarray(triangles, np.int32).view("V12").ravel()
 
 
 def _two_per_edge(mesh: Mesh) -> Mesh:

@@ -39,7 +39,7 @@ def test_cutoffs_are_carried_along_the_dip(tmp_path, reference, spacing):
     for name, z in (("A", spacing), ("C", -spacing)):
         assert cutoffs(model, name) == pytest.approx([600 - z, 620 - z], abs=0.1 if reference == "B" else 5)
         assert model.seams.units[name].volume == pytest.approx(2 * 980 * 1000, rel=2e-3)
-        assert coalfields.missed_contacts(model, name) == []
+        assert coalfields.missed_contacts(model, name, tmp_path / "project.toml") == []
     blocks = [row for row in model.seams.units["B"].reserves if row.block]
     assert [row.volume_m3 for row in blocks] == pytest.approx([2 * 599e3, 2 * 381e3], rel=1e-3)
     assert model.warnings == ()
@@ -148,7 +148,7 @@ def test_a_fault_still_stops_on_its_host_after_carrying(tmp_path):
     model = graben.build(write(tmp_path, beds, units(*"ABC", B=FAULTS)))
     for name, unit in model.seams.units.items():
         assert unit.prisms.block.max() == 2 and coalfields.open_edges(unit.solid) == 0
-        assert unit.volume == pytest.approx(1.956e6, rel=4e-3) and coalfields.missed_contacts(model, name) == []
+        assert unit.volume == pytest.approx(1.956e6, rel=4e-3) and coalfields.missed_contacts(model, name, tmp_path / "project.toml") == []
 
 
 @settings(max_examples=8)
@@ -164,4 +164,4 @@ def test_random_networks_give_closed_solids_of_no_negative_thickness(tmp_path_fa
         assert shell.volume == pytest.approx(unit.volume, rel=1e-6)
         assert coalfields.as_manifold(unit.solid, ORIGIN).volume() == pytest.approx(unit.volume, rel=1e-6)
         assert unit.volume == pytest.approx(coalfields.true_volume(field, index), rel=0.04)
-        assert coalfields.missed_contacts(model, name) == []
+        assert coalfields.missed_contacts(model, name, project) == []

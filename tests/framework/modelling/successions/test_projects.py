@@ -31,7 +31,7 @@ def test_the_demo_recovers_its_mine(tmp_path):
         [true_volume(mine.MINE, k) for k in (1, 2)], rel=0.01
     )
     assert all(open_edges(unit.solid) == 0 for unit in found.values())
-    assert [missed_contacts(model, name) for name in ("M2", "M3", "M5")] == [[], [], []]
+    assert [missed_contacts(model, name, tmp_path / "project.toml") for name in ("M2", "M3", "M5")] == [[], [], []]
     assert {"absent", "not reached"} <= {record.status for record in found["M5"].holes}
     assert [record.hole for record in found["M3"].holes].count("ZK131") == 2
 
@@ -69,7 +69,7 @@ def test_holes_drilled_upward_from_a_roadway_count_too(tmp_path):
         file.write("UP,0,20,rock\nUP,20,27,B\nUP,27,60,rock\nUP,60,64,A\nUP,64,80,rock\n")
     model = graben.build(project)
     assert log(model, 400 + 27 * np.cos(np.pi / 6), 400)[1][:2] == ("B", 3.5)
-    assert missed_contacts(model, "A") == missed_contacts(model, "B") == [] and model.warnings == ()
+    assert missed_contacts(model, "A", tmp_path / "project.toml") == missed_contacts(model, "B", tmp_path / "project.toml") == [] and model.warnings == ()
 
 
 def test_plain_horizons_get_contours_and_sections(tmp_path):
@@ -143,5 +143,5 @@ def test_the_ararangua_workbook_builds(tmp_path, shared_data):
     assert list(model.seams.units) == names and overlap(model, [650000, 6790000, 0]) < 1e-9
     assert model.summary()["units"]["Barro Branco"]["holes"] == {"present": 10, "absent": 3}
     assert all(
-        open_edges(unit.solid) == 0 and not missed_contacts(model, name) for name, unit in model.seams.units.items()
+        open_edges(unit.solid) == 0 and not missed_contacts(model, name, tmp_path / "project.toml") for name, unit in model.seams.units.items()
     )

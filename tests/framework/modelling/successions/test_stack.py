@@ -165,7 +165,7 @@ def test_any_interpolator_meets_the_logs(tmp_path, name):
     model = graben.build(
         write(tmp_path, beds, f'[interpolator]\nname = "{name}"\n' + units("A", "B")), registry=registry
     )
-    assert missed_contacts(model, "A") == missed_contacts(model, "B") == []
+    assert missed_contacts(model, "A", tmp_path / "project.toml") == missed_contacts(model, "B", tmp_path / "project.toml") == []
     assert [len(log(model, x, 100)) for x in (100, 500)] == [1, 1]
 
 
@@ -177,7 +177,7 @@ def test_one_hole_or_a_row_of_holes_is_enough(tmp_path, holes):
 
 def test_a_repeat_without_a_fault_is_reported(tmp_path):
     model = graben.build(write(tmp_path, lambda x, y: [("B", 61, 60)] * int(x == y == 500) + [("B", 3, 0)], units("B")))
-    assert "more than once in H12" in model.warnings[0] and model.seams.units["B"].volume == pytest.approx(3e6)
+    assert "more than once in H12" in model.warnings[-1] and model.seams.units["B"].volume == pytest.approx(3e6)
 
 
 @pytest.mark.parametrize(

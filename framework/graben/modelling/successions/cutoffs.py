@@ -1,0 +1,76 @@
+"""The fault network of a surface, read from its mesh."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from graben.core.geometry import polylines
+from graben.modelling.successions.structural import StructuralModel
+from graben.modelling.successions.walls import Walls, network_of
+from graben.structure.fault_surfaces.placed import PlacedFault
+from graben.structure.solids.sheets import Sheets
+from graben_interfaces import FOOT, HANGING, Fault, FaultKind, Floats
+
+_MOST_ROWS = 2000
+
+
+def network_on(model: StructuralModel, surface: int, sheets: Sheets | None) -> Walls:
+    """The lines that the user gave for it, and for every other fault that cuts it, where its walls meet the fault."""
+    faults, found = model.faults, {}
+    given = faults.drawn.on(surface)
+    for index in sorted(faults.cutting[surface]):
+        if index in given:
+            found[index] = given[index]
+        elif sheets and all((index, wall) in sheets.cutoffs for wall in (HANGING, FOOT)):
+            placed = faults.placed[index]
+            hanging, foot = _paired(
+                placed, sheets.cutoffs[index, HANGING], sheets.cutoffs[index, FOOT], model.fitter.area.spacing
+            )
+            described = faults.described(index, surface) or Fault(placed.name, "reverse", hanging, foot, placed.ends)
+            if len(hanging) > 1:
+                found[index] = _with_lines(described, placed, hanging, foot)
+    return Walls(network_of(found), tuple(found))
+
+
+def _paired(fault: PlacedFault, hanging: Floats, foot: Floats, spacing: float) -> tuple[Floats, Floats]:
+    """The two lines at the same stations along strike."""
+    along = [fault.surface.along(line[:, :2]) for line in (hanging, foot)]
+    if fault.outline is None:
+        limits = [limit if end.kind == "tip" else np.inf * (2 * limit - 1) for limit, end in enumerate(fault.ends)]
+        spans = [np.clip([shares[0], shares[-1]], *limits) for shares in along]
+    else:
+        spans = [np.array([shares[0], shares[-1]]) for shares in along]
+    length = max(np.ptp(span) for span in spans) * polylines.length(fault.surface.trace)
+    count = int(np.clip(np.ceil(length / spacing) + 1, 3, _MOST_ROWS)) if length > spacing / 100 else 0
+    lines = [
+        np.column_stack([np.interp(np.linspace(*span, count), shares, column) for column in line.T])
+        for line, shares, span in zip((hanging, foot), along, spans, strict=True)
+    ]
+    return lines[0], lines[1]
+
+
+def _with_lines(described: Fault, placed: PlacedFault, hanging: Floats, foot: Floats) -> Fault:
+    ends = list(described.ends)
+    for row in (0, -1):
+        if ends[row].kind == "tip":
+            along = placed.surface.along(hanging[[row], :2])[0]
+            if min(along, 1 - along) < 0.05:
+                hanging[row] = foot[row] = (hanging[row] + foot[row]) / 2
+            else:  # the fault leaves the area before it dies out
+                ends[row] = replace(ends[row], kind="infinite")
+    rise = np.mean(hanging[:, 2] - foot[:, 2]) * placed.surface.upper_wall
+    kind: FaultKind = "reverse" if rise > 0 else "normal"
+    if placed.surface.upright:
+        kind = described.kind
+    return replace(
+        described,
+        name=placed.name,
+        kind=kind,
+        hanging=hanging,
+        foot=foot,
+        ends=(ends[0], ends[1]),
+        sense_known=True,
+        stated_throw=None,
+    )

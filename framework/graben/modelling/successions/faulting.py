@@ -1,0 +1,143 @@
+"""The faults of the model: a surface for each, and which of the model's surfaces it cuts."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from graben.core.geometry import polylines
+from graben.modelling.horizons.cutoffs import cutoff_samples
+from graben.modelling.successions.column import Column
+from graben.modelling.successions.contacts import Contacts
+from graben.modelling.successions.drawn_faults import DrawnFaults
+from graben.modelling.successions.fitter import Fitter
+from graben.modelling.successions.picked_faults import PickedFaults, pick_faults
+from graben.modelling.successions.thrust_sheets import BASE
+from graben.modelling.successions.walls import Walls, network_of
+from graben.structure.fault_surfaces.from_lines import LineSurface
+from graben.structure.fault_surfaces.placed import PlacedFault
+from graben.structure.faults import Stacking, given_name
+from graben.structure.faults.settings import settings_of
+from graben_interfaces import Fault, FaultEnd, Monitor, Samples
+from graben_interfaces.faults import USUAL_THROW_PER_LENGTH
+
+_SAFETY = 1.5  # on how far a fault moves in plan, for beds that dip with it and faults that flatten
+_MARGIN = 2.0  # cells
+
+
+@dataclass(frozen=True, eq=False)
+class ModelFaults:
+    """The drawn faults come first. `cutting` holds, by surface, the indices of the faults that cut it."""
+
+    placed: Sequence[PlacedFault]
+    cutting: Mapping[int, frozenset[int]]
+    drawn: DrawnFaults
+    picked: PickedFaults
+
+    def described(self, index: int, surface: int) -> Fault | None:
+        """A fault as the fit of a surface sees it; None for a thrust that carries a sheet of its own."""
+        if index >= len(self.drawn.given):
+            return self.picked.traces.get(index)
+        if surface in self.drawn.given[index]:
+            return self.drawn.given[index][surface]
+        nearest = min(self.drawn.filled[index], key=lambda other: abs(other - surface))
+        fault = self.drawn.filled[index][nearest]
+        hanging, foot = (line * (1, 1, np.nan) for line in (fault.hanging, fault.foot))
+        return replace(fault, hanging=hanging, foot=foot, stated_throw=np.abs(fault.offset))
+
+    def walls(self, surface: int, sheet: int, monitor: Monitor) -> Walls:
+        own = sorted(index for index in self.cutting[surface] if self.picked.sheet.get(index, BASE) == sheet)
+        faults = {index: fault for index in own if (fault := self.described(index, surface))}
+        walls = Walls(network_of(faults), tuple(faults))
+        if not faults:
+            return walls
+        cutoffs = cutoff_samples(Stacking(walls.network), monitor)
+        return replace(walls, cutoffs=Samples(walls.for_model(cutoffs.sites), cutoffs.values, cutoffs.on_cutoff))
+
+
+def find_faults(
+    column: Column, contacts: Contacts, drawn: DrawnFaults, fitter: Fitter, monitor: Monitor
+) -> ModelFaults:
+    first = [next(iter(lines.values())) for lines in drawn.given]
+    picked = pick_faults(column, contacts, first, fitter, monitor)
+    names = [*_distinct_names(first), *picked.names.values()]
+    kinds = [*(fault.kind for fault in first), *(settings.kind for settings in picked.settings.values())]
+    given_names = [*map(given_name, first), *picked.names.values()]
+    named = [
+        settings_of(name, fitter.fault_settings, kind).units for name, kind in zip(given_names, kinds, strict=True)
+    ]
+    cutting = {s: _cutting(column, column.fault_owner(s), drawn, picked, named) for s in range(len(column.boundaries))}
+    spans, placed = _Spans(contacts), []
+    for index, name in enumerate(names):
+        cut = {surface for surface, faults in cutting.items() if index in faults}
+        if index < len(first):
+            placed.append(_from_lines(name, drawn, index, spans.of(cut | set(drawn.given[index])), fitter))
+        else:
+            placed.append(_from_points(name, picked, index, spans.of(cut), fitter))
+        if not cut and named[index] is not None:
+            monitor.warn(f'fault {given_names[index]}: it cuts no unit. Name some in its "units", or remove it.')
+    return ModelFaults(placed, cutting, drawn, picked)
+
+
+def _distinct_names(faults: Sequence[Fault]) -> list[str]:
+    """Two files may give one name to two faults."""
+    names: list[str] = []
+    for fault in faults:
+        names.append(fault.name + "'" * sum(name.rstrip("'") == fault.name for name in names))
+    return names
+
+
+def _cutting(
+    column: Column, surface: int, drawn: DrawnFaults, picked: PickedFaults, named: Sequence[Collection[str] | None]
+) -> frozenset[int]:
+    """Those of its own file, else of the nearest file in its succession, and any that name it in `units`."""
+    boundary = column.boundaries[surface]
+    if boundary.level is not None:
+        return frozenset()
+    givers = [s for s in column.succession_of(surface).surfaces if drawn.on(s)]
+    inherits = givers and not boundary.erodes and not (boundary.is_horizon and boundary.fault_points)
+    giver = min(givers, key=lambda other: abs(other - surface)) if inherits else surface
+    usual = {*drawn.on(giver), *(index for index, cut in picked.cuts.items() if surface in cut)}
+    possible = {*range(len(drawn.given)), *picked.traces, *picked.thrust_sheets.carried}
+    if boundary.fitted or not (any(surface in (bed.roof, bed.floor) for bed in column.beds) or boundary.erodes):
+        return frozenset(usual)
+    stated = {index for index in possible if boundary.names & set(named[index] or ())}
+    return frozenset({index for index in usual if named[index] is None} | stated)
+
+
+class _Spans:
+    """How much height a set of surfaces takes up, wherever they are."""
+
+    def __init__(self, contacts: Contacts) -> None:
+        self._contacts, self._known = contacts, dict[frozenset[int], float]()
+
+    def of(self, surfaces: Collection[int]) -> float:
+        if (key := frozenset(surfaces)) not in self._known:
+            parts = [xyz for surface in key if len(xyz := self._contacts.xyz[self._contacts.surface == surface])]
+            best = max(parts, key=len, default=np.zeros((1, 3)))
+            tree = KDTree(best[:, :2])
+            rises = [np.quantile(xyz[:, 2] - best[tree.query(xyz[:, :2])[1], 2], [0.02, 0.98]) for xyz in parts]
+            self._known[key] = float(np.ptp(rises)) if parts else 0.0
+        return self._known[key]
+
+
+def _from_lines(name: str, drawn: DrawnFaults, index: int, span: float, fitter: Fitter) -> PlacedFault:
+    given, filled = list(drawn.given[index].values()), list(drawn.filled[index].values())
+    surface = LineSurface(given, filled, upright=fitter.rules.upright_faults)
+    longest = max(filled, key=lambda fault: polylines.length(fault.trace))
+    throw, heave = (max(np.abs(getattr(fault, size)).max() for fault in filled) for size in ("offset", "heave"))
+    reach = _SAFETY * (surface.run or 1) * (span + throw) + heave + _MARGIN * fitter.area.cell
+    return PlacedFault(name, surface, reach, longest.ends)
+
+
+def _from_points(name: str, picked: PickedFaults, index: int, span: float, fitter: Fitter) -> PlacedFault:
+    surface = picked.surfaces[index]
+    if index in picked.thrust_sheets.carried:
+        return PlacedFault(name, surface, 0.0, (FaultEnd("infinite"), FaultEnd("infinite")), surface.outline)
+    throw = picked.settings[index].throw or 2 * USUAL_THROW_PER_LENGTH * polylines.length(surface.trace)
+    reach = _SAFETY * min(surface.run, 5) * (span + throw) + _MARGIN * fitter.area.cell
+    ends = picked.traces[index].ends if index in picked.traces else (FaultEnd(), FaultEnd())
+    return PlacedFault(name, surface, reach if picked.cuts[index] else 0.0, ends)
