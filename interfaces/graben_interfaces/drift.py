@@ -15,15 +15,22 @@ from graben_interfaces.plugin import Plugin
 from graben_interfaces.sites import Sites
 from graben_interfaces.trend import TrendFunction
 
-_CHUNK_ENTRIES = 4_000_000
-_KEPT_ENTRIES = 50_000_000
+_CHUNK_ENTRIES = 4_000_000  # of G at a time: 32 MB
+_KEPT_ENTRIES = 50_000_000  # the largest G that an operator keeps: 400 MB
 
 
 @dataclass(frozen=True, eq=False)
 class DriftPrior:
-    """A Gaussian prior on the coefficients of one fault, in metres.
+    """A Gaussian prior on the coefficients of one block of columns, in metres.
 
-    covariance: None leaves the coefficients free, as in classical external drift.
+    Attributes
+    ----------
+    fault : int
+        The index of the fault that the block belongs to.
+    mean : (k,) array
+        One value per column.
+    covariance : (k, k) array or None
+        None leaves the coefficients free, as in classical external drift.
     """
 
     fault: int
@@ -33,7 +40,15 @@ class DriftPrior:
 
 @dataclass(frozen=True)
 class DriftOperator:
-    """Products with the matrix G at fixed sites, for solvers that need many of them."""
+    """Products with the matrix G at fixed sites, for solvers that need many of them.
+
+    Attributes
+    ----------
+    times : callable
+        From a coefficient per column to a value per site.
+    transposed_times : callable
+        From a weight per site to a sum per column.
+    """
 
     times: Callable[[Floats], Floats]
     transposed_times: Callable[[Floats], Floats]
@@ -49,12 +64,23 @@ class DriftBasis(ABC):
 
     @abstractmethod
     def columns(self, sites: Sites) -> Floats:
-        """The (sites, columns) matrix G."""
+        """The matrix G: each column's value at each site.
+
+        Parameters
+        ----------
+        sites : Sites
+            A site's label decides its wall, wherever it lies.
+
+        Returns
+        -------
+        (sites, columns) array
+        """
 
     @property
     def column_faults(self) -> Ints:
         """The fault index of each column."""
-        return np.repeat([prior.fault for prior in self.priors], [len(p.mean) for p in self.priors]).astype(np.int64)
+        widths = [len(prior.mean) for prior in self.priors]
+        return np.repeat([prior.fault for prior in self.priors], widths).astype(np.int64)
 
     def evaluate(self, sites: Sites, coefficients: Floats) -> Floats:
         """G times the coefficients, in bounded memory."""
@@ -72,7 +98,7 @@ class DriftBasis(ABC):
         return values
 
     def operator(self, sites: Sites) -> DriftOperator:
-        """By default this keeps G if it is small, and else computes it anew for each product."""
+        """Products with G. By default G is kept if it is small, and else computed anew for each product."""
         if len(sites) * len(self.column_faults) <= _KEPT_ENTRIES:
             kept = self.columns(sites)
             return DriftOperator(lambda coefficients: kept @ coefficients, lambda weights: weights @ kept)
@@ -102,18 +128,69 @@ class DriftBasis(ABC):
 
 
 class DriftField(Plugin):
-    """Turns a fault network into basis columns."""
+    """Turns a fault network into basis columns.
+
+    Examples
+    --------
+    One free step per fault, for straight faults that cross the whole area:
+
+    >>> class Steps(DriftBasis):
+    ...     def __init__(self, network):
+    ...         self.network = network
+    ...
+    ...     @property
+    ...     def priors(self):
+    ...         return [DriftPrior(index, np.zeros(1), None) for index in range(len(self.network))]
+    ...
+    ...     def columns(self, sites):
+    ...         return np.column_stack([self.walls(index, sites) / 2 for index in range(len(self.network))])
+    ...
+    ...     def walls(self, index, sites):
+    ...         start, end = self.network[index].trace[[0, -1]]
+    ...         leftward = (sites.xy - start) @ (start[1] - end[1], end[0] - start[0])
+    ...         return np.where(sites.wall_of(index) != 0, sites.wall_of(index), np.sign(leftward))
+    >>> class StepDrift(DriftField):
+    ...     def basis(self, network, trends, monitor):
+    ...         return Steps(network)
+    >>> line = np.array([[0.0, 0, np.nan], [0, 500, np.nan]])
+    >>> basis = StepDrift().basis(FaultNetwork((Fault("F1", "vertical", line, line),)), [], Monitor())
+    >>> basis.evaluate(Sites.plain([[-50, 200], [50, 200]]), np.array([-20.0])).tolist()
+    [-10.0, 10.0]
+    """
 
     kind = "drift"
 
     @abstractmethod
     def basis(self, network: FaultNetwork, trends: Sequence[TrendFunction], monitor: Monitor) -> DriftBasis:
-        """`trends` holds one trend function per fault. The network has at least one fault."""
+        """The columns of a network.
+
+        Parameters
+        ----------
+        network : FaultNetwork
+            It has at least one fault.
+        trends : sequence of TrendFunction
+            One per fault.
+        monitor : Monitor
+            Takes the warnings.
+
+        Returns
+        -------
+        DriftBasis
+        """
 
     def describe(self, fault: Fault, trend: TrendFunction) -> Mapping[str, str | float] | None:
-        """What shapes one fault's columns, for `summary.json`; None if the drift field does not say.
+        """What shapes one fault's columns. Graben records it, and warns of a setting that is missing from it.
 
-        Of the keys "trend", "epsilon", "centre" and "shape", give those that have an effect on this fault, with the
-        value used (True for the trend). Graben warns of a setting whose key is missing.
+        Parameters
+        ----------
+        fault : Fault
+        trend : TrendFunction
+            The one that `basis` is handed for this fault.
+
+        Returns
+        -------
+        mapping or None
+            Of the keys "trend", "epsilon", "centre" and "shape", those that have an effect, with the value used; for
+            the trend that is True. None, the default, says that all but the shape may have one.
         """
         return None

@@ -29,9 +29,15 @@ USUAL_THROW_PER_LENGTH = 0.02
 class FaultEnd:
     """How a fault ends.
 
-    tip: the throw dies out, and both cut-off lines end in one point.
-    infinite: the fault leaves the area with its throw.
-    truncated: it stops on the cut-off line of wall `wall` of the fault with index `host`.
+    Attributes
+    ----------
+    kind : {"tip", "infinite", "truncated"}
+        At a tip the throw dies out, and both cut-off lines end in one point. An infinite end keeps its throw: the
+        fault leaves the area, or is a ring. A truncated end stops on a cut-off line of another fault.
+    host : int
+        The index of that other fault, else -1.
+    wall : int
+        The host's wall on whose cut-off line it stops, HANGING or FOOT; else 0.
     """
 
     kind: Literal["tip", "infinite", "truncated"] = "tip"
@@ -43,16 +49,44 @@ class FaultEnd:
 class Fault:
     """Where one fault cuts one horizon. The hanging-wall block lies to the left, walking from start to end.
 
-    hanging, foot: the cut-off lines as (n, 3) arrays, paired row by row across the fault; z is NaN where unknown.
-        In plan the hanging-wall line is left of the other for a normal fault (a gap), right of it for a reverse
-        fault (an overlap), and on it for a vertical one.
-    age: larger is older. Equal ages are settled by `FaultNetwork.youngest_first`.
-    sense_known: False where the input does not tell which side is the hanging wall, so that it is a guess.
-    dip: in degrees, if stated.
-    stated_throw: (n,) positive throws, if the user gave a throw.
-    epsilon: the diameter of the fault's influence over its length, if stated.
-    centre: where its influence is strongest, from 0 at the start to 1 at the end, if stated.
-    trend: the name of its trend function, if the project chose one.
+    Attributes
+    ----------
+    name : str
+        Distinct within a network.
+    kind : {"normal", "reverse", "vertical"}
+        Its sense. In plan the hanging-wall line is left of the other for a normal fault (a gap), right of it for a
+        reverse fault (an overlap), and on it for a vertical one.
+    hanging, foot : (n, 3) array
+        The cut-off lines, paired row by row across the fault. z is NaN where unknown.
+    ends : pair of FaultEnd
+        At the first row and at the last.
+    age : float
+        Larger is older. Equal ages are settled by `FaultNetwork.youngest_first`.
+    sense_known : bool
+        False where the input does not tell which side is the hanging wall, so that it is a guess.
+    dip : float or None
+        In degrees, if stated.
+    stated_throw : (n,) array or None
+        Positive throws in metres, if the user gave a throw.
+    epsilon : float or None
+        The diameter of the fault's influence over its length, if stated.
+    centre : float or None
+        Where its influence is strongest, from 0 at the start to 1 at the end, if stated.
+    trend : str or None
+        The name of its trend function, if the project, its file or its type chose one.
+    type : str or None
+        The name of its fault type, unless that is just its sense.
+    shape : {"dislocation", "ellipse"} or None
+        What its trend should shape, where the drift field offers both.
+
+    Examples
+    --------
+    A normal fault that runs north, and so throws the west down:
+
+    >>> foot = np.array([[0.0, 0, -100], [0, 500, -100]])
+    >>> fault = Fault("F1", "normal", hanging=foot + (-12, 0, -20), foot=foot, ends=(FaultEnd("infinite"),) * 2)
+    >>> fault.heave.tolist(), fault.offset.tolist()
+    ([12.0, 12.0], [-20.0, -20.0])
     """
 
     name: str
@@ -92,12 +126,21 @@ class Fault:
         return returns and all(end.kind == "infinite" for end in self.ends)
 
     def cutoff(self, wall: int) -> Floats:
+        """The cut-off line of a wall, HANGING or FOOT, (n, 3)."""
         return self.hanging if wall == HANGING else self.foot
 
 
 @dataclass(frozen=True, eq=False)
 class FaultNetwork:
-    """A horizon's faults. Sites and fault ends refer to a fault by its index here."""
+    """A horizon's faults. Sites and fault ends refer to a fault by its index here.
+
+    Examples
+    --------
+    >>> line = np.array([[0.0, 0, np.nan], [0, 500, np.nan]])
+    >>> network = FaultNetwork((Fault("Old", "vertical", line, line, age=2), Fault("New", "vertical", line, line)))
+    >>> [network[index].name for index in network.youngest_first()]
+    ['New', 'Old']
+    """
 
     faults: tuple[Fault, ...] = ()
 

@@ -24,9 +24,24 @@ hookimpl = pluggy.HookimplMarker("graben")
 class Registration:
     """Offers one plugin under a name.
 
-    kind: interpolator, drift, trend, fault-type, seed-filter, simulator, error-model, triangulator, reader or writer.
-    target: the class, or "module:Class" to import it on first use.
-    replaces: take the name over from the package that has it. Without this, a clash is an error.
+    Attributes
+    ----------
+    kind : str
+        The `kind` of its base class, such as "interpolator" or "fault-type". `graben plugins` lists the kinds.
+    name : str
+        What a project calls it.
+    target : type or str
+        The class, or "module:Class" to import it on first use.
+    replaces : bool
+        Take the name over from the package that has it. Without this, a clash is an error.
+
+    Examples
+    --------
+    >>> @hookimpl
+    ... def graben_plugins():
+    ...     return [Registration("trend", "drag", "graben_acme.drag:Drag")]
+    >>> graben_plugins()[0].name
+    'drag'
     """
 
     kind: str
@@ -36,6 +51,8 @@ class Registration:
 
 
 class Hooks:
+    """The functions that a package's module may define, each marked with `hookimpl`."""
+
     @hookspec
     def graben_contract(self) -> int:
         """The lowest contract version that the package needs; 1 if the hook is left out."""

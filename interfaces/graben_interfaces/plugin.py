@@ -15,11 +15,30 @@ class Options(pydantic.BaseModel):
 
 
 class Plugin(ABC):
-    """Base of all plugin kinds. A subclass with settings points `Options` at its own model."""
+    """Base of all plugin kinds.
+
+    A subclass with settings points `Options` at its own model. Annotating `options` with that model gives
+    `self.options` its type.
+
+    Parameters
+    ----------
+    options : Options, mapping or None
+        An instance of the plugin's `Options`, a mapping of its fields, or None for the defaults.
+
+    Examples
+    --------
+    >>> class Reach(Options):
+    ...     radius: float = 100.0
+    >>> class Nearby(Plugin):
+    ...     Options = Reach
+    ...     options: Reach
+    >>> Nearby({"radius": 250}).options.radius
+    250.0
+    """
 
     kind: ClassVar[str]
     Options: ClassVar[type[pydantic.BaseModel]] = Options
+    options: Any
 
     def __init__(self, options: Any = None) -> None:
-        """`options` is an instance of `Options`, a mapping of its fields, or None for the defaults."""
-        self.options: Any = self.Options.model_validate({} if options is None else options)
+        self.options = self.Options.model_validate({} if options is None else options)

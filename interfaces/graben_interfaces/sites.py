@@ -44,12 +44,24 @@ class Sites:
 
     @classmethod
     def plain(cls, xy: ArrayLike) -> Sites:
-        """Sites that touch no fault."""
+        """Sites at (n, 2) positions that touch no fault."""
         return cls.labelled(xy, [], [], [])
 
     @classmethod
     def labelled(cls, xy: ArrayLike, site: ArrayLike, fault: ArrayLike, wall: ArrayLike) -> Sites:
-        """From three parallel lists: site `site[i]` lies on wall `wall[i]` of fault `fault[i]`."""
+        """Sites with walls, from three parallel lists.
+
+        Parameters
+        ----------
+        xy : (n, 2) array
+            The positions.
+        site, fault, wall : (m,) arrays
+            Site `site[i]` lies on wall `wall[i]` of the fault with index `fault[i]`.
+
+        Returns
+        -------
+        Sites
+        """
         points = np.ascontiguousarray(xy, dtype=float).reshape(-1, 2)
         rows, indices = np.asarray(site, np.int64), np.asarray(fault, np.int32)
         order = np.lexsort((indices, rows))
@@ -62,6 +74,7 @@ class Sites:
 
     @classmethod
     def join(cls, parts: Sequence[Sites]) -> Sites:
+        """The sites of all the parts, in their order."""
         width = max(part.faults.shape[1] for part in parts)
         pads = [((0, 0), (0, width - part.faults.shape[1])) for part in parts]
         return cls(
@@ -77,7 +90,7 @@ class Sites:
         return Sites(self.xy[rows], self.faults[rows], self.walls[rows])
 
     def wall_of(self, fault: int) -> Ints:
-        """Per site HANGING or FOOT, or 0 where it does not touch that fault."""
+        """Per site HANGING or FOOT, or 0 where it names no wall of the fault with this index."""
         return (self.walls * (self.faults == fault)).sum(1, dtype=np.int8)
 
 
@@ -85,7 +98,19 @@ class Sites:
 class Samples:
     """Finite values at distinct sites. Two samples share a position only on different walls.
 
-    on_cutoff: (n,) True for points of a cut-off line, which lie far closer together than picks; None if there are none.
+    Attributes
+    ----------
+    sites : Sites
+    values : (n,) array
+        Elevations or thicknesses, in metres.
+    on_cutoff : (n,) bool array or None
+        True for points of a cut-off line, which lie far closer together than picks; None if there are none.
+
+    Examples
+    --------
+    >>> samples = Samples(Sites.plain([[0, 0], [5, 5]]), np.array([-300.0, -310.0]))
+    >>> samples[samples.values < -305].sites.xy.tolist()
+    [[5.0, 5.0]]
     """
 
     sites: Sites

@@ -9,11 +9,13 @@ from graben_builtins.faultfields.polyline import arc_lengths
 from graben_interfaces import Fault, Floats, Options
 from graben_interfaces.faults import USUAL_DIP, USUAL_THROW_PER_LENGTH
 
-_EVENING = 0.1  # of the length
+_EVENING = 0.1  # the share of the length over which the heave is averaged
 _TIP = 0.2  # the share of the length over which a throw dies out, at least
 _DOUBT_WITH_DIP, _DOUBT_WITHOUT_DIP = 0.2, 0.5  # of a throw that is inferred from the heave
 _UPRIGHT = 89.0  # degrees of dip from which the heave says nothing of the throw
 _STEEP = 0.3  # metres of throw per metre along strike
+_ROW_DOUBT = 0.003  # of a measured throw: how far one row may stray by itself
+_LEAST_SIZE = 0.02  # of the largest throw: keeps the throw free near a tip
 _ROUNDING = 0.003  # metres by which neighbouring rows may disagree for no geological reason
 
 
@@ -29,16 +31,16 @@ class ThrowOptions(Options):
 def throw_prior(fault: Fault, rows: Floats, profile: Floats, options: ThrowOptions) -> tuple[Floats, Floats]:
     """Mean and covariance of hanging-wall minus footwall elevation at `rows`.
 
-    profile: per row of the fault, the share of the largest throw to expect if nothing else tells.
+    `profile` holds, per row of the fault, the share of the largest throw to expect if nothing else tells.
     """
     arcs = arc_lengths(fault.trace)
     size, mean, doubt = _expectation(fault, arcs, profile)
     measured = np.isfinite(fault.offset).astype(float)
     # A throw that changes faster than rocks bend, as at a blunt tip, is known only roughly.
     abrupt = np.maximum(np.abs(np.diff(mean)) - _STEEP * np.diff(arcs), 0.0)
-    rough = measured * (0.003 * size + 0.5 * np.maximum(np.r_[abrupt, 0.0], np.r_[0.0, abrupt]))
+    rough = measured * (_ROW_DOUBT * size + 0.5 * np.maximum(np.r_[abrupt, 0.0], np.r_[0.0, abrupt]))
     at, size, mean, rough = (np.interp(rows, np.arange(len(arcs)), v) for v in (arcs, size, mean, rough))
-    size = size + 0.02 * size.max() + _ROUNDING
+    size = size + _LEAST_SIZE * size.max() + _ROUNDING
     alike = along_strike_correlation(at / arcs[-1], options.throw_range, closed=fault.closed)
     covariance = np.outer(size, size) * (doubt**2 + options.throw_variation**2 * alike)
     # Each row is a little free by itself, so that any pair of cut-off heights can be met exactly.

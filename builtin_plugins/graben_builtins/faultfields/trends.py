@@ -42,6 +42,7 @@ class Hermite(TrendFunction):
     """
 
     Options = HermiteOptions
+    options: HermiteOptions
 
     def across(self, distance: Floats, wall: int) -> Floats:
         knots, shares = np.array([(0.0, 1.0), *self.options.points, (1.0, 0.0)]).T

@@ -13,9 +13,17 @@ from graben_interfaces import Floats, Ints
 
 @dataclass(frozen=True, eq=False)
 class Picks:
-    """Finite points on one horizon, (n, 3), and where each came from.
+    """Finite points on one horizon, and where each came from.
 
-    rows: the row of each in `source`. holes: the hole of each, where known.
+    Attributes
+    ----------
+    xyz : (n, 3) array
+    source : str
+        The file, for messages.
+    rows : (n,) array or None
+        The row of each in that file.
+    holes : sequence of str or None
+        The hole of each, where known.
     """
 
     xyz: Floats

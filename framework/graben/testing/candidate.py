@@ -28,7 +28,7 @@ class ConformanceError(AssertionError):
 
 @dataclass(frozen=True)
 class Candidate:
-    """registry: holds the plugin as `NAME`, and its collaborators. examples: files in a reader's format."""
+    """The plugin under test. The registry holds it as `NAME`, with its collaborators."""
 
     plugin: Any
     options: Mapping[str, Any]
@@ -58,7 +58,7 @@ def expect(holds: object, seen: str) -> None:
 
 
 def expect_array(value: Any, shape: tuple[int, ...], source: str, kinds: str = "fiu") -> Any:
-    """`kinds` are NumPy's letters for the dtypes allowed."""
+    """The value, if it is a finite array of this shape. `kinds` are NumPy's letters for the dtypes allowed."""
     expect(isinstance(value, np.ndarray), f"{source} gave a {type(value).__name__}, not a NumPy array.")
     expect(value.shape == shape, f"{source} gave the shape {value.shape}, not {shape}.")
     expect(value.dtype.kind in kinds, f"{source} gave the dtype {value.dtype}.")
@@ -67,7 +67,7 @@ def expect_array(value: Any, shape: tuple[int, ...], source: str, kinds: str = "
 
 
 def expect_close(found: Any, wanted: Any, tolerance: float, seen: str) -> None:
-    """`seen` is continued with the size of the difference."""
+    """Fail if two arrays differ. `seen` is continued with the size of the difference."""
     expect(np.shape(found) == np.shape(wanted), f"{seen} in shape: {np.shape(found)} and {np.shape(wanted)}.")
     difference = np.abs(np.asarray(found, float) - np.asarray(wanted, float)).max(initial=0)
     expect(difference <= tolerance, f"{seen} by up to {format_number(difference)}.")

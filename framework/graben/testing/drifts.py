@@ -31,6 +31,7 @@ def rules(plugin: type[DriftField]) -> list[Rule]:
         leaves_its_inputs_alone,
         works_far_from_the_origin,
         basis_pickles,
+        describes_in_plain_values,
     ]
 
 
@@ -145,6 +146,14 @@ def works_far_from_the_origin(candidate: Candidate) -> None:
     near, far = faulted_horizon(), faulted_horizon(FAR)
     for here, there in zip(_bases(candidate, near), _bases(candidate, far), strict=True):
         _expect_same(_columns(there, far.sites), _columns(here, near.sites), "Moving the faults changes the columns")
+
+
+def describes_in_plain_values(candidate: Candidate) -> None:
+    """`describe` gives None, or text and numbers under the keys trend, epsilon, centre and shape, for the summary."""
+    for fault in faulted_horizon().network:
+        used = candidate.create().describe(fault, _Bell()) or {}
+        expect(set(used) <= {"trend", "epsilon", "centre", "shape"}, f"describe gave the keys {', '.join(used)}.")
+        expect(all(isinstance(value, str | int | float) for value in used.values()), f"describe gave {dict(used)}.")
 
 
 def basis_pickles(candidate: Candidate) -> None:

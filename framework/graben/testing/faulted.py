@@ -53,7 +53,7 @@ _FAULTS = (
 
 @dataclass(frozen=True, eq=False)
 class FaultedHorizon:
-    """sites: places on every sheet, cut-off lines included, where `truth` gives the elevation."""
+    """Faults and samples, with `sites` on every sheet and cut-off line whose elevations are the `truth`."""
 
     network: FaultNetwork
     samples: Samples
@@ -62,6 +62,7 @@ class FaultedHorizon:
 
 
 def faulted_horizon(origin: tuple[float, float] = (0.0, 0.0)) -> FaultedHorizon:
+    """The horizon with its south-western corner at `origin`."""
     lines = []
     for index, fault in enumerate(_FAULTS):
         for wall in (HANGING, FOOT):

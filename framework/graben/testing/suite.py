@@ -71,7 +71,25 @@ def checks_for(
 ) -> list[Check]:
     """The checks that apply to a plugin's class, by its kind and what it declares.
 
-    examples: files in a reader's format. registry: where its collaborators come from; by default those installed.
+    Parameters
+    ----------
+    plugin : type
+        The class.
+    options : mapping, optional
+        The options to check it with. Needed for those without a default.
+    examples : iterable of paths
+        Files in a reader's format.
+    registry : Registry, optional
+        Where its collaborators come from; by default those installed.
+
+    Returns
+    -------
+    list of Check
+
+    Examples
+    --------
+    >>> str(checks_for(Registry.installed().load("trend", "step"))[0])
+    'can_be_created'
     """
     if not (inspect.isclass(plugin) and issubclass(plugin, Plugin) and getattr(plugin, "kind", None) in KINDS):
         raise PluginError(f"{plugin!r} is not a plugin class. Give a subclass of Interpolator, TrendFunction, ...")
@@ -89,7 +107,17 @@ def check_plugin(
     examples: Iterable[str | Path] = (),
     registry: Registry | None = None,
 ) -> None:
-    """Run all of `checks_for`, and raise one `ConformanceError` that lists every failure."""
+    """Run all the checks of `checks_for`, which takes the same arguments.
+
+    Raises
+    ------
+    ConformanceError
+        One that lists every failure.
+
+    Examples
+    --------
+    >>> check_plugin(Registry.installed().load("trend", "hermite"), {"start_slope": -2})
+    """
     failures = []
     for check in checks_for(plugin, options, examples=examples, registry=registry):
         try:

@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 
 from graben.structure.faults import sites_at
 from graben_builtins.faultfields.drifts import Dislocation, FaultPotential
+from graben_builtins.faultfields.trends import Hermite
 from graben_interfaces import FOOT, HANGING, Sites
 from support.fault_networks import (
     INFINITE,
@@ -127,6 +128,30 @@ def test_products_equal_those_with_the_columns(drift, seed):
     assert np.allclose(basis.evaluate(sites, throws), columns @ throws, atol=1e-7)
     assert np.allclose(operator.transposed_times(weights), weights @ columns, atol=1e-7)
     assert basis.evaluate(sites[:0], throws).shape == (0,)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_products_equal_those_with_the_columns_of_a_shaped_dislocation(seed):
+    class OneSided(Hermite):
+        def across(self, distance, wall):
+            return super().across(distance, wall) ** (2 if wall == HANGING else 0)
+
+    rng, faults = np.random.default_rng(seed), network_of(random_lines(seed), {"*": {"shape": "dislocation"}})
+    basis = basis_of(faults, trends=[OneSided(), Hermite({"start_slope": -2})] * 3)
+    sites = sites_at(faults, rng.uniform(0, 1000, (300, 2)))[0]
+    columns, operator = basis.columns(sites), basis.operator(sites)
+    throws, weights = rng.normal(size=columns.shape[1]), rng.normal(size=len(sites))
+    assert np.allclose(operator.times(throws), columns @ throws, atol=1e-7)
+    assert np.allclose(operator.transposed_times(weights), weights @ columns, atol=1e-7)
+    assert np.isfinite(basis.evaluate(Sites.plain([[9e4, 9e4]]), throws)).all()
+
+
+def test_a_ring_lowers_the_block_inside_and_nothing_else():
+    ring = arc((0, 0), 300, 0, 360)
+    ring[-1] = ring[0]
+    basis = basis_of(network(fault_along("R", ring, ends=(INFINITE, INFINITE))))
+    columns = basis.columns(Sites.plain([[0, 0], [299, 0], [301, 0], [-900, 40]]))
+    assert columns.sum(axis=1) == pytest.approx([1, 1, 0, 0], abs=1e-9)
 
 
 def test_a_hinge_changes_the_slope_and_not_the_height():

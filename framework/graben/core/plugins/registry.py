@@ -25,12 +25,25 @@ P = TypeVar("P", bound=Plugin)
 
 @dataclass(frozen=True)
 class Offer:
+    """A registration, with the package that makes it."""
+
     registration: Registration
     origin: str
 
 
 class Registry:
-    """Plugins by kind and name. `Registry()` is empty; `Registry.installed()` holds those of all entry points."""
+    """Plugins by kind and name. `Registry()` is empty; `Registry.installed()` holds those of all entry points.
+
+    Attributes
+    ----------
+    problems : list of str
+        Why some installed packages did not load.
+
+    Examples
+    --------
+    >>> Registry.installed().origin("fault-type", "normal")
+    'graben'
+    """
 
     def __init__(self) -> None:
         self._offers: dict[tuple[str, str], list[Offer]] = {}
@@ -38,7 +51,7 @@ class Registry:
 
     @classmethod
     def installed(cls) -> Registry:
-        """A package that fails to load is noted in `problems`, and the others work."""
+        """The plugins of all installed packages. One that fails to load is noted in `problems`."""
         registry = cls()
         for origin, load in installed_packages():
             try:
@@ -72,13 +85,24 @@ class Registry:
             self._offers.setdefault((entry.kind, entry.name), []).append(Offer(entry, origin))
 
     def register(self, name: str, plugin: type[Plugin], *, replaces: bool = False) -> None:
-        """Add a class from Python. Taking over a name that is in use needs `replaces=True`."""
+        """Add a class from Python.
+
+        Parameters
+        ----------
+        name : str
+            What a project calls it.
+        plugin : type
+            A subclass of one of the plugin kinds.
+        replaces : bool
+            Take over a name that is in use, which is otherwise an error.
+        """
         offer = Offer(Registration(plugin.kind, name, plugin, replaces), plugin.__module__)
         if not replaces and (rivals := self._offers.get((plugin.kind, name))):
             raise _clash(plugin.kind, name, [*rivals, offer])
         self._offers[plugin.kind, name] = [offer]
 
     def names(self, kind: str) -> list[str]:
+        """The names of the plugins of one kind, sorted."""
         return sorted(name for offered, name in self._offers if offered == kind)
 
     def origin(self, kind: str, name: str) -> str:
@@ -103,7 +127,20 @@ class Registry:
         return found
 
     def create(self, base: type[P], name: str, options: Mapping[str, Any] | None = None) -> P:
-        """A plugin of `base`'s kind with checked options, as in `create(Interpolator, "rbf", {...})`."""
+        """A plugin with checked options.
+
+        Parameters
+        ----------
+        base : type
+            The base class of its kind, such as `Interpolator`.
+        name : str
+        options : mapping, optional
+
+        Returns
+        -------
+        Plugin
+            An instance of `base`.
+        """
         plugin = self.load(base.kind, name)
         try:
             checked = plugin.Options.model_validate(dict(options or {}))
@@ -113,6 +150,7 @@ class Registry:
         return cast(P, plugin(checked))
 
     def _winner(self, kind: str, name: str) -> Offer:
+        """The one offer of a name, or the one that replaces the others."""
         offers = self._offers.get((kind, name))
         if not offers:
             raise PluginError(

@@ -135,7 +135,7 @@ def _unnamed_partner(lines: list[FaultLine], wall: str | None, given_names: set[
 def _kinds(table: InputTable) -> NDArray[Any]:
     """Per row the name of a fault type, or ""."""
     others = [name for name in table.job.registry.names(FaultType.kind) if name not in SENSES]
-    *first, last = (*SENSES, *others)
+    *first, last = [*SENSES, *others]
     choices = f"{', '.join(first)} or {last}"
     return _meanings(table, KIND, lambda text: plugin_named(text, others) or kind_of(text), choices)
 

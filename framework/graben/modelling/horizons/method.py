@@ -9,7 +9,7 @@ from typing import Any, TypeVar
 from graben.core.plugins.registry import Registry
 from graben.core.settings import InterpolatorChoice, PluginChoice
 from graben.modelling.horizons.fault_usage import UsedValues, warn_of_idle_settings
-from graben.structure.faults.network import entry_keys
+from graben.structure.faults.network import entry_keys, from_west_or_south
 from graben.structure.faults.settings import FaultSettings
 from graben_interfaces import (
     DriftField,
@@ -87,7 +87,10 @@ class Method:
         if used is None:
             return {"drift": None, "trend": None}
         trend = self._trend(fault).description if "trend" in used else None
-        return {"drift": self.description["drift"]["name"], **used, "trend": trend}
+        record = {"drift": self.description["drift"]["name"], **used, "trend": trend}
+        if isinstance(centre := used.get("centre"), float):
+            record["centre"] = round(from_west_or_south(fault.foot, centre), 9)
+        return record
 
     def _used(self, fault: Fault) -> UsedValues | None:
         """What has an effect on a fault; None without a drift field. One that does not say is taken to use all."""

@@ -10,10 +10,15 @@ from graben.core.geometry import TOLERANCE, polylines
 from graben.structure.faults.drafts import Draft
 from graben_interfaces import Floats
 
-_ALONG_STRIKE = np.cos(np.radians(55))
+NO_THROW = 50 * TOLERANCE
+"""Metres of throw that an end may have left and still count as dying out."""
+
+_ALONG_STRIKE = np.cos(np.radians(55))  # an outline's edge that turns further from the strike crosses the fault
+_LEAST_KEPT = 0.6  # of a wall's length: a cap is never more than the rest
 
 
 def end_point(draft: Draft) -> Floats:
+    """Midway between the ends of the two walls, in plan."""
     return (draft.hanging[-1, :2] + draft.foot[-1, :2]) / 2
 
 
@@ -28,7 +33,7 @@ def heading(draft: Draft) -> Floats:
 
 
 def without_cap(draft: Draft) -> Draft:
-    """Without the edges of a ring that run across the fault at its end."""
+    """The draft without the edges of a ring that run across the fault at its end."""
     if draft.style != "ring":
         return draft
     direction = heading(draft)
@@ -36,26 +41,27 @@ def without_cap(draft: Draft) -> Draft:
     for wall in _walls(draft):
         along = np.flatnonzero(polylines.unit(np.diff(wall, axis=0)) @ direction > _ALONG_STRIKE)
         kept = wall[: along[-1] + 2] if len(along) else wall
-        walls.append(kept if polylines.length(kept) > 0.6 * polylines.length(wall) else wall)
+        walls.append(kept if polylines.length(kept) > _LEAST_KEPT * polylines.length(wall) else wall)
     return replace(draft, hanging=walls[0], foot=walls[1])
 
 
 def is_pointed(draft: Draft) -> bool:
+    """Whether the two walls end in one point in plan."""
     return bool(polylines.norm(draft.hanging[-1] - draft.foot[-1]) <= max(2 * TOLERANCE, 0.05 * draft.width))
 
 
 def end_throw(draft: Draft) -> float:
-    """NaN where the lines do not tell."""
+    """The throw that is left at the end, in metres; NaN where the lines do not tell."""
     return np.nan if draft.style == "trace" else float(abs(draft.hanging[-1, 2] - draft.foot[-1, 2]))
 
 
 def dies_out(draft: Draft) -> bool:
     """Whether the elevations show that no throw is left."""
-    return is_pointed(draft) and end_throw(draft) <= 50 * TOLERANCE
+    return is_pointed(draft) and end_throw(draft) <= NO_THROW
 
 
 def closed(draft: Draft, spacing: float) -> Draft:
-    """With both walls ending in one point, the tip."""
+    """The draft with both walls ending in one point, the tip."""
     middle = (draft.hanging[-1] + draft.foot[-1]) / 2
     if polylines.norm(draft.hanging[-1] - draft.foot[-1]) > 4 * TOLERANCE:
         middle[2] = np.nan

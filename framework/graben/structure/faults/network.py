@@ -37,7 +37,26 @@ def build_network(
     picks: Picks | None,
     monitor: Monitor,
 ) -> FaultNetwork:
-    """Cut-off lines come out paired, at most `spacing` between vertices, and meeting what they stop on exactly."""
+    """The faults of one horizon, with their ends settled and their walls paired.
+
+    Parameters
+    ----------
+    lines : sequence of FaultLine
+    settings : mapping
+        The entries of `[faults]`. Both these have been through `resolve_fault_types`, or name only senses.
+    area : shapely geometry
+        A fault that reaches its edge is infinite there.
+    spacing : float
+        The largest distance between the vertices of a cut-off line, in metres.
+    picks : Picks or None
+        They tell the side of the hanging wall where the lines do not.
+    monitor : Monitor
+
+    Returns
+    -------
+    FaultNetwork
+        Truncated faults meet their hosts exactly.
+    """
     drafts = join_pieces(draft_faults(lines, settings, monitor))
     if not drafts:
         return FaultNetwork()
@@ -69,7 +88,7 @@ def _warn_if_ring_fault(draft: Draft, picks: Floats, monitor: Monitor) -> None:
 
 
 def reconnect(network: FaultNetwork, area: shapely.Geometry, spacing: float) -> FaultNetwork:
-    """After cut-off lines have been moved: the same faults and ends, again meeting their hosts and the area's edge."""
+    """The same faults and ends after their lines have been moved, again meeting their hosts and the area's edge."""
     drafts = [
         Draft(
             fault.name,
@@ -111,6 +130,12 @@ def entry_keys(fault: Fault) -> tuple[str, str, str]:
     return given_name(fault), OF_KIND + (fault.type or fault.kind), ALL_FAULTS
 
 
+def from_west_or_south(line: Floats, share: float) -> float:
+    """A share of a line's length from its start, as the share from its western or southern end; and the reverse."""
+    run = line[-1, :2] - line[0, :2]
+    return share if run[np.argmax(np.abs(run))] > 0 else 1 - share
+
+
 def _distinct_names(drafts: Sequence[Draft]) -> list[str]:
     seen: Counter[str] = Counter()
     names = []
@@ -123,6 +148,7 @@ def _distinct_names(drafts: Sequence[Draft]) -> list[str]:
 def _finished(
     draft: Draft, ends: _Ends, drafts: Sequence[Draft], area: shapely.Geometry, spacing: float, monitor: Monitor
 ) -> Draft:
+    """The draft with a trace widened, and each end closed in a tip or carried to what it stops on."""
     if draft.style == "trace":
         draft = replace(traces.widened(draft, ends, spacing, monitor), style="walls")
     for end in () if draft.closed else ends:
@@ -134,7 +160,7 @@ def _finished(
         elif end.kind == "infinite":
             draft = junctions.leaving(caps.without_cap(draft), area)
         else:
-            if caps.end_throw(draft) > 50 * TOLERANCE and area.contains(shapely.Point(caps.end_point(draft))):
+            if caps.end_throw(draft) > caps.NO_THROW and area.contains(shapely.Point(caps.end_point(draft))):
                 monitor.warn(
                     f"{draft.place}: it ends in the open with {caps.end_throw(draft):.2f} m of "
                     'throw, which dies out abruptly there. Extend its lines, or state "stops_on" or "infinite".'
@@ -153,8 +179,6 @@ def _met(tree: shapely.STRtree, own: int, wall: Floats) -> Bools:
 
 def _fault(name: str, draft: Draft, ends: _Ends, hanging: Floats, foot: Floats) -> Fault:
     stated = draft.settings
-    run = foot[-1, :2] - foot[0, :2]
-    from_west_or_south = run[np.argmax(np.abs(run))] > 0
     return Fault(
         name,
         draft.kind,
@@ -166,7 +190,7 @@ def _fault(name: str, draft: Draft, ends: _Ends, hanging: Floats, foot: Floats) 
         dip=stated.dip,
         stated_throw=None if stated.throw is None else stated.throw * traces.throw_profile((hanging + foot) / 2, ends),
         epsilon=stated.epsilon,
-        centre=stated.centre if stated.centre is None or from_west_or_south else 1 - stated.centre,
+        centre=None if stated.centre is None else from_west_or_south(foot, stated.centre),
         trend=stated.trend.name if stated.trend else None,
         type=stated.type,
         shape=stated.shape or stated.default_shape,

@@ -7,7 +7,9 @@ import numpy as np
 from graben.core.geometry import polylines
 from graben_interfaces import Floats
 
-_SAMPLES = 2048
+_SAMPLES = 2048  # the most places that are tried as an end
+_REACHES = np.geomspace(1 / 400, 1 / 5, 16)  # shares of the perimeter over which the folding back is measured
+_ENDS_APART = 0.3  # of the perimeter, at least
 
 
 def split_ring(ring: Floats) -> tuple[Floats, Floats]:
@@ -23,7 +25,7 @@ def split_ring(ring: Floats) -> tuple[Floats, Floats]:
         turns = _turns(ring)
         sharpest = along[np.argsort(-turns)[: _SAMPLES // 2]]
         candidates = np.unique(np.r_[sharpest, np.linspace(0, perimeter, _SAMPLES // 2, endpoint=False)])
-    reaches = perimeter * np.geomspace(1 / 400, 1 / 5, 16)
+    reaches = perimeter * _REACHES
     before, after = (
         polylines.at_distance(ring[:, :2], ((candidates[:, None] + sign * reaches) % perimeter).ravel())
         for sign in (-1, 1)
@@ -32,7 +34,7 @@ def split_ring(ring: Floats) -> tuple[Floats, Floats]:
     openness = spread.mean(1)
     first = candidates[np.argmin(openness)]
     apart = np.abs((candidates - first + perimeter / 2) % perimeter - perimeter / 2)
-    second = candidates[np.argmin(openness + (apart < 0.3 * perimeter) * (2 - apart / perimeter))]
+    second = candidates[np.argmin(openness + (apart < _ENDS_APART * perimeter) * (2 - apart / perimeter))]
     start, stop = sorted((first, second))
     ends = polylines.at_distance(ring, np.array([start, stop]))
     ends[~np.isin([start, stop], along), 2] = np.nan  # the middle of a blunt end is on neither wall

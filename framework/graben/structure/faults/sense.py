@@ -12,7 +12,11 @@ from scipy.spatial import KDTree
 from graben.core.geometry import polylines
 from graben_interfaces import Fault, FaultNetwork, Floats, Monitor
 
-_WITNESSES = 40
+_WITNESSES = 40  # the nearest points that are asked
+_NEIGHBOURS = 12  # candidates per vertex of the fault
+_UNKNOWN_SLOPE = 0.3  # the standard deviation of the horizon's slope across the fault
+# How far a point may lie off its wall's plane: per metre of throw, per metre from the fault, and at least.
+_BEND_PER_THROW, _BEND_PER_DISTANCE, _LEAST_BEND = 0.05, 0.03, 0.01
 _DECISIVE = 9.0  # difference in chi-square
 
 
@@ -79,7 +83,7 @@ def _support_for_left(fault: Fault, points: Floats, tree: KDTree, others: shapel
     if not len(points):
         return 0.0
     trace = np.c_[fault.trace, (fault.hanging[:, 2] + fault.foot[:, 2]) / 2, fault.offset]
-    near = points[np.unique(tree.query(fault.trace, k=[*range(1, min(len(points), 12) + 1)])[1])]
+    near = points[np.unique(tree.query(fault.trace, k=[*range(1, min(len(points), _NEIGHBOURS) + 1)])[1])]
     facing = polylines.at_distance(trace, polylines.project(trace, near))
     distance = polylines.signed_distance(trace, near)
     usable = np.isfinite(facing[:, 3]) & (np.abs(distance) > fault.heave.max() / 2 + 0.01)
@@ -88,8 +92,8 @@ def _support_for_left(fault: Fault, points: Floats, tree: KDTree, others: shapel
     chosen = chosen[np.argsort(np.abs(distance[chosen]))[:_WITNESSES]]
     distance, rise, offset = distance[chosen], (near[:, 2] - facing[:, 2])[chosen], facing[chosen, 3]
     # The horizon's own dip across the fault is unknown but shared; its bending grows with distance.
-    bending = 0.05 * np.abs(offset).max(initial=0) + 0.03 * np.abs(distance) + 0.01
-    covariance = np.diag(bending**2) + 0.3**2 * np.outer(distance, distance)
+    bending = _BEND_PER_THROW * np.abs(offset).max(initial=0) + _BEND_PER_DISTANCE * np.abs(distance) + _LEAST_BEND
+    covariance = np.diag(bending**2) + _UNKNOWN_SLOPE**2 * np.outer(distance, distance)
     step = np.sign(distance) * offset / 2
     kept, exchanged = (misfit @ np.linalg.solve(covariance, misfit) for misfit in (rise - step, rise + step))
     return float((exchanged - kept) / max(1.0, min(kept, exchanged) / max(len(chosen), 1)))

@@ -18,11 +18,24 @@ class Layout:
     """A horizon and its sloping fault faces, as pieces without elevations.
 
     Over a plan triangle with n overlaps lie 2n + 1 pieces. From the bottom up, the even levels are sheets, or the
-    face of a gap in a sheet's place, and the odd levels are the faces of the overlaps.
+    face of a gap in a sheet's place, and the odd levels are the faces of the overlaps. Pieces are ordered by plan
+    triangle and level.
 
-    Per vertex: `sites`, `plan_vertex`, and `on_horizon`, which is False for vertices of fault faces alone.
-    Per piece, ordered by plan triangle and level: `pieces` (anticlockwise vertices), `triangle`, `level`, and
-    `face`, the fault that it belongs to or -1 for the horizon.
+    Attributes
+    ----------
+    plan : Plan
+    index : int
+        Which of the plan's networks this horizon has.
+    sites, plan_vertex : per vertex
+        Its walls, and the plan's vertex under it.
+    on_horizon : per vertex
+        False for vertices of fault faces alone.
+    pieces : (pieces, 3) array
+        Vertices, anticlockwise.
+    triangle, level : per piece
+        The plan triangle under it, and its place in the stack there.
+    face : per piece
+        The fault that it belongs to, or -1 for the horizon.
     """
 
     plan: Plan

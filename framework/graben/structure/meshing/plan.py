@@ -16,6 +16,7 @@ from graben.structure.faults.outlines import cap
 from graben.structure.meshing.noding import node
 from graben_interfaces import FaultNetwork, Floats, Ints, PluginError, Triangulator
 
+_JOINS_LINE = 200 * TOLERANCE  # a pick this near a line is noded with the lines, in case it lies on one
 _CLEARANCE = 0.3  # of a cell: a grid node nearer than this to a pick or a line would only make slivers
 
 
@@ -37,7 +38,15 @@ class FaultPaths:
 class Plan:
     """Anticlockwise triangles that cover the area. Lines that leave the area keep vertices that no triangle uses.
 
-    paths: per network, per fault. rim: the `edge_keys` of the area's boundary.
+    Attributes
+    ----------
+    xy : (vertices, 2) array
+    triangles : (triangles, 3) array
+    networks : tuple of FaultNetwork
+    paths : tuple
+        Per network and fault, its lines as vertices.
+    rim : array
+        The `edge_keys` of the area's boundary.
     """
 
     xy: Floats
@@ -71,7 +80,7 @@ def triangulate_plan(
     # In strips, neighbours in plan are neighbours in memory, which speeds up every later step.
     picks = _distinct(picks[np.lexsort((picks[:, 1], picks[:, 0] // cell))])
     on_lines = np.zeros(len(picks), bool)
-    on_lines[near_lines(picks, lines, 200 * TOLERANCE)[0]] = True
+    on_lines[near_lines(picks, lines, _JOINS_LINE)[0]] = True
     noded, paths = node(lines, picks[on_lines])
     points = np.vstack([noded, picks[~on_lines], _grid(size, cell, picks, lines)])
     triangles = _triangulate(points, paths, triangulator)

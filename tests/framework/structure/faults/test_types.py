@@ -155,6 +155,13 @@ def test_the_summary_records_what_was_used_and_warns_of_the_rest(
     assert warning in warnings if warning else not warnings
 
 
+@pytest.mark.parametrize("step", [1, -1])
+def test_the_recorded_centre_is_the_stated_one(step):
+    settings = {"F": {"centre": 0.3, "epsilon": 0.8}}
+    used = graben.model_horizon(PICKS, lens("F", *TRACE[::step]), fault_settings=settings, cell=200).fit["faults"]["F"]
+    assert (used["shape"], used["centre"], used["epsilon"]) == ("ellipse", 0.3, 0.8)
+
+
 def test_settings_for_a_type_that_no_fault_has_draw_a_warning(types):
     horizon = graben.model_horizon(PICKS, fault_settings={"kind:ramp": {"dip": 20}}, registry=types, cell=200)
     assert "no fault is of this kind" in horizon.warnings[0]

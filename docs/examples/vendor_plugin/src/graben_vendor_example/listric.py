@@ -18,6 +18,8 @@ class Listric(TrendFunction):
     class Options(Options):
         decay: float = Field(4.0, ge=0.01, description="Larger bends the hanging wall closer to the fault.")
 
+    options: Options
+
     def across(self, distance: Floats, wall: int) -> Floats:
         # Each wall has half the throw, so at -1 the hanging wall is level with the footwall again.
         rollover = 1 - 2 * np.expm1(-self.options.decay * distance) / np.expm1(-self.options.decay)
