@@ -10,7 +10,7 @@ import os
 import threading
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
-from contextlib import ExitStack, contextmanager
+from contextlib import contextmanager
 from functools import cache
 from typing import TypeVar
 
@@ -84,19 +84,27 @@ class _BlasLimit:
     """The limit holds for the whole process, so the first thread to come sets it and the last to leave lifts it."""
 
     def __init__(self) -> None:
-        self.lock, self.holders, self.restore = threading.Lock(), 0, ExitStack()
+        self.lock, self._holders = threading.Lock(), 0
 
     def enter(self) -> None:
         with self.lock:
-            if not self.holders:
-                self.restore.enter_context(_blas_controller().limit(limits=1, user_api="blas"))
-            self.holders += 1
+            if not self._holders:
+                self._limit = _blas_controller().limit(limits=1, user_api="blas")
+                _release_control()
+            self._holders += 1
 
     def leave(self) -> None:
         with self.lock:
-            self.holders -= 1
-            if not self.holders:
-                self.restore.close()
+            self._holders -= 1
+            if not self._holders:
+                self._limit.restore_original_limits()
+                _release_control()
+
+
+def _release_control() -> None:
+    """Once a thread has set a limit, threadpoolctl heeds no other until that thread ends a `with` block of limits."""
+    with _blas_controller().limit():
+        pass
 
 
 @contextmanager
@@ -106,17 +114,16 @@ def serial_blas() -> Iterator[None]:
     Its idle threads spin, which starves the kernels: on a busy machine a fit took ten times as long. One thread also
     rounds alike on every machine of a cluster.
     """
-    limit = _BLAS_LIMIT
-    limit.enter()
+    _BLAS_LIMIT.enter()
     try:
         yield
     finally:
-        limit.leave()
+        _BLAS_LIMIT.leave()
 
 
 @cache
 def _blas_controller() -> ThreadpoolController:
-    return ThreadpoolController()
+    return ThreadpoolController().select(user_api="blas")
 
 
 def _after_fork() -> None:

@@ -17,7 +17,7 @@ import cloudpickle
 from graben.core.plugins.discovery import installed_packages
 from graben_interfaces import GrabenError, Monitor, PluginError
 
-# The kernels use all cores, and numba's fallback thread pool aborts the process if two threads enter it.
+# A piece's kernels use all cores, and the pieces of one parcel file their messages on the same monitors.
 _ONE_AT_A_TIME = threading.Lock()
 
 
