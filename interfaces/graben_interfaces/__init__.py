@@ -16,6 +16,7 @@ from graben_interfaces.reader import InputFile, Raster, RasterReader, Reader, Ta
 from graben_interfaces.seed_filter import SeedFilter, SeedRules, SeedVerdict
 from graben_interfaces.simulator import (
     NO_CLASS,
+    Calibration,
     ClassGroup,
     Codes,
     GridSection,
@@ -38,6 +39,7 @@ __all__ = [
     "HANGING",
     "NO_CLASS",
     "Bools",
+    "Calibration",
     "CellMesh",
     "ClassGroup",
     "Codes",
