@@ -182,6 +182,8 @@ def _spread(nodes: Floats, distance: float) -> Floats:
 
 
 def _ends(fault: Fault, network: FaultNetwork) -> str:
+    if fault.closed:
+        return "closes in a ring"
     words = {"tip": "dies out", "infinite": "leaves the area"}
     return ", ".join(dict.fromkeys(words.get(end.kind) or f"stops on {network[end.host].name}" for end in fault.ends))
 
