@@ -32,3 +32,35 @@ def test_with_no_writable_folder_a_kernel_still_runs(tmp_path):
 
 def test_a_kernel_in_a_read_only_folder_is_cached_for_the_user(tmp_path):
     assert run_twice(tmp_path, tmp_path / "home") == [["42", "0"], ["42", "1"]]
+
+
+LATE_KERNEL = """
+from graben_builtins.jit import kernel
+
+@kernel()
+def triple(x):
+    return 3 * x
+
+def warm_up():
+    triple(1)
+"""
+FIRST_RUN = f"""
+import late
+from graben_builtins.first_run import await_compiled, compiling
+from graben_interfaces import Monitor
+{KERNEL.rpartition("print")[0]}
+notices = []
+with compiling(Monitor(on_notice=notices.append), ahead=late.warm_up):
+    double(1)
+    await_compiled()
+    late.triple(1)
+print(len(notices), sum(late.triple.stats.cache_hits.values()))
+"""
+
+
+def test_a_first_run_says_that_it_compiles_and_has_later_kernels_compiled_beside_it(tmp_path):
+    (tmp_path / "late.py").write_text(LATE_KERNEL)
+    (tmp_path / "work.py").write_text(FIRST_RUN)
+    environment = {**os.environ, "NUMBA_CACHE_DIR": str(tmp_path / "cache"), "NUMBA_NUM_THREADS": "2"}
+    runs = [subprocess.check_output([sys.executable, tmp_path / "work.py"], env=environment, text=True) for _ in "12"]
+    assert [printed.split() for printed in runs] == [["1", "1"], ["0", "1"]]

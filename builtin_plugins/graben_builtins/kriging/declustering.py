@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 import shapely
 
-from graben_builtins.kriging.nearest import Strips, nearest
+from graben_builtins.kriging.nearest import Strips, nearest, sort_into_strips
 from graben_interfaces import Bools, Floats, Ints, Samples, Sites
 
 _PROBES = 40
@@ -14,7 +14,7 @@ _THIN_RING = 0.8  # the nearest seed's distance over the farthest's; among scatt
 _WORTH_THINNING = 0.7  # the share of a set that may remain
 
 
-def probes_among(xy: Floats) -> Floats:
+def _probes_among(xy: Floats) -> Floats:
     """A lattice over the samples' convex hull; empty if they lie on one line."""
     low, high = xy.min(0), xy.max(0)
     steps = (np.arange(_PROBES) + 0.5) / _PROBES
@@ -23,18 +23,20 @@ def probes_among(xy: Floats) -> Floats:
     return probes[shapely.contains_xy(hull, *probes.T) & (hull.area > 0)]
 
 
-def typical_gap(probes: Floats, strips: Strips) -> float:
-    """The median distance from a probe to the nearest sample; 0 without probes."""
+def typical_gap(xy: Floats, strips: Strips) -> float:
+    """The median distance to the nearest sample, over the samples' convex hull; 0 if they lie on one line."""
+    probes = _probes_among(xy)
     return float(np.median(nearest(strips, probes, 1)[1])) if len(probes) else 0.0
 
 
-def has_voids(probes: Floats, strips: Strips) -> bool:
+def has_voids(xy: Floats) -> bool:
     """Whether the samples nearest to some place form a thin ring or arc, as inside a closed contour.
 
     Such seeds tell the height of the void's rim, and nothing of the dip toward it.
     """
-    if len(strips.x) <= _RING_SEEDS or not len(probes):
+    if len(xy) <= _RING_SEEDS or not len(probes := _probes_among(xy)):
         return False
+    strips = sort_into_strips(xy, np.arange(len(xy)))
     first, last = (nearest(strips, probes, count)[1] for count in (1, _RING_SEEDS))
     return bool((first > _THIN_RING * last).any())
 

@@ -6,7 +6,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from graben_builtins.geostatistics.systems import TREND_TERMS
+from graben_builtins.first_run import await_compiled, compiling
+from graben_builtins.geostatistics.systems import TREND_TERMS, compile_kernels
 from graben_builtins.kriging.declustering import on_cutoffs
 from graben_builtins.kriging.fitting import fit_variogram, stated_variogram
 from graben_builtins.kriging.moving import MovingKriging
@@ -33,7 +34,7 @@ class Kriging(Interpolator):
     def fit(self, samples: Samples, context: FitContext) -> Surface:
         sites = Sites(np.require(samples.sites.xy, float, ["C", "W"]), samples.sites.faults, samples.sites.walls)
         samples = Samples(sites, np.require(samples.values, float, ["C", "W"]), samples.on_cutoff)
-        with serial_blas():
+        with serial_blas(), compiling(context.monitor, ahead=compile_kernels):
             surface = _Fit(samples, context, self.options).surface()
             if self.options.sill is None:
                 surface = _calibrated(surface)
@@ -91,7 +92,9 @@ class _Fit:
         samples, search, variogram = self.samples, self.search, stated_variogram(self.options)
         if variogram is None:
             evidence = replace(samples, values=samples.values - jumps)
-            variogram = fit_variogram(draw_trials(evidence, search, self.options), self.options)
+            trials = draw_trials(evidence, search, self.options)
+            await_compiled()
+            variogram = fit_variogram(trials, self.options)
         if variogram.anisotropy != 1:
             search = Neighbourhood(samples, self.context, self.options, variogram.stretch)
         return MovingKriging(samples, search, variogram, self.options)

@@ -11,7 +11,7 @@ import numpy as np
 
 from graben_builtins.geostatistics.variogram import transformed
 from graben_builtins.kriging import sectors
-from graben_builtins.kriging.declustering import has_voids, on_cutoffs, probes_among, spread_samples, typical_gap
+from graben_builtins.kriging.declustering import has_voids, on_cutoffs, spread_samples, typical_gap
 from graben_builtins.kriging.footholds import Footholds, find_footholds
 from graben_builtins.kriging.nearest import Strips, nearest, sort_into_strips
 from graben_builtins.kriging.options import KrigingOptions
@@ -65,8 +65,7 @@ class Neighbourhood:
         self._origin = samples.sites.xy[0]
         self._xy = self._place(samples.sites)
         self._all = sort_into_strips(self._xy, np.arange(len(samples)))
-        self._probes = probes_among(self._xy)
-        self.gap = typical_gap(self._probes, self._all)
+        self.gap = typical_gap(self._xy, self._all)
         self.spread = np.ones(len(samples), bool)
         if options.sectors > 1 and len(samples) > options.neighbours >= 6:
             self.spread = spread_samples(samples, self.gap)
@@ -103,7 +102,8 @@ class Neighbourhood:
 
         The plain search for the nearest seeds is taken as it is.
         """
-        return self._options.sectors > 1 and (self.on_contours or has_voids(self._probes, self._all))
+        picks = self._xy[self.spread & ~on_cutoffs(self.samples)]
+        return self._options.sectors > 1 and (self.on_contours or has_voids(picks))
 
     def nearest(self, sites: Sites, count: int) -> Ints:
         """The nearest of the spread samples, admitted or not."""

@@ -6,11 +6,12 @@ from dataclasses import replace
 
 import numpy as np
 
+from graben_builtins.first_run import await_compiled, compiling
 from graben_builtins.rbf.calibration import calibrate
 from graben_builtins.rbf.crowding import Crowded
 from graben_builtins.rbf.dense import DenseSolver
 from graben_builtins.rbf.gradients import can_meet_gradients, fit_with_gradients
-from graben_builtins.rbf.iterative import solve_iteratively
+from graben_builtins.rbf.iterative import compile_kernels, solve_iteratively
 from graben_builtins.rbf.options import RbfOptions
 from graben_builtins.rbf.solvability import check_free_columns, named, slack_for_missing_jumps, warn_of_one_sided_faults
 from graben_builtins.rbf.surface import RbfSurface
@@ -43,7 +44,7 @@ class Rbf(Interpolator):
     def fit(self, samples: Samples, context: FitContext) -> Surface:
         if not len(samples) or not (np.isfinite(samples.values).all() and np.isfinite(samples.sites.xy).all()):
             raise FitError("The RBF needs at least one sample, and finite positions and values. Check the picks.")
-        with serial_blas():
+        with serial_blas(), compiling(context.monitor, ahead=compile_kernels if self._iterates(len(samples)) else None):
             return self._fit(samples, context)
 
     def takes_gradients(self, samples: int, gradients: int) -> bool:
@@ -90,6 +91,9 @@ class Rbf(Interpolator):
             _warn_of_lower_degree(polynomial, self.options.degree, context.monitor)
         return System(samples.sites, xy, samples.values.astype(float), noise, polynomial, drift)
 
+    def _iterates(self, count: int) -> bool:
+        return self.options.solver == "iterative" or (self.options.solver == "auto" and count > _DENSE_UP_TO)
+
     def _solve(self, system: System, context: FitContext) -> tuple[Solution, Floats | None]:
         """The solution and, if it was found by iteration, the residuals."""
         options, count = self.options, len(system)
@@ -97,8 +101,9 @@ class Rbf(Interpolator):
             raise FitError(
                 f'The dense solver would need {16e-9 * count**2:.0f} GB for {count} samples. Use solver = "auto".'
             )
-        if options.solver == "dense" or (options.solver == "auto" and count <= _DENSE_UP_TO):
+        if not self._iterates(count):
             return DenseSolver(system).solve(), None
+        await_compiled()
         solution, residual = solve_iteratively(
             system, context.network, options.tolerance, options.max_iterations, context.monitor
         )

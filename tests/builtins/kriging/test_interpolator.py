@@ -192,3 +192,9 @@ def test_a_void_among_scattered_picks_is_bridged_with_the_dip_of_its_rim():
     xy = xy[np.hypot(*xy.T) > 300]
     surface = krige(plain(ORIGIN + xy, -(xy**2).sum(1) / 4000))
     assert surface.predict(Sites.plain([ORIGIN])) == pytest.approx([0], abs=1)
+
+
+def test_dense_cutoff_lines_make_no_void_among_scattered_picks():
+    field = random_field(20)
+    network = field.network()
+    assert not krige(field.samples(150, network), network).moving.neighbourhood.misses_dips
