@@ -1,5 +1,7 @@
 """A block inside a ring fault, 40 m below a dipping plane."""
 
+from itertools import pairwise
+
 import numpy as np
 import pytest
 import shapely
@@ -84,6 +86,39 @@ def test_a_fault_stops_on_a_ring_and_another_lies_inside(y):
     assert [{end.kind for end in fault.ends} for fault in horizon.network][1:] == [{"truncated", "infinite"}, {"tip"}]
     assert not horizon.data.left_out
     assert not len(cracks(AREA, horizon.mesh, horizon.fault_faces))
+
+
+@pytest.mark.parametrize("style", ["a vertical trace", "two walls"])
+def test_a_ring_fault_cuts_a_logged_unit_and_the_one_below(tmp_path, style):
+    xy, inside = clear_of_ring(40, 0)
+    collars = [f"H{hole},{x},{y},0" for hole, (x, y) in enumerate(xy)]
+    logs = [
+        f"H{hole},{top},{base},{unit}"
+        for hole, floor in enumerate(-elevation(xy, inside))
+        for (top, base), unit in zip(
+            pairwise([0, floor - 3, floor, floor + 20, floor + 22, 200]),
+            ("rock", "M1", "rock", "M2", "rock"),
+            strict=True,
+        )
+    ]
+    vertices = [
+        ",".join(map(str, ["R", line.kind, line.wall or "", *point, ""][:6]))
+        for line in STYLES[style]
+        for point in line.points
+    ]
+    (tmp_path / "collars.csv").write_text("\n".join(["hole,x,y,z", *collars]))
+    (tmp_path / "logs.csv").write_text("\n".join(["hole,from,to,unit", *logs]))
+    (tmp_path / "faults.csv").write_text("\n".join(["fault,kind,wall,x,y,z", *vertices]))
+    (tmp_path / "project.toml").write_text(
+        '[grid]\nextent = [0, 0, 1000, 1000]\ncell = 50\n[boreholes]\ncollars = "collars.csv"\nintervals = "logs.csv"\n'
+        '[[units]]\nname = "M1"\nfaults = "faults.csv"\n[[units]]\nname = "M2"\n'
+    )
+    units = graben.build(tmp_path / "project.toml").seams.units
+    for name, lower in (("M1", 0), ("M2", 22)):
+        floor = units[name].floor.vertices
+        radius = np.hypot(*(floor[:, :2] - CENTRE).T)
+        misfit = floor[:, 2] + lower - elevation(floor[:, :2], radius < RADIUS)
+        assert np.abs(misfit[np.abs(radius - RADIUS) > 30]).max() < 0.5
 
 
 def test_a_round_gap_with_picks_in_it_draws_advice():
