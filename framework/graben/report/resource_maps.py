@@ -35,8 +35,8 @@ def seam_map_charts(
     maps: Sequence[SeamMap], plies: Sequence[Ply], losses: Sequence[str], pixels: int
 ) -> Iterator[Chart]:
     """Yield each of a seam's maps under its faults and composites, with no more than about this many pixels."""
-    lattice = maps[0].lattice
-    low, span = np.array(lattice.origin), (np.array(lattice.shape) - 1) * lattice.step
+    frame = maps[-1].lattice
+    low, span = np.array(frame.origin), (np.array(frame.shape) - 1) * frame.step
     faults = fault_traces(FaultNetwork(plies[-1].faults), float(span.max()))
     for one in maps:
         # Categories are packed, and take little room.
@@ -44,7 +44,7 @@ def seam_map_charts(
         raster = {
             "type": "heatmap",
             "z": np.ascontiguousarray(without_narrow_gaps(one.values[::stride, ::stride].T)),
-            **{"x0": low[0], "y0": low[1], "dx": stride * lattice.step, "dy": stride * lattice.step},
+            **{"x0": low[0], "y0": low[1], "dx": stride * one.lattice.step, "dy": stride * one.lattice.step},
             **(_categories(one.labels, losses) if one.labels else _shades(one)),
         }
         layout = map_layout(low, low + span)

@@ -12,7 +12,6 @@ from graben.analysis.resources.result import Resources
 from graben.io.job import Job
 from graben.modelling.successions.columns import block_model
 from graben.modelling.successions.model import SeamModel
-from graben.workflow.resource_inputs import seam_names
 from graben_interfaces import Product, Table, VoxelModel
 
 
@@ -20,8 +19,7 @@ def block_products(job: Job, seams: SeamModel, resources: Resources | None) -> I
     """Yield the table of blocks and, if the project has further formats, the same blocks as a full grid."""
     if not (settings := job.project.block_model):
         return
-    wanted = seam_names(job.project)
-    plies = {seam: plies_of(seam, seams.units) for seam in seams.units if seam in wanted}
+    plies = {seam: plies_of(seam, seams.units) for seam, unit in seams.units.items() if unit.parent is None}
     prisms = {ply.name: ply.prisms for own in plies.values() for ply in own}
     blocks = block_model(prisms, seams.area.bounds, settings.cell, settings.samples)
     shares = np.column_stack(

@@ -8,7 +8,6 @@ import numpy as np
 
 from graben.analysis.cells import fill_prisms
 from graben.analysis.interburden import NO_UNIT, layers_with_interburden, unit_layers
-from graben.analysis.resources.plies import plies_of
 from graben.analysis.resources.properties import COAL_SHARE, DENSITY, THIN_PARTING_SHARE
 from graben.analysis.resources.result import Resources
 from graben.core.boreholes.holes import Boreholes
@@ -18,7 +17,6 @@ from graben.io.outputs import chosen_writers
 from graben.modelling.horizons.recipe import choose_triangulator
 from graben.modelling.successions.model import SeamModel
 from graben.modelling.successions.unit import Unit
-from graben.workflow.resource_inputs import seam_names
 from graben_interfaces import Floats, Ints, Product, Table
 from graben_interfaces.products import CellMesh, DrillHoles
 
@@ -41,9 +39,9 @@ def exchange_products(job: Job, seams: SeamModel | None, resources: Resources | 
 
 
 def _volume_mesh(job: Job, seams: SeamModel, resources: Resources | None) -> CellMesh:
-    settings, wanted = job.project.volume_mesh, seam_names(job.project)
-    seam_of = {ply.name: seam for seam in seams.units if seam in wanted for ply in plies_of(seam, seams.units)}
-    units = [seams.units[name] for name in seam_of if seams.units[name].volume]
+    settings = job.project.volume_mesh
+    parents = {unit.parent for unit in seams.units.values()}
+    units = [unit for name, unit in seams.units.items() if name not in parents and unit.volume]
     prisms = [unit.prisms for unit in units]
     if settings.interburden:
         layers = layers_with_interburden(prisms, choose_triangulator(job.project.grid.triangulator, job.registry))
@@ -54,8 +52,7 @@ def _volume_mesh(job: Job, seams: SeamModel, resources: Resources | None) -> Cel
     unit, under = layers.unit[cells.prism], layers.under[cells.prism]
     kinds, group = np.unique((under + 1) * len(units) + unit, return_inverse=True)
     names = [_group_name(units, kind % len(units), kind // len(units) - 1) for kind in kinds]
-    densities = [one.density or seams.units[seam_of[one.name]].density for one in units]
-    values = _properties(units, densities, np.where(under == NO_UNIT, unit, NO_UNIT), cells.centres, resources)
+    values = _properties(units, np.where(under == NO_UNIT, unit, NO_UNIT), cells.centres, resources)
     return CellMesh("model", cells.nodes, cells.corners, group, tuple(names), layers.block[cells.prism] + 1, values)
 
 
@@ -63,15 +60,13 @@ def _group_name(units: Sequence[Unit], unit: int, under: int) -> str:
     return units[unit].name if under == NO_UNIT else f"rock between {units[under].name} and {units[unit].name}"
 
 
-def _properties(
-    units: Sequence[Unit], densities: Sequence[float | None], unit: Ints, centres: Floats, resources: Resources | None
-) -> dict[str, Floats]:
+def _properties(units: Sequence[Unit], unit: Ints, centres: Floats, resources: Resources | None) -> dict[str, Floats]:
     """Return each property at the centres of the cells, with NaN in those of a unit that lacks it, and in rock."""
     plies = {ply.name: ply for own in resources.plies.values() for ply in own} if resources else {}
     columns: dict[str, Floats] = {}
-    for number, (one, density) in enumerate(zip(units, densities, strict=True)):
+    for number, one in enumerate(units):
         cells = unit == number
-        stated = {DENSITY.name: np.array(density)} if density else {}
+        stated = {DENSITY.name: np.array(one.density)} if one.density else {}
         for name, values in (plies[one.name].at(centres[cells]) if one.name in plies else stated).items():
             columns.setdefault(name, np.full(len(unit), np.nan))[cells] = values
     columns.pop(THIN_PARTING_SHARE.name, None)

@@ -78,16 +78,11 @@ def read_resource_inputs(job: Job) -> ResourceInputs | None:
     )
 
 
-def seam_names(project: Project) -> list[str]:
-    """Return the units that are not a split of another."""
-    splits = {split for unit in project.units for split in getattr(unit, "splits", ())}
-    return [unit.name for unit in project.units if unit.name not in splits]
-
-
 def _check_against_project(settings: ResourceSettings, project: Project) -> None:
     if not project.units:
         raise InputError("resources: there is no seam to report. Add [[units]], or remove [resources].")
-    seams = seam_names(project)
+    splits = {split for unit in project.units for split in unit.splits}
+    seams = [unit.name for unit in project.units if unit.name not in splits]
     _check_names("seams", settings.seams, seams, "seam")
     _check_names("exclude", (seam for entry in settings.exclude for seam in entry.seams), seams, "seam")
     if isinstance(settings.in_situ_moisture, dict):

@@ -13,7 +13,7 @@ from graben.analysis.resources.estimate import Interpolation, SeamStatement, sea
 from graben.analysis.resources.headings import FAULT_STAND_OFF, HEADINGS, STATUSES
 from graben.analysis.resources.lattice import Lattice
 from graben.analysis.resources.maps import seam_maps
-from graben.analysis.resources.plies import plies_of, ply_intercepts
+from graben.analysis.resources.plies import WHOLE, plies_of, ply_intercepts
 from graben.analysis.resources.properties import DENSITY, Property, preston_sanders
 from graben.analysis.resources.qualities import Ply
 from graben.analysis.resources.result import Resources
@@ -25,7 +25,7 @@ from graben.io.job import Job
 from graben.io.project.seams import UnitSettings
 from graben.modelling.horizons.surfaces import fit_surface
 from graben.modelling.successions.model import SeamModel
-from graben.workflow.resource_inputs import ResourceInputs, seam_names
+from graben.workflow.resource_inputs import ResourceInputs
 from graben.workflow.resource_warnings import warn_of_areas_outside, warn_of_missing_composites, warn_of_unused_samples
 from graben_interfaces import FaultNetwork, FitError, Floats, InputError, Samples, Surface
 
@@ -51,7 +51,7 @@ def build_resources(job: Job, given: ResourceInputs, seams: SeamModel) -> Resour
         plies = stated[seam] = estimator.interpolated(seam, stated[seam])
         bodies[seam] = [(ply, seams.units[ply.name].prisms) for ply in plies]
         holes, rules = estimator.class_holes(seam, plies), estimator.rules(seam, plies)
-        parts.append(seam_statement(seam, bodies[seam], holes, rules, seams.ground, lattice))
+        parts.append(seam_statement(seam, bodies[seam], holes, rules, seams.ground, seams.area.bounds))
     rows = tuple(row for part in parts for row in part.rows)
     maps = (*(one for part in parts for one in part.maps), *seam_maps(bodies, given.qualities, seams.ground, lattice))
     job.monitor.progress("resources", len(stated), len(stated))
@@ -75,8 +75,8 @@ class _Estimator:
     seams: SeamModel
 
     def candidates(self) -> list[str]:
-        wanted = self.given.settings.seams or seam_names(self.job.project)
-        return [name for name in self.seams.units if name in wanted]
+        seams = [name for name, unit in self.seams.units.items() if unit.parent is None]
+        return [name for name in seams if name in (self.given.settings.seams or seams)]
 
     def composited(self, seam: str) -> list[Ply]:
         """Return the seam's plies with their composites, and no fields yet."""
@@ -94,7 +94,8 @@ class _Estimator:
         stated, unweighed = {}, []
         for seam, plies in sampled.items():
             composites = [one for ply in plies for one in ply.composites]
-            if self._entry(seam).density or any(DENSITY.name in one.values for one in composites):
+            has_stand_ins = all(self.seams.units[ply.name].density for ply in plies)
+            if has_stand_ins or any(DENSITY.name in one.values for one in composites):
                 stated[seam] = plies
             elif self.given.settings.seams or any(one.sampled for one in composites):
                 unweighed.append(seam)
@@ -110,25 +111,22 @@ class _Estimator:
         return stated
 
     def interpolated(self, seam: str, plies: Sequence[Ply]) -> list[Ply]:
-        density, properties = self._entry(seam).density, (DENSITY, *self.given.qualities)
-        stand_ins = {DENSITY.name: density} if density else {}
-        interpolation = Interpolation(
-            properties, self._fit, self.seams.area.bounds, stand_ins, self.given.settings.max_parting
-        )
+        properties, max_parting = (DENSITY, *self.given.qualities), self.given.settings.max_parting
+        interpolation = Interpolation(properties, self._fit, self.seams.area.bounds, max_parting)
         composites = [one for ply in plies for one in ply.composites]
         warn_of_missing_composites(seam, plies, self.given, self.job.monitor)
-        return [interpolation.with_fields(ply, composites) for ply in plies]
+        return [interpolation.with_fields(ply, composites, self.seams.units[ply.name].density) for ply in plies]
 
     def class_holes(self, seam: str, plies: Sequence[Ply]) -> Floats:
         """Return where the holes that measure the seam pass through it."""
         needed = {measure.name for measure in self.given.qualities} or {DENSITY.name}
         any_hole = self.given.settings.class_holes == "logged"
         composites = [one for ply in plies for one in ply.composites]
-        doubtful = {one.intercept.hole for one in composites if not one.intercept.whole and len(plies) > 1}
+        through = {record.hole for record in self.seams.units[seam].holes if record.status == WHOLE}
         places = [
             one.intercept.position
             for one in composites
-            if one.intercept.whole and one.intercept.hole not in doubtful and (any_hole or needed <= one.values.keys())
+            if one.intercept.whole and one.intercept.hole in through and (any_hole or needed <= one.values.keys())
         ]
         if self.given.settings.classes and not places:
             self.job.monitor.warn(f"resources: no hole measures {seam}, so all of it is unclassified.")
@@ -171,7 +169,7 @@ class _Estimator:
     def _logged_names(self, name: str) -> list[str]:
         """Return the names and aliases of a unit and all its splits."""
         entry = next((entry for entry in self.job.project.units if entry.name == name), None)
-        splits = [split for split, unit in self.seams.units.items() if getattr(unit, "parent", None) == name]
+        splits = [split for split, unit in self.seams.units.items() if unit.parent == name]
         return [
             name,
             *(entry.aliases if entry else ()),

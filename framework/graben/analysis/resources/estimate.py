@@ -9,10 +9,9 @@ import numpy as np
 
 from graben.analysis.resources.classes import with_distances
 from graben.analysis.resources.composites import Composite
-from graben.analysis.resources.lattice import Lattice
 from graben.analysis.resources.maps import SeamMap, class_map
 from graben.analysis.resources.partition import partition
-from graben.analysis.resources.properties import COAL_SHARE, THIN_PARTING_SHARE, Property
+from graben.analysis.resources.properties import COAL_SHARE, DENSITY, THIN_PARTING_SHARE, Property
 from graben.analysis.resources.qualities import Ply, QualityField, fit_field
 from graben.analysis.resources.rules import Rules
 from graben.analysis.resources.sheets import unstacked
@@ -32,8 +31,6 @@ class Interpolation:
         Fits the samples of a property, given the name of the ply.
     bounds
         West, south, east and north of the model.
-    stand_ins
-        By property, the value for a seam that has no composite of it.
     max_parting
         Logged partings that are thinner than this are worked with the coal.
     """
@@ -41,11 +38,13 @@ class Interpolation:
     properties: Sequence[Property]
     fit: Callable[[str, Property, Samples], Surface]
     bounds: Sequence[float]
-    stand_ins: Mapping[str, float]
     max_parting: float
 
-    def with_fields(self, ply: Ply, of_seam: Sequence[Composite]) -> Ply:
-        """Return the ply with a field for each property. One that it has no composite of comes from the whole seam."""
+    def with_fields(self, ply: Ply, of_seam: Sequence[Composite], density: float | None) -> Ply:
+        """Return the ply with a field for each property.
+
+        One that it has no composite of comes from those of the whole seam, or else from the stated `density`.
+        """
         whole = [one.intercept for one in ply.composites if one.intercept.whole]
         coal = [(one.position, one.coal / one.length) for one in whole]
         thin = [(one.position, one.partings_under(self.max_parting) / one.length) for one in whole]
@@ -56,8 +55,8 @@ class Interpolation:
         for measure in self.properties:
             if known := _known(ply.composites, measure) or _known(of_seam, measure):
                 fields[measure.name] = self._field(ply, measure, known)
-            elif measure.name in self.stand_ins:
-                fields[measure.name] = QualityField(self.stand_ins[measure.name])
+            elif measure == DENSITY and density:
+                fields[measure.name] = QualityField(density)
         return replace(ply, fields=fields)
 
     def _field(self, ply: Ply, measure: Property, known: Sequence[tuple[Sequence[float], float]]) -> QualityField:
@@ -80,7 +79,12 @@ class SeamStatement:
 
 
 def seam_statement(
-    seam: str, plies: Sequence[tuple[Ply, Prisms]], holes: Floats, rules: Rules, ground: Mesh | None, lattice: Lattice
+    seam: str,
+    plies: Sequence[tuple[Ply, Prisms]],
+    holes: Floats,
+    rules: Rules,
+    ground: Mesh | None,
+    bounds: Sequence[float],
 ) -> SeamStatement:
     """Return a seam's part of the statement.
 
@@ -88,8 +92,8 @@ def seam_statement(
     ----------
     holes
         (n, 3): where the holes that give classes pass through the seam.
-    lattice
-        The nodes of its map.
+    bounds
+        West, south, east and north of its map.
     """
     plies = [(ply, prisms) for ply, prisms in plies if len(prisms.triangles)]
     if not plies:
@@ -100,7 +104,7 @@ def seam_statement(
     if rules.classes:
         sections = with_distances(sections, holes, plies[-1][0].faults, rules)
     pieces, headings = partition(sections, rules)
-    mapped = class_map(seam, pieces, headings, lattice) if len(headings["reason"].labels) > 1 else None
+    mapped = class_map(seam, pieces, headings, bounds) if len(headings["reason"].labels) > 1 else None
     return SeamStatement(
         rows=statement_rows(seam, pieces, headings, rules),
         labels={name: heading.labels for name, heading in headings.items()},

@@ -21,6 +21,8 @@ from graben.modelling.successions.columns import intervals
 from graben.structure.solids import Prisms
 from graben_interfaces import Floats, Grid, Ints, Mesh
 
+_CLASS_NODES = 60_000  # enough to show a pillar
+
 
 @dataclass(frozen=True, eq=False)
 class SeamMap:
@@ -85,8 +87,9 @@ def seam_maps(
                 yield SeamMap(seam, quantity, lattice, values.reshape(lattice.shape).astype(np.float32))
 
 
-def class_map(seam: str, pieces: Pieces, headings: Mapping[str, Heading], lattice: Lattice) -> SeamMap:
+def class_map(seam: str, pieces: Pieces, headings: Mapping[str, Heading], bounds: Sequence[float]) -> SeamMap:
     """Return the map of the top working section's class or, where it does not count, of the reason."""
+    lattice = Lattice.over(bounds, 0.0, (_CLASS_NODES, _CLASS_NODES))
     classes, reasons = headings["class"], headings["reason"]
     labels = [name or RESOURCE for name in classes.labels] + list(reasons.labels)
     codes = np.where(reasons.codes == 0, classes.codes, len(classes.labels) + reasons.codes)

@@ -10,12 +10,13 @@ from graben.analysis.resources.composites import PlyIntercept
 from graben.core.boreholes.holes import DEPTH_TOLERANCE, Hole, plain_name
 from graben.modelling.successions.unit import Unit
 
-_WHOLE, _PARTIAL = "present", "partial"
+WHOLE = "present"
+"""The status of a hole that logs a unit from roof to floor."""
 
 
 def plies_of(seam: str, units: Mapping[str, Unit]) -> list[Unit]:
     """Return a seam's finest splits from the top down, or the seam itself if it has none."""
-    splits = [name for name, unit in units.items() if getattr(unit, "parent", None) == seam]
+    splits = [name for name, unit in units.items() if unit.parent == seam]
     return [ply for split in splits for ply in plies_of(split, units)] or [units[seam]]
 
 
@@ -33,7 +34,7 @@ def ply_intercepts(ply: Unit, holes: Mapping[str, Hole], names: Collection[str])
             hole = holes[record.hole]
             east, north, elevation = hole.path.at([(record.top + record.base) / 2])[0].tolist()
             beds = _beds(hole, record.top, record.base, names)
-            intercepts.append(PlyIntercept(hole.name, beds, (east, north, elevation), whole=record.status == _WHOLE))
+            intercepts.append(PlyIntercept(hole.name, beds, (east, north, elevation), whole=record.status == WHOLE))
     return intercepts
 
 
