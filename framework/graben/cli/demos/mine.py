@@ -1,4 +1,4 @@
-"""A mine with three seams, normal and reverse faults, a washout, young cover, samples and old workings."""
+"""A mine with three seams, normal and reverse faults, a washout, a split, young cover, samples and old workings."""
 
 from __future__ import annotations
 
@@ -13,7 +13,11 @@ from graben.cli.demos.tables import ORIGIN, write_cutoffs, write_holes, write_ta
 
 MINE = Coalfield(
     size=(4000.0, 3000.0),
-    seams=(Seam("M2", 75, 2.2), Seam("M3", 20, 4.6), Seam("M5", -25, 3.0, washout=(1150, 2150, 420))),
+    seams=(
+        Seam("M2", 75, 2.2),
+        Seam("M3", 20, 4.6),
+        Seam("M5", -25, 3.0, washout=(1150, 2150, 420), split=(2200, 0.0015)),
+    ),
     faults=(
         Slip("F1", (900, 1250, 45), strike=20, length=1900, dip=62, throw=30),
         Slip("F2", (1600, 1500, 55), strike=195, length=3800, dip=58, throw=36),
@@ -61,6 +65,7 @@ density = 1.4
 
 [[units]]
 name = "M5"
+splits = ["M5a", "M5b"]       # it is logged under these names in the east
 density = 1.42
 
 [resources]
