@@ -12,11 +12,13 @@ import shapely
 from graben.analysis.audit.checks import audit
 from graben.analysis.audit.result import Support
 from graben.analysis.audit.subjects import AuditedHorizon, AuditedStack, AuditedUnit, Tolerance
+from graben.core.boreholes.holes import Boreholes
 from graben.core.observations import Picks
 from graben.io import inputs
 from graben.io.boreholes import read_boreholes
 from graben.io.job import Job
 from graben.modelling.horizons import Horizon
+from graben.workflow.geology import stack_rules
 from graben.workflow.horizons import project_area
 from graben.workflow.model import Model
 from graben_interfaces import FaultNetwork, Floats, Monitor
@@ -26,18 +28,18 @@ if TYPE_CHECKING:
     from graben.modelling.successions.unit import Unit
 
 
-def with_audit(job: Job, model: Model) -> Model:
+def with_audit(job: Job, model: Model, boreholes: Boreholes | None = None) -> Model:
     """Return the model with its audit, and with its volumes cut to `max_distance` if the project sets one.
 
     Failures and cautions also become warnings, so that a program that reads only those is not misled.
+    `boreholes` are the holes as they were read; without them, they are read again.
     """
     if not model.horizons and model.seams is None:
         return model
     settings = job.project.audit
     tolerance = Tolerance(settings.tolerance, settings.tolerance) if settings.tolerance else Tolerance()
-    # The files are read again, so that nothing that the fit did to its inputs can hide here. Their warnings are known.
-    quiet = replace(job, monitor=Monitor())
-    stack = _stack(quiet, model.seams) if model.seams else None
+    quiet = replace(job, monitor=Monitor())  # whatever is read again has given its warnings
+    stack = _stack(quiet, model.seams, boreholes) if model.seams else None
     result = audit(_horizons(quiet, model.horizons), stack, tolerance, settings.max_distance)
     for finding in result.of_severity("failure", "caution"):
         job.monitor.warn(finding.warning, "serious")
@@ -81,27 +83,32 @@ def _heights(network: FaultNetwork) -> Floats:
     return heights[np.isfinite(heights)]
 
 
-def _stack(job: Job, seams: SeamModel) -> AuditedStack:
+def _stack(job: Job, seams: SeamModel, boreholes: Boreholes | None) -> AuditedStack:
     units = tuple(_unit(job, unit) for unit in seams.units.values())
     settings = job.project.boreholes
     if settings is None:
         return AuditedStack(units, seams.area)
     return AuditedStack(
-        units, seams.area, read_boreholes(job), seams.ground, settings.fault_labels, settings.max_parting
+        units,
+        seams.area,
+        read_boreholes(job) if boreholes is None else boreholes,
+        ground=seams.ground,
+        fault_labels=settings.fault_labels,
+        max_parting=settings.max_parting,
+        bottom=stack_rules(job).bottom,
     )
 
 
 def _unit(job: Job, unit: Unit) -> AuditedUnit:
-    parent = getattr(unit, "parent", None)
     entry = next((entry for entry in job.project.units if entry.name == unit.name), None)
     if entry is None:  # a split that only its seam's entry names
-        return AuditedUnit(unit.name, unit.solid, unit.prisms, parent=parent)
+        return AuditedUnit(unit.name, unit.solid, unit.prisms, parent=unit.parent)
     return AuditedUnit(
         unit.name,
         unit.solid,
         unit.prisms,
         aliases=entry.aliases,
-        parent=parent,
+        parent=unit.parent,
         between=(entry.top, entry.base) if entry.top and entry.base else None,
         stated_holes=tuple(entry.holes),
         points=inputs.read_picks(job, entry.points) if entry.points else None,

@@ -29,10 +29,10 @@ def spoilt(monkeypatch):
     """Makes every build hand its audit a seam that lies 2 m too high."""
     audited = pipeline.with_audit
 
-    def with_audit(job, model):
+    def with_audit(job, model, *inputs):
         unit = model.seams.units["A"]
         raised = replace(unit, solid=replace(unit.solid, vertices=unit.solid.vertices + np.array([0, 0, 2])))
-        return audited(job, replace(model, seams=replace(model.seams, units={"A": raised})))
+        return audited(job, replace(model, seams=replace(model.seams, units={"A": raised})), *inputs)
 
     monkeypatch.setattr(pipeline, "with_audit", with_audit)
 
@@ -74,6 +74,14 @@ def test_an_excluded_hole_is_not_held_against_the_model(tmp_path):
         tmp_path, lambda x, y: seam(x + 900 * (x == y == 500), y), 'exclude = ["H12"]\n' + layer_cake.units("A")
     )
     assert graben.build(project).audit.verdict == "Audit passed. It drilled 24 holes again."
+
+
+def test_a_stated_bottom_may_cut_the_holes_short(tmp_path):
+    def beds(x, y):
+        return [("clay", 100, 90), ("chalk", 90, -999)]
+
+    keys = "[stack]\nbottom = 0\n" + layer_cake.units("clay", "chalk")
+    assert not graben.build(layer_cake.write(tmp_path, beds, keys, end=lambda x, y: 60 - x / 10)).audit.findings
 
 
 def test_a_distance_limit_leaves_the_far_share_out_of_the_volumes(tmp_path):

@@ -19,6 +19,7 @@ from graben.analysis.audit.piercing import in_group
 from graben.analysis.audit.probes import probe
 from graben.analysis.audit.result import Audit, Finding, LoggedBeds, Severity, Support, stacked
 from graben.analysis.audit.subjects import AuditedHorizon, AuditedStack, AuditedUnit, Tolerance
+from graben_interfaces import Floats
 
 _PRISMS_SAMPLED = 10_000
 
@@ -34,6 +35,7 @@ class _DrilledHoles:
     """The holes that say something within the area."""
     floored: set[str] = field(default_factory=set)
     """The units that some hole passes right through."""
+    stopped_short: dict[str, Floats] = field(default_factory=dict)
 
 
 def audit(
@@ -96,9 +98,10 @@ def _drill_holes(stack: AuditedStack, tolerance: Tolerance) -> _DrilledHoles:
     found = _DrilledHoles(beds=logs.beds())
     for unit in logged:
         demands = logs.demands(unit)
-        misfits, table = compare(unit, demands, drilling, tolerance)
-        found.misfits += misfits
-        found.tables.append(table)
+        comparison = compare(unit, demands, drilling, tolerance)
+        found.misfits += comparison.misfits
+        found.tables.append(comparison.table)
+        found.stopped_short[unit.name] = comparison.stopped_short
         found.checked.update(drilling.names[drilling.hole_at((demands.present | demands.absent).starts)].tolist())
         bases = demands.intercepts.ends
         left_to_drill = drilling.depths[drilling.hole_at(bases)] - drilling.depth_at(bases)
@@ -132,6 +135,7 @@ def _evidence(
                 points=np.vstack([beds.ends[own].reshape(-1, 3), given]),
                 count=len(np.unique(beds.hole[own])) + len(given),
                 stated_heights=unit.stated_heights,
+                lies_below=float(holes.stopped_short.get(unit.name, np.empty(0)).min(initial=np.inf)),
                 bottomless=unit.name not in holes.floored and not len(given),
             )
     return {name: one for name, one in evidence.items() if one.count}

@@ -32,6 +32,8 @@ class Evidence:
     count: int
     """How many picks or holes those are."""
     stated_heights: Floats
+    lies_below: float = np.inf
+    """The lowest end of a hole that stops short of the unit, which must dip under it."""
     bottomless: bool = False
     """Whether no hole shows the unit's floor, which is then the model's bottom."""
 
@@ -39,7 +41,7 @@ class Evidence:
     def height_range(self) -> tuple[float, float]:
         """The lowest and the highest elevation."""
         heights = np.r_[self.points[:, 2], self.stated_heights]
-        return float(heights.min()), float(heights.max())
+        return min(float(heights.min()), self.lies_below), float(heights.max())
 
     @cached_property
     def positions(self) -> Floats:

@@ -47,10 +47,19 @@ class Misfit:
     spot: Spot
 
 
-def compare(
-    unit: AuditedUnit, demands: Demands, drilling: Drilling, tolerance: Tolerance
-) -> tuple[list[Misfit], dict[str, Any]]:
-    """Return where a unit's solid disagrees with the logs, and its table of logged against modelled contacts."""
+@dataclass(frozen=True, eq=False)
+class Comparison:
+    """One unit's solid against all logs."""
+
+    misfits: list[Misfit]
+    table: dict[str, Any]
+    """Logged against modelled contacts."""
+    stopped_short: Floats
+    """The elevations of the ends of holes that lack the unit, and have it just ahead in the model."""
+
+
+def compare(unit: AuditedUnit, demands: Demands, drilling: Drilling, tolerance: Tolerance) -> Comparison:
+    """Return where a unit's solid disagrees with the logs."""
     crossings = drilling.crossings(unit.solid)
     modelled = drilling.inside(crossings)
     edges = np.unique((modelled | demands.present | demands.absent).edges)
@@ -64,7 +73,11 @@ def compare(
         found = runs(edges, wrong)
         found = found[found.ends - found.starts > tolerance.noticed]
         misfits += _graded(unit, found, crossings, drilling, tolerance, logged=logged)
-    return misfits, _table(unit.name, demands, crossings, misfits, drilling)
+    ends = drilling.drilled.ends
+    ahead = crossings.line[crossings.position > ends[crossings.line]]
+    short = np.setdiff1d(ahead, drilling.hole_at(demands.intercepts.starts))
+    table = _table(unit.name, demands, crossings, misfits, drilling)
+    return Comparison(misfits, table, drilling.position_at(ends[short])[:, 2])
 
 
 def log_findings(misfits: Sequence[Misfit]) -> Iterator[Finding]:

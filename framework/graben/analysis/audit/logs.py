@@ -8,9 +8,9 @@ import numpy as np
 
 from graben.analysis.audit.drilling import Drilling, Stretches, runs
 from graben.analysis.audit.result import LoggedBeds
-from graben.analysis.audit.subjects import AuditedStack, AuditedUnit
+from graben.analysis.audit.subjects import LOG_PRECISION, AuditedStack, AuditedUnit
 from graben.core.boreholes.holes import plain_name
-from graben_interfaces import Bools
+from graben_interfaces import Bools, Mesh
 
 _OTHER_ROCK, _SAYS_NOTHING = -1, -2  # a row's unit, where it is none of the project's
 
@@ -58,6 +58,8 @@ class Logs:
         merged = self._rows_of(stack.ancestors(unit.name))
         partings = self._partings(own | merged, splits=self._rows_of(stack.descendants(unit.name)))
         silent = self._silent | partings | self._rows[merged] | self._drilling.drilled[self._stated(unit)]
+        if stack.bottom is not None and unit.solid.vertices[:, 2].min(initial=np.inf) > stack.bottom - LOG_PRECISION:
+            silent |= self._below(stack.bottom)
 
         edges = np.unique((self._rows | self._barren | silent).edges)
         middles = (edges[:-1] + edges[1:]) / 2
@@ -110,6 +112,12 @@ class Logs:
         lengths = np.bincount(self._hole, (self._rows.ends - self._rows.starts) * seam)
         widest = np.maximum(self._stack.max_parting, lengths[self._hole[upper]])
         return gaps[joined & (widths > 0) & (widths <= widest + 1e-6)]
+
+    def _below(self, level: float) -> Stretches:
+        """Return the stretches of the holes under an elevation."""
+        west, south, east, north = self._stack.area.bounds
+        corners = np.array([(west, south, level), (east, south, level), (east, north, level), (west, north, level)])
+        return self._drilling.inside(self._drilling.crossings(Mesh(corners, np.array([[0, 1, 2], [0, 2, 3]]))))
 
     def _above_ground(self) -> Stretches:
         """Return the stretches over the topography, which cuts off every unit whatever a log says."""

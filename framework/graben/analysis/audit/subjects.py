@@ -63,6 +63,8 @@ class AuditedStack:
     ground: Mesh | None = None
     fault_labels: tuple[str, ...] = ()
     max_parting: float = 0.0
+    bottom: float | None = None
+    """The elevation at which the project ends a unit that has no floor."""
 
     def ancestors(self, name: str) -> set[str]:
         """Return the seams that hold this unit as a split, or as a split of a split."""

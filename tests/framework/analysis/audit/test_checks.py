@@ -212,6 +212,11 @@ def test_a_surface_that_strays_in_height(at, severity):
     assert place(result.findings[0].spots[0]) == at
 
 
+def test_a_seam_may_dip_under_a_hole_that_stops_short_of_it():
+    dipping = slab("A", bump(50, -9), bump(46, -9))
+    assert not audit([], stack([dipping], holes([*LOG[:2], (54, 60, "rock")], H12=[(0, 58, "rock")]))).findings
+
+
 def test_a_floor_that_no_hole_reaches_may_lie_deep():
     deep = slab("rock", 50, -500)
     assert not audit([], stack([deep], holes([(0, 50, "soil"), (50, 60, "rock")]))).findings
