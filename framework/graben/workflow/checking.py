@@ -13,6 +13,7 @@ import shapely
 
 from graben.core.area import Area
 from graben.core.messages import explain
+from graben.core.observations import FaultLine
 from graben.core.plugins.registry import Registry
 from graben.io import inputs
 from graben.io.boreholes import Boreholes, read_boreholes
@@ -30,7 +31,7 @@ from graben.io.project.schema import HorizonSettings, Project
 from graben.io.project.sources import Source
 from graben.modelling.horizons.method import resolve_method
 from graben.modelling.horizons.recipe import HorizonInputs, choose_triangulator, prepare_horizon
-from graben.structure.faults import build_network
+from graben.structure.faults import build_network, resolve_fault_types
 from graben.structure.faults.settings import check_fault_names
 from graben.workflow.geology import read_geology
 from graben.workflow.horizons import horizon_method, project_area
@@ -148,12 +149,21 @@ def _check_job(job: Job, findings: Findings) -> None:
     area: Area | None = findings.attempt(project_area, job, positions) if positions else None
     if area and aligned:
         for name, lines in unit_lines.items():
-            monitor = job.monitor.about(f"unit {name}")
-            findings.attempt(build_network, lines, project.faults, area.polygon, area.spacing, None, monitor)
-        for observed, method in zip(horizons, methods, strict=True):
+            findings.attempt(_check_unit_faults, job, name, lines, area)
+        for entry, observed, method in zip(project.horizons, horizons, methods, strict=True):
             if observed and method:
-                monitor = job.monitor.about(f"horizon {observed.name}")
-                findings.attempt(prepare_horizon, observed, area, method, project.faults, monitor)
+                findings.attempt(_check_horizon, job, entry, observed, area)
+
+
+def _check_unit_faults(job: Job, unit: str, lines: Sequence[FaultLine], area: Area) -> None:
+    lines, settings = resolve_fault_types(lines, job.project.faults, job.registry)
+    build_network(lines, settings, area.polygon, area.spacing, None, job.monitor.about(f"unit {unit}"))
+
+
+def _check_horizon(job: Job, entry: HorizonSettings, observed: HorizonInputs, area: Area) -> None:
+    lines, settings = resolve_fault_types(observed.fault_lines, job.project.faults, job.registry)
+    method, monitor = horizon_method(job, entry, settings), job.monitor.about(f"horizon {observed.name}")
+    prepare_horizon(replace(observed, fault_lines=lines), area, method, settings, monitor)
 
 
 def _read(read: Callable[[Job, Source], T], job: Job, source: Source | None, findings: Findings) -> T | None:
