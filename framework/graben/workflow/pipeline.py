@@ -65,7 +65,7 @@ def _model(job: Job, folder: Path | None) -> Model:
         from graben.workflow.voxels.build import build_voxels
 
         model = replace(model, voxels=build_voxels(job, folder))
-    return with_audit(job, model)
+    return with_audit(job, model, structure.boreholes)
 
 
 def _products(job: Job, model: Model, folder: Path) -> Iterator[Product]:

@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import shapely
 
+from graben.core.boreholes.holes import Boreholes
 from graben.io import inputs
 from graben.io.job import Job
 from graben.modelling.horizons.horizon import Horizon
@@ -33,6 +34,7 @@ class Structure:
     horizons: dict[str, Horizon]
     seams: SeamModel | None = None
     fit: StructuralModel | None = None
+    boreholes: Boreholes | None = None
 
 
 def build_structure(job: Job) -> Structure:
@@ -69,7 +71,7 @@ def build_structure(job: Job) -> Structure:
         },
         polygons=polygons,
     )
-    return Structure(horizons, seams, model)
+    return Structure(horizons, seams, model, geology.boreholes)
 
 
 def _horizons_alone(job: Job, geology: Geology) -> dict[str, Horizon]:
