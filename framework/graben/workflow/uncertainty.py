@@ -2,74 +2,59 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 
-import numpy as np
 import shapely
 
 from graben.analysis.uncertainty.context import AssessmentContext
 from graben.analysis.uncertainty.fits import Fits
-from graben.analysis.uncertainty.ranges import volume_ranges
+from graben.analysis.uncertainty.maps import map_of_horizon, map_of_joint_horizon, maps_of_unit
+from graben.analysis.uncertainty.ranges import VolumeSimulation
 from graben.analysis.uncertainty.result import DeviationMap, Uncertainty, VolumeRange
-from graben.analysis.validation.subjects import ElevationSubject, Subject
+from graben.analysis.validation.parts import parts_of
+from graben.analysis.validation.subjects import ElevationSubject
 from graben.io.job import Job
-from graben.modelling.horizons import Horizon
-from graben.modelling.horizons.assignment import assign_walls
-from graben.modelling.successions.model import SeamModel
-from graben.modelling.successions.stack import Bounds
-from graben.modelling.successions.unit import Unit
-from graben.structure.faults import Stacking
-from graben.workflow.validation.gathering import choose_error_model, find_subjects
-from graben_interfaces import Floats, Mesh, Sites
+from graben.workflow.geology import read_geology
+from graben.workflow.horizons import horizon_method
+from graben.workflow.seams import Structure
+from graben.workflow.stack import joint_horizons
+from graben.workflow.validation.gathering import choose_error_model
+from graben_interfaces import Monitor
 
 
-def assess(job: Job, horizons: Mapping[str, Horizon], seams: SeamModel | None) -> Uncertainty | None:
-    """None unless the project asks for it. The seams are those of this build, with their fits."""
-    settings, stack = job.project.uncertainty, seams.fits if seams else None
+def assess(job: Job, structure: Structure) -> Uncertainty | None:
+    """The maps of standard deviation and the ranges of volume; None unless the project asks for them."""
+    settings, model, seams = job.project.uncertainty, structure.fit, structure.seams
     if settings is None:
         return None
+    alone = _horizons_alone(job, structure)
     context = AssessmentContext(choose_error_model(job), job.executor, job.monitor)
-    fits = Fits(context, find_subjects(job, horizons, stack))
-    maps: list[DeviationMap] = []
+    fits = Fits(context, parts_of(model, alone) if model else {})
+    maps: list[DeviationMap | None] = []
     volumes: list[VolumeRange] = []
-    for horizon in horizons.values() if settings.maps else ():
-        maps += _map(fits, horizon.name, "elevation", horizon.mesh, [fits.subjects[horizon.data]])
-    if seams and stack:
+    for name, horizon in structure.horizons.items() if settings.maps else ():
+        if name in alone:
+            maps.append(map_of_horizon(horizon, alone[name], fits))
+        elif model:
+            maps.append(map_of_joint_horizon(horizon, model, fits))
+    if model and seams:
         regions: dict[str | None, shapely.Geometry] = {None: seams.area}
         regions.update((name, _common(polygon, seams.area)) for name, polygon in seams.polygons.items())
-        for bounds in stack.units:
-            if settings.maps:
-                maps += _unit_maps(fits, seams.units[bounds.name], bounds)
-            if settings.realizations:
-                volumes += volume_ranges(
-                    seams.units[bounds.name], bounds, fits, regions, settings.realizations, settings.seed
-                )
-    return Uncertainty(tuple(maps), tuple(volumes))
+        simulation = VolumeSimulation(model, seams.units, fits, regions, settings.realizations, settings.seed)
+        for unit in seams.units.values():
+            maps += maps_of_unit(unit, simulation.beds_of(unit), model, fits) if settings.maps else []
+            volumes += simulation.ranges(unit) if settings.realizations else []
+    return Uncertainty(tuple(filter(None, maps)), tuple(volumes))
 
 
-def _unit_maps(fits: Fits, unit: Unit, bounds: Bounds) -> Iterator[DeviationMap]:
-    if not unit.volume:
-        return
-    if bounds.log:  # the floor of a zone is a horizon, which has its own map
-        mesh, floor = unit.floor, bounds.floor
-        yield from _map(fits, unit.name, "floor", mesh, fits.of_level(floor), floor.rise(mesh.vertices[:, :2]))
-    yield from _map(fits, unit.name, "thickness", unit.isopach()[0], fits.of_thickness(bounds))
-
-
-def _map(
-    fits: Fits, name: str, quantity: str, mesh: Mesh, subjects: Sequence[Subject], rise: Floats | float = 0.0
-) -> Iterator[DeviationMap]:
-    """Nothing if there are too few holes. rise: of the mesh above the surface that was fitted."""
-    if not len(mesh.triangles) or not (sources := fits.calibrated(subjects)):
-        return
-    xyz, variance = np.c_[mesh.vertices[:, :2], mesh.vertices[:, 2] - rise], np.zeros(len(mesh.vertices))
-    for source in sources:
-        sites = Sites.plain(xyz[:, :2])
-        if isinstance(source.subject, ElevationSubject):
-            sites = assign_walls(Stacking(source.subject.data.network), xyz, source.surface).sites
-        variance += source.deviation(sites, fits.context.about(name)) ** 2
-    calibrations = {source.subject.title: source.calibration for source in sources}
-    yield DeviationMap(name, quantity, mesh, np.sqrt(variance), calibrations)
+def _horizons_alone(job: Job, structure: Structure) -> dict[str, ElevationSubject]:
+    entries = [entry for entry in job.project.horizons if entry.name not in joint_horizons(job)]
+    # Fault types bring settings of their own, which only the fault files tell. Their warnings have been given.
+    settings = read_geology(replace(job, monitor=Monitor())).fault_settings if any(e.faults for e in entries) else None
+    return {
+        e.name: ElevationSubject.of_horizon(e.name, structure.horizons[e.name].data, horizon_method(job, e, settings))
+        for e in entries
+    }
 
 
 def _common(polygon: shapely.Geometry, area: shapely.Geometry) -> shapely.Geometry:

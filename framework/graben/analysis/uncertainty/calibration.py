@@ -95,7 +95,11 @@ def calibrate(subject: Subject, context: AssessmentContext) -> Calibrated | None
 
     Every fold is fitted anew, since a short cut gives errors but not the variances that go with them.
     """
-    xy, holes, informative = subject.picks.sites.xy, folds.number_holes([subject])[0], subject.informative()
+    xy, holes, informative = (
+        subject.picks.sites.xy,
+        folds.number_holes([subject.named_positions])[0],
+        subject.informative(),
+    )
     count = len(np.unique(holes[informative]))
     if count < FEWEST_HOLES:
         return None

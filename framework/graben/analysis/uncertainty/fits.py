@@ -9,9 +9,7 @@ from graben.analysis.uncertainty.calibration import FEWEST_HOLES, Calibrated, ca
 from graben.analysis.uncertainty.context import AssessmentContext
 from graben.analysis.uncertainty.zones import zone_subjects
 from graben.analysis.validation.subjects import Subject
-from graben.modelling.horizons.fitting import HorizonData
-from graben.modelling.successions.levels import Level
-from graben.modelling.successions.stack import Bounds
+from graben.modelling.successions.levels import Level, Structure
 from graben.modelling.successions.thickness import Thickness
 
 
@@ -20,23 +18,21 @@ class Fits:
     """Each `of_...` gives the independent sources of error in one quantity."""
 
     context: AssessmentContext
-    subjects: Mapping[HorizonData | Thickness, Subject]
+    parts: Mapping[Structure | Thickness, Subject]
     _zones: dict[tuple[Level, Level], list[Subject]] = field(default_factory=dict)
     _calibrated: dict[Subject, Calibrated | None] = field(default_factory=dict)
 
     def of_level(self, level: Level) -> list[Subject]:
-        return [self.subjects[level.anchor.fitted.data], *(self.subjects[layer] for _, layer in level.layers)]
+        """Its structure, and the thicknesses between that and the level."""
+        return [self.parts[part] for part in (level.root.structure, *level.layers) if part]
 
-    def of_thickness(self, bounds: Bounds) -> list[Subject]:
-        roof, floor, thickness = bounds.roof, bounds.floor, bounds.thickness
-        if thickness and (roof.anchor is floor.anchor or thickness.samples.barren.any()):
-            return [self.subjects[thickness]]
-        return self.of_zone(bounds.name, roof, floor)
-
-    def of_zone(self, name: str, roof: Level, floor: Level) -> list[Subject]:
+    def of_thickness(self, name: str, roof: Level, floor: Level) -> list[Subject]:
+        """The thicknesses between two levels that share a structure, or else the difference of their structures."""
+        if roof.root is floor.root:
+            return [self.parts[part] for part in self.parts if (part in roof.layers) != (part in floor.layers)]
         if (roof, floor) not in self._zones:
-            fitted = self.of_level(roof)[0], self.of_level(floor)[0]
-            self._zones[roof, floor] = zone_subjects(name, (roof, floor), fitted)
+            fitted = {level: self.parts[level.root.structure] for level in (roof, floor) if level.root.structure}
+            self._zones[roof, floor] = zone_subjects(name, roof, floor, fitted)
         return self._zones[roof, floor]
 
     def calibrated(self, subjects: Sequence[Subject]) -> list[Calibrated]:

@@ -4,19 +4,21 @@ from __future__ import annotations
 
 import zlib
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import shapely
 
+from graben.analysis.uncertainty.calibration import Calibrated
 from graben.analysis.uncertainty.fits import Fits
 from graben.analysis.uncertainty.nodes import spread_nodes
 from graben.analysis.uncertainty.result import VolumeRange
 from graben.analysis.uncertainty.volumes import Columns, simulate_changes
-from graben.analysis.uncertainty.zones import between
-from graben.analysis.validation.subjects import Subject, ThicknessSubject
-from graben.modelling.successions.levels import Level, lowest_of
-from graben.modelling.successions.stack import Bounds
+from graben.analysis.uncertainty.zones import thickness_between
+from graben.analysis.validation.parts import roof_of
+from graben.modelling.successions.levels import Level
+from graben.modelling.successions.structural import StructuralModel
+from graben.modelling.successions.thrust_sheets import BASE
 from graben.modelling.successions.unit import Unit
 from graben.structure.faults import sites_at
 from graben_interfaces import Floats, Sites
@@ -26,63 +28,105 @@ _NODES_PER_POLYGON = (40, 400)
 _STEP = 0.1  # metres, over which dip is measured
 
 
-def volume_ranges(
-    unit: Unit, bounds: Bounds, fits: Fits, regions: Mapping[str | None, shapely.Geometry], realizations: int, seed: int
-) -> list[VolumeRange]:
-    """regions: the area under None, then each polygon's part of it. Empty if there are too few holes."""
-    own = fits.calibrated(fits.of_thickness(bounds))
-    if not own:
-        return []
-    rows = [row for row in unit.reserves if row.block is None]
-    cutoffs, names = sorted({row.min_thickness_m for row in rows}), list(regions)
-    holes = min(len(source.subject.picks) for source in own)
-    columns, sites = _columns(bounds, own[0].subject, list(regions.values()), holes, cutoffs)
+@dataclass(eq=False)
+class VolumeSimulation:
+    """Simulates each bed once, for itself and for the seams that it is a split of.
 
-    # The unit is as thick as the least of its own thickness and the room under each surface that erodes it.
-    eroding = [level for level in bounds.erosion if level is not bounds.roof]
-    floor = bounds.floor.elevations(sites) if eroding else 0.0
-    heights = np.array([columns.thickness, *(lowest_of([level], sites.xy) - floor for level in eroding)])
-    limits = [np.delete(heights, k, axis=0).min(axis=0, initial=np.inf) for k in range(len(heights))]
-    work = [(source, replace(columns, limit=limits[0])) for source in own]
-    for level, room, limit in zip(eroding, heights[1:], limits[1:], strict=True):
-        if ((room < limit) & (limit > 0)).any():
-            modelled = between((level, bounds.floor), columns.nodes)
-            under = replace(columns, modelled=modelled, thickness=room, limit=limit)
-            sources = fits.calibrated(fits.of_zone(f"{level.name} to {bounds.floor.name}", level, bounds.floor))
-            if not sources:
-                return []
-            work += [(source, under) for source in sources]
+    Attributes
+    ----------
+    regions
+        The model's area under None, then each polygon's part of it.
+    """
 
-    # Each unit has its own random numbers, so that adding one leaves the ranges of the others alone.
-    seeds = np.random.SeedSequence([seed, zlib.crc32(unit.name.encode())]).spawn(len(work))
-    context, changes = fits.context.about(f"unit {unit.name}"), np.zeros(1)
-    for (source, part), own_seed in zip(work, seeds, strict=True):
-        changes = changes + simulate_changes(source, part, realizations, own_seed, context)
-    ranges = []
-    for row in rows:
-        volumes = np.maximum(row.volume_m3 + changes[cutoffs.index(row.min_thickness_m), names.index(row.polygon)], 0)
-        ranges.append(VolumeRange(unit.name, row.polygon, row.min_thickness_m, row.volume_m3, volumes, unit.density))
-    return ranges
+    model: StructuralModel
+    units: Mapping[str, Unit]
+    fits: Fits
+    regions: Mapping[str | None, shapely.Geometry]
+    realizations: int
+    seed: int
+    _changes: dict[str, Floats | None] = field(default_factory=dict)
 
+    def ranges(self, unit: Unit) -> list[VolumeRange]:
+        """Empty if there are too few holes."""
+        beds = self.beds_of(unit)
+        for bed in beds:
+            if bed not in self._changes:
+                self._changes[bed] = self._simulate(bed)
+        changes = {bed: found for bed in beds if (found := self._changes[bed]) is not None}
+        if len(changes) < len(beds):
+            return []
+        ranges = []
+        for row in (row for row in unit.reserves if row.block is None):
+            region, cutoff = list(self.regions).index(row.polygon), row.min_thickness_m
+            change = sum(changes[bed][self._cutoffs(bed).index(cutoff), region] for bed in beds)
+            volumes = np.maximum(row.volume_m3 + change, 0)
+            ranges.append(VolumeRange(unit.name, row.polygon, cutoff, row.volume_m3, volumes, unit.density))
+        return ranges
 
-def _columns(
-    bounds: Bounds, subject: Subject, regions: Sequence[shapely.Geometry], holes: int, cutoffs: Sequence[float]
-) -> tuple[Columns, Sites]:
-    """None in the gap of a fault, and one per sheet in an overlap."""
-    parts = _nodes(regions, holes)
-    counts = np.array([len(part) for part in parts])
-    nodes = np.vstack(parts)
-    sites, node = sites_at(bounds.floor.network, nodes)
-    region = np.repeat(np.arange(len(parts)), counts)[node]
-    if isinstance(subject, ThicknessSubject) and bounds.thickness:
-        modelled = bounds.thickness.at(Sites.plain(nodes))
-    else:
-        modelled = between((bounds.roof, bounds.floor), nodes)
-    area, unlimited = shapely.area(regions)[region] / counts[region], np.full(len(node), np.inf)
-    stretch = _stretch(bounds.floor, sites) if any(cutoffs) else np.ones(len(node))
-    return Columns(
-        nodes, modelled, node, region, area, modelled[node], unlimited, stretch, tuple(cutoffs), len(regions)
-    ), sites
+    def beds_of(self, unit: Unit) -> list[str]:
+        """The unit itself, or its splits from the top down."""
+        return [bed.name for bed in self.model.column.beds if unit.name in self._lineage(bed.name)]
+
+    def _lineage(self, name: str) -> list[str]:
+        """A unit, and the seams that it is a split of."""
+        parent = self.units[name].parent
+        return [name, *(self._lineage(parent) if parent else ())]
+
+    def _cutoffs(self, bed: str) -> list[float]:
+        return sorted({row.min_thickness_m for name in self._lineage(bed) for row in self.units[name].reserves})
+
+    def _simulate(self, name: str) -> Floats | None:
+        """Simulated minus built volume, (cut-offs, regions, realizations)."""
+        if not (work := self._sources_of_error(name)):
+            return None
+        # Each unit has its own random numbers, so that adding one leaves the ranges of the others alone.
+        seeds = np.random.SeedSequence([self.seed, zlib.crc32(name.encode())]).spawn(len(work))
+        context = self.fits.context.about(f"unit {name}")
+        changes = [
+            simulate_changes(source, columns, self.realizations, seed, context)
+            for (source, columns), seed in zip(work, seeds, strict=True)
+        ]
+        return np.sum(changes, axis=0)
+
+    def _sources_of_error(self, name: str) -> list[tuple[Calibrated, Columns]]:
+        """A bed is as thick as the least of its own thickness and the room under each surface that erodes it."""
+        column, levels, fits = self.model.column, self.model.surfaces.levels[BASE], self.fits
+        bed = column.bed[name]
+        roof, floor = levels[roof_of(self.model, bed)], levels[bed.floor]
+        if not (own := fits.calibrated(fits.of_thickness(name, roof, floor))):
+            return []
+        columns = self._columns(name, roof, floor, holes=min(len(source.subject.picks) for source in own))
+        eroding = [levels[s] for s in column.successions[bed.succession].ceilings if levels[s] is not roof]
+        sites = Sites.plain(columns.nodes)
+        rooms = [(level.at(sites) - floor.at(sites))[columns.node] for level in eroding]
+        heights = np.array([columns.thickness, *rooms])
+        limits = [np.delete(heights, k, axis=0).min(axis=0, initial=np.inf) for k in range(len(heights))]
+        work = [(source, replace(columns, limit=limits[0])) for source in own]
+        for level, room, limit in zip(eroding, rooms, limits[1:], strict=True):
+            if ((room < limit) & (limit > 0)).any():
+                if not (sources := fits.calibrated(fits.of_thickness(f"{level.name} to {floor.name}", level, floor))):
+                    return []
+                work += [(source, replace(columns, thickness=room, limit=limit)) for source in sources]
+        return work
+
+    def _columns(self, name: str, roof: Level, floor: Level, holes: int) -> Columns:
+        """None in the gap of a fault, and one per sheet in an overlap."""
+        regions, cutoffs = list(self.regions.values()), self._cutoffs(name)
+        parts = _nodes(regions, holes)
+        counts, nodes = np.array([len(part) for part in parts]), np.vstack(parts)
+        node = sites_at(self.units[name].network, nodes)[1]
+        region = np.repeat(np.arange(len(parts)), counts)[node]
+        return Columns(
+            nodes,
+            node,
+            region,
+            area=shapely.area(regions)[region] / counts[region],
+            thickness=thickness_between(roof, floor, nodes)[node],
+            limit=np.full(len(node), np.inf),
+            stretch=_stretch(floor, nodes)[node] if any(cutoffs) else np.ones(len(node)),
+            cutoffs=tuple(cutoffs),
+            regions=len(regions),
+        )
 
 
 def _nodes(regions: Sequence[shapely.Geometry], holes: int) -> list[Floats]:
@@ -97,6 +141,7 @@ def _nodes(regions: Sequence[shapely.Geometry], holes: int) -> list[Floats]:
     ]
 
 
-def _stretch(floor: Level, sites: Sites) -> Floats:
-    east, north, here = (floor.elevations(replace(sites, xy=sites.xy + step)) for step in _STEP * np.eye(3, 2))
+def _stretch(floor: Level, xy: Floats) -> Floats:
+    """Vertical over true thickness."""
+    east, north, here = (floor.at(Sites.plain(xy + step)) for step in _STEP * np.eye(3, 2))
     return np.sqrt(1 + ((east - here) ** 2 + (north - here) ** 2) / _STEP**2)

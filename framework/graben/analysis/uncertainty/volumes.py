@@ -22,14 +22,20 @@ _BATCH_SIZES = (5, 100)
 class Columns:
     """Verticals through the unit, one per node and sheet, and the volumes that are wanted of them.
 
-    nodes: (n, 2). modelled: at each, the thickness whose error is simulated; negative where it has pinched out.
-    node, region: per column, its node and which of the `regions` it lies in. area: the square metres it stands for.
-    thickness: the same per column. limit: what the unit cannot exceed there, such as the room under an unconformity.
-    stretch: vertical over true thickness. cutoffs: true thicknesses.
+    Attributes
+    ----------
+    nodes
+        (n, 2) positions in plan.
+    node, region, area
+        Per column its node, which of the `regions` it lies in, and the square metres that it stands for.
+    thickness, limit
+        Per column the thickness whose error is simulated, negative where it has pinched out; and what the unit cannot
+        exceed there, such as the room under an unconformity.
+    stretch, cutoffs
+        Per column the vertical over the true thickness; and the least true thicknesses that count.
     """
 
     nodes: Floats
-    modelled: Floats
     node: Ints
     region: Ints
     area: Floats
@@ -51,7 +57,7 @@ def simulate_changes(
     source: Calibrated, columns: Columns, realizations: int, seed: np.random.SeedSequence, context: AssessmentContext
 ) -> Floats:
     """Simulated minus built volume, (cut-offs, regions, realizations)."""
-    field = context.error_model.fit(error_task(source, columns.nodes, columns.modelled))
+    field = context.error_model.fit(error_task(source, columns.nodes))
     size = int(np.clip(realizations // _BATCHES, *_BATCH_SIZES))
     counts = [min(size, realizations - start) for start in range(0, realizations, size)]
     batches = list(zip(counts, seed.spawn(len(counts)), strict=True))

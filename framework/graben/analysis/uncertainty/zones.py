@@ -1,21 +1,26 @@
-"""The thickness between two surfaces that were fitted apart."""
+"""The thickness between two surfaces that have structures of their own."""
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
+import shapely
 from scipy.spatial import KDTree
 
 from graben.analysis.validation.folds import number_holes
+from graben.analysis.validation.parts import layer_between
 from graben.analysis.validation.subjects import Subject
 from graben.modelling.successions.levels import Level
 from graben_interfaces import Bools, Floats, Ints, Samples, Sites, Surface
 
+_PROBES = 200  # positions from which a zone's usual thickness is taken
+
 
 @dataclass(frozen=True, eq=False)
 class Side:
-    """A roof or a floor. subject, surface: those of the fit that it rests on. holes: the hole of each pick."""
+    """A roof or a floor, with the subject and the fit of the structure that it rests on, and each pick's hole."""
 
     level: Level
     subject: Subject
@@ -25,15 +30,21 @@ class Side:
 
 @dataclass(frozen=True, eq=False)
 class Difference(Surface):
-    """Roof minus floor. It holds only clear of the faults."""
+    """Roof minus floor, with other fits in the place of their structures. It holds only clear of the faults."""
 
-    levels: tuple[Level, ...]
-    surfaces: tuple[Surface, ...]
+    roof: Level
+    floor: Level
+    structures: Mapping[Level, Surface]
 
     def predict(self, sites: Sites) -> Floats:
-        plain, sides = Sites.plain(sites.xy), zip(self.levels, self.surfaces, strict=True)
-        roof, floor = (surface.predict(plain) + level.rise(sites.xy) for level, surface in sides)
-        return roof - floor
+        plain = Sites.plain(sites.xy)
+        return self._elevations(self.roof, plain) - self._elevations(self.floor, plain)
+
+    def _elevations(self, level: Level, sites: Sites) -> Floats:
+        if level not in self.structures:
+            return level.at(sites)
+        z = self.structures[level].predict(sites)
+        return level.at(sites, memo={level.root: (z, z)})
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,6 +53,8 @@ class ZoneSubject(Subject):
 
     quantity = "thickness"
 
+    roof: Level
+    floor: Level
     sides: tuple[Side, ...]
     numbers: Ints
 
@@ -49,49 +62,65 @@ class ZoneSubject(Subject):
         return np.empty((0, 2))
 
     def fit(self, kept: Bools) -> Surface:
-        return _without(self.sides, self.numbers[~kept])
+        structures = {}
+        for side in self.sides:
+            rows = ~np.isin(side.holes, self.numbers[~kept])
+            structures[side.level] = side.surface if rows.all() else side.subject.fit(rows)
+        return Difference(self.roof, self.floor, structures)
 
 
-def zone_subjects(name: str, levels: tuple[Level, Level], subjects: tuple[Subject, Subject]) -> list[Subject]:
+def zone_subjects(name: str, roof: Level, floor: Level, fitted: Mapping[Level, Subject]) -> list[Subject]:
     """The independent sources of error in the thickness between a roof and a floor.
 
     Two surfaces through the same holes err alike, so there is one source. Otherwise each is its own.
+
+    Parameters
+    ----------
+    fitted
+        The subject of each level's structure. The model's bottom has none.
     """
-    holes = number_holes(subjects)
+    if lacking := [subject for subject in fitted.values() if not len(subject.picks)]:
+        return lacking  # nothing tells how large the errors are
+    holes = number_holes([subject.named_positions for subject in fitted.values()])
     sides = tuple(
         Side(level, subject, own, subject.fit(np.ones(len(own), bool)))
-        for level, subject, own in zip(levels, subjects, holes, strict=True)
+        for (level, subject), own in zip(fitted.items(), holes, strict=True)
     )
-    sparser, denser = sorted(sides, key=lambda side: len(side.holes))
-    shared = 2 * np.isin(sparser.holes, denser.holes).sum() >= len(sparser.holes)
-    return [_at_picks(name, side, sides) for side in ((sparser,) if shared else sides)]
+    sparser = min(sides, key=lambda side: len(side.holes))
+    shared = len(sides) == 1 or 2 * np.isin(*sorted(holes, key=len)).sum() >= len(sparser.holes)
+    whole, subjects = Difference(roof, floor, {side.level: side.surface for side in sides}), list[Subject]()
+    for side in (sparser,) if shared else sides:
+        xy = side.subject.picks.sites.xy
+        clear = _clear_of_faults(roof, floor, xy)
+        sites, numbers = Sites.plain(xy[clear]), side.holes[clear]
+        picks = Samples(sites, whole.predict(sites) if len(sites) else np.zeros(0))
+        names = numbers.astype(str).tolist()
+        subjects.append(ZoneSubject(name, side.subject.method, picks, names, roof, floor, sides, numbers))
+    return subjects
 
 
-def between(levels: tuple[Level, Level], xy: Floats) -> Floats:
-    """Roof minus floor. Across a fault that would be a throw, so there the nearest undisturbed value stands in."""
-    clear = _clear_of_faults(levels, xy)
-    known = xy[clear] if clear.any() else xy
-    return _apart(levels, known)[KDTree(known).query(xy)[1]]
+def thickness_between(roof: Level, floor: Level, xy: Floats) -> Floats:
+    """Roof minus floor, negative where the layer pinches out."""
+    if layer := layer_between(roof, floor):
+        return layer.at(Sites.plain(xy))
+    return _apart(roof, floor, xy)[nearest_clear_of_faults(roof, floor, xy)]
 
 
-def _clear_of_faults(levels: tuple[Level, ...], xy: Floats) -> Bools:
-    usual = float(np.median(_apart(levels, xy[:: len(xy) // 200 + 1]))) if len(xy) else 0.0
-    return np.logical_and.reduce([level.clear_of_faults(xy, usual) for level in levels])
+def nearest_clear_of_faults(roof: Level, floor: Level, xy: Floats) -> Ints:
+    """Per position the row of one that stands in for it, since across a fault roof minus floor would be a throw."""
+    rows = np.flatnonzero(_clear_of_faults(roof, floor, xy))
+    return rows[KDTree(xy[rows]).query(xy)[1]] if len(rows) else np.arange(len(xy))
 
 
-def _apart(levels: tuple[Level, ...], xy: Floats) -> Floats:
-    return levels[0].elevations(Sites.plain(xy)) - levels[1].elevations(Sites.plain(xy))
+def _clear_of_faults(roof: Level, floor: Level, xy: Floats) -> Bools:
+    """Farther from each fault than it moves in plan between the two levels, if it dips at 45 degrees or more."""
+    usual = abs(float(np.median(_apart(roof, floor, xy[:: len(xy) // _PROBES + 1]))))
+    clear, points = np.ones(len(xy), bool), shapely.points(xy)
+    for structure in filter(None, (roof.root.structure, floor.root.structure)):
+        for fault in structure.walls.network:
+            clear &= ~shapely.dwithin(shapely.LineString(fault.trace), points, fault.heave.max() / 2 + usual)
+    return clear
 
 
-def _at_picks(name: str, side: Side, sides: tuple[Side, ...]) -> Subject:
-    xy = side.subject.picks.sites.xy
-    clear = _clear_of_faults(tuple(one.level for one in sides), xy)
-    sites, numbers = Sites.plain(xy[clear]), side.holes[clear]
-    picks = Samples(sites, _without(sides, numbers[:0]).predict(sites) if len(sites) else np.zeros(0))
-    return ZoneSubject(name, side.subject.method, picks, numbers.astype(str).tolist(), sides, numbers)
-
-
-def _without(sides: tuple[Side, ...], holes: Ints) -> Surface:
-    kept = [~np.isin(side.holes, holes) for side in sides]
-    surfaces = (side.surface if rows.all() else side.subject.fit(rows) for side, rows in zip(sides, kept, strict=True))
-    return Difference(tuple(side.level for side in sides), tuple(surfaces))
+def _apart(roof: Level, floor: Level, xy: Floats) -> Floats:
+    return roof.at(Sites.plain(xy)) - floor.at(Sites.plain(xy))

@@ -7,7 +7,6 @@ from collections.abc import Sequence
 import numpy as np
 from scipy.spatial import KDTree
 
-from graben.analysis.validation.subjects import Subject
 from graben.core.boreholes.holes import plain_name
 from graben.core.geometry.runs import components
 from graben_interfaces import Floats, Ints
@@ -20,14 +19,14 @@ _FOLDS, _FOLDS_OF_MANY = 25, 5
 _BLOCKS = 10
 
 
-def number_holes(subjects: Sequence[Subject]) -> list[Ints]:
-    """Per subject the hole of each pick, numbered across all subjects.
+def number_holes(pick_sets: Sequence[tuple[Floats, Sequence[str]]]) -> list[Ints]:
+    """Per set of picks, given as positions in plan and hole names, the hole of each, numbered across all sets.
 
     Picks of one name are one hole, and a pick without a name joins any other at its position.
     """
-    xy = np.vstack([subject.picks.sites.xy for subject in subjects])
+    xy = np.vstack([positions for positions, _ in pick_sets])
     numbers: dict[str, int] = {}
-    given = [hole for subject in subjects for hole in subject.holes]
+    given = [hole for _, holes in pick_sets for hole in holes]
     number_of = {name: numbers.setdefault(plain_name(name), len(numbers)) for name in dict.fromkeys(["", *given])}
     name = np.fromiter(map(number_of.__getitem__, given), np.int64, len(given))
     pairs = KDTree(xy, balanced_tree=False).query_pairs(_SAME_POSITION, output_type="ndarray")
@@ -35,12 +34,12 @@ def number_holes(subjects: Sequence[Subject]) -> list[Ints]:
     named = np.flatnonzero(name)
     label = components(len(xy) + len(numbers), np.r_[first, named], np.r_[second, len(xy) + name[named]])
     hole = np.unique(label[: len(xy)], return_inverse=True)[1]
-    return np.split(hole, np.cumsum([len(subject.picks) for subject in subjects])[:-1])
+    return np.split(hole, np.cumsum([len(holes) for _, holes in pick_sets])[:-1])
 
 
-def usual_folds(subject: Subject) -> int:
+def usual_folds(picks: int) -> int:
     """The most fits that one pass over the holes may take."""
-    return _FOLDS if len(subject.picks) <= MANY_PICKS else _FOLDS_OF_MANY
+    return _FOLDS if picks <= MANY_PICKS else _FOLDS_OF_MANY
 
 
 def by_hole(holes: Ints) -> list[Ints]:

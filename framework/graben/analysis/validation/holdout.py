@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property, partial
+from typing import ClassVar
 
 import numpy as np
 
@@ -28,6 +29,8 @@ class Holdout:
 class Trial:
     """Cross-validation among the `kept` picks of a subject. holes: the hole of each pick."""
 
+    fits_are_costly: ClassVar[bool] = False
+
     subject: Subject
     holes: Ints
     kept: Bools
@@ -48,7 +51,11 @@ class Trial:
         if found := self._short_cut(folds.by_hole(holes)):
             return found
         xy = self.subject.picks.sites.xy[self.kept]
-        return self._refitted(folds.scattered(xy, holes, most_fits or folds.usual_folds(self.subject)))
+        return self._refitted(folds.scattered(xy, holes, most_fits or folds.usual_folds(len(self.holes))))
+
+    def block_by_block(self, count: int | None = None) -> Holdout:
+        """Each of `count` compact blocks of holes; by default the root of their number, up to ten."""
+        return self.fold_by_fold(folds.blocks(self.subject.picks.sites.xy[self.kept], self.holes[self.kept], count))
 
     def fold_by_fold(self, groups: Sequence[Ints]) -> Holdout:
         """The groups index the kept picks, and hold each once."""

@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from functools import partial
 from typing import Any, ClassVar, Literal, Self, TypeAlias
 
 import numpy as np
 from scipy.spatial import KDTree
 
+from graben.core.orientations import Orientations
 from graben.modelling.horizons.fitting import HorizonData
 from graben.modelling.horizons.method import Method
 from graben.modelling.horizons.surfaces import fit_surface
@@ -22,7 +22,15 @@ Quantity: TypeAlias = Literal["elevation", "thickness"]
 
 @dataclass(frozen=True, eq=False)
 class Subject(ABC):
-    """picks: the samples that can be left out. holes: the hole of each, or "" where it is not named."""
+    """A quantity that can be fitted again without some of its picks.
+
+    Attributes
+    ----------
+    picks
+        The samples that can be left out.
+    holes
+        The hole of each, or "" where it is not named.
+    """
 
     quantity: ClassVar[Quantity]
 
@@ -34,6 +42,11 @@ class Subject(ABC):
     @property
     def title(self) -> str:
         return f"{self.name} {self.quantity}"
+
+    @property
+    def named_positions(self) -> tuple[Floats, Sequence[str]]:
+        """The picks in plan and their holes, as `folds.number_holes` takes them."""
+        return self.picks.sites.xy, self.holes
 
     @property
     def faulted(self) -> bool:
@@ -72,51 +85,71 @@ class Subject(ABC):
 
 @dataclass(frozen=True, eq=False)
 class ElevationSubject(Subject):
+    """A surface through its own picks and its cut-off lines, which are never left out.
+
+    Attributes
+    ----------
+    place_of
+        Says where a pick without a hole stands in the user's files.
+    """
+
     quantity = "elevation"
 
-    data: HorizonData
+    cutoffs: Samples
+    network: FaultNetwork
+    orientations: Orientations | None
+    place_of: Callable[[int], str]
 
     @classmethod
-    def of(cls, name: str, data: HorizonData, method: Method) -> ElevationSubject:
-        """Inferred points are dropped: they were derived from the very holes that are to be left out."""
-        names = np.array([""] * len(data.picks) if data.picks.holes is None else data.picks.holes, object)
-        logged = names[data.pick_rows] != "(inferred)"
-        samples = data.samples[np.r_[logged, np.ones(len(data.samples) - len(logged), bool)]]
-        data = replace(data, samples=samples, pick_rows=data.pick_rows[logged])
-        return cls(name, method, samples[: len(data.pick_rows)], names[data.pick_rows].tolist(), data)
+    def of_horizon(cls, name: str, data: HorizonData, method: Method) -> ElevationSubject:
+        """A horizon that is modelled by itself."""
+        count, names = len(data.pick_rows), data.picks.holes
+        holes = [""] * count if names is None else [names[row] for row in data.pick_rows.tolist()]
+        picks, cutoffs = data.samples[:count], data.samples[count:]
+        return cls(name, method, picks, holes, cutoffs, data.network, data.orientations, data.label)
 
     @property
     def faulted(self) -> bool:
-        return len(self.data.network) > 0
+        return len(self.network) > 0
 
     def label(self, pick: int) -> str:
-        picks, index = self.data.picks, self.data.pick_rows[pick]
-        return self.holes[pick] or f"{picks.source}, row {index + 1 if picks.rows is None else picks.rows[index]}"
+        return self.holes[pick] or self.place_of(pick)
 
     def constraints(self) -> Floats:
-        return self.data.samples.sites.xy[len(self.picks) :]
+        return self.cutoffs.sites.xy
 
     def fit(self, kept: Bools) -> Surface:
-        samples = self.data.samples[np.r_[kept, np.ones(len(self.constraints()), bool)]]
-        if not len(samples):
+        picks = self.picks[kept]
+        values = np.r_[picks.values, self.cutoffs.values]
+        if not len(values):
             raise FitError("No sample is left.")
-        return fit_surface(self.method, samples, self.data.network, Monitor(), orientations=self.data.orientations)
+        on_cutoff = np.arange(len(values)) >= len(picks)
+        samples = Samples(Sites.join([picks.sites, self.cutoffs.sites]), values, on_cutoff)
+        return fit_surface(self.method, samples, self.network, Monitor(), orientations=self.orientations)
 
 
 @dataclass(frozen=True, eq=False)
 class ThicknessSubject(Subject):
-    """The picks are the holes that measure the layer or prove it absent, away from faults. The other holes stay."""
+    """A layer's thickness. The picks are the holes that measure it or prove it absent, away from faults.
+
+    Attributes
+    ----------
+    samples, scored
+        All that the layer was fitted to, and which of those are the picks. The others are never left out.
+    at_least
+        The least thickness at each hole that starts or ends in the layer.
+    """
 
     quantity = "thickness"
 
     samples: ThicknessSamples
+    scored: Bools
+    at_least: Samples
     pinch_out: float
 
-    @classmethod
-    def of(cls, name: str, samples: ThicknessSamples, method: Method, pinch_out: float) -> ThicknessSubject:
-        known = _scored(samples)
-        picks = Samples(samples.sites[known], np.where(samples.barren, 0.0, samples.least)[known])
-        return cls(name, method, picks, samples[known].holes, samples, pinch_out)
+    def label(self, pick: int) -> str:
+        easting, northing = self.picks.sites.xy[pick]
+        return self.holes[pick] or f"the pick at {easting:.1f}, {northing:.1f}"
 
     def informative(self) -> Bools:
         return self.picks.values > 0
@@ -128,16 +161,14 @@ class ThicknessSubject(Subject):
         return np.empty((0, 2))
 
     def fit(self, kept: Bools) -> Surface:
-        used = ~_scored(self.samples)
-        used[~used] = kept
+        used = ~self.scored
+        used[self.scored] = kept
         if not used.any():
             raise FitError("No hole is left.")
-        thickness = fit_thickness(self.samples[used], partial(fit_surface, self.method, network=FaultNetwork(), monitor=Monitor()), self.pinch_out)
-        return SignedThickness(thickness, self.picks[kept])
+        return SignedThickness(fit_thickness(self.samples[used], self._fit_smooth, self.pinch_out), self.picks[kept])
 
-
-def _scored(samples: ThicknessSamples) -> Bools:
-    return (samples.measured | samples.barren) & ~samples.local
+    def _fit_smooth(self, samples: Samples) -> Surface:
+        return fit_surface(self.method, samples, FaultNetwork(), Monitor())
 
 
 @dataclass(frozen=True, eq=False)

@@ -39,11 +39,11 @@ def score_picks(trial: Trial, holdout: Holdout, model: ErrorModel, most_fits: in
     """A wrong hole drags its neighbours' errors along, so the worst are set aside and all are judged again."""
     scores = plain = _scores(trial, holdout.errors, model)
     count = len(np.unique(trial.holes))
-    if count < _FEWEST_HOLES:
+    if count < _FEWEST_HOLES or (trial.fits_are_costly and scores.overall.max() < SUSPICIOUS):
         return scores
     aside = tried = judged = np.zeros(0, np.int64)
     try:
-        for _ in range(_ROUNDS if len(trial.holes) <= MANY_PICKS else 1):
+        for _ in range(1 if len(trial.holes) > MANY_PICKS or trial.fits_are_costly else _ROUNDS):
             room = max(1, int(_MOST_ASIDE * count)) - len(aside)
             candidates = _peaks(trial, scores.overall, np.isin(trial.holes, aside))
             candidates = candidates[~np.isin(candidates, tried)][:room]

@@ -7,7 +7,6 @@ from typing import Any
 
 import numpy as np
 
-from graben.analysis.validation import folds
 from graben.analysis.validation.holdout import Holdout, Trial
 from graben.analysis.validation.ranking import rank_holes
 from graben.analysis.validation.results import PickErrors, SurfaceErrors, Validation, measure
@@ -21,7 +20,7 @@ _WORST_POINTS = 500
 
 
 def validate_job(job: Job, most_fits: int | None, blocks: int | None, with_sections: bool) -> Validation:
-    trials, surfaces, scored = gather_trials(job), [], []
+    trials, surfaces, scored = gather_trials(job, jointly=True), [], []
     with_sections = with_sections and job.project.voxels is not None
     if not trials and not with_sections:
         raise InputError("There is nothing to leave out. It takes a surface with three holes, or two voxel sections.")
@@ -29,7 +28,7 @@ def validate_job(job: Job, most_fits: int | None, blocks: int | None, with_secti
     for trial in trials:
         subject = trial.subject
         by_hole = trial.hole_by_hole(most_fits)
-        by_block = trial.fold_by_fold(folds.blocks(subject.picks.sites.xy, trial.holes, blocks))
+        by_block = trial.block_by_block(blocks)
         for holdout, left_out in ((by_hole, "hole"), (by_block, "block")):
             if missing := int(np.isnan(holdout.errors).sum()):
                 trial.monitor.warn(

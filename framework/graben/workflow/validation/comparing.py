@@ -23,17 +23,17 @@ def compare_job(job: Job, names: Sequence[str], most_fits: int | None, blocks: i
     """names: the interpolators to try beside the project's; none for all."""
     for name in names:
         job.registry.load("interpolator", name)
-    trials, rows = gather_trials(job), list[MethodErrors]()
+    trials, rows = gather_trials(job, jointly=False), list[MethodErrors]()
     if not trials:
         raise InputError("There is nothing to compare on. It takes a horizon or a unit with at least three holes.")
     for trial in trials:
         subject, xy = trial.subject, trial.subject.picks.sites.xy
-        by_hole = folds.scattered(xy, trial.holes, most_fits or folds.usual_folds(subject))
+        by_hole = folds.scattered(xy, trial.holes, most_fits or folds.usual_folds(len(xy)))
         by_block = folds.blocks(xy, trial.holes, blocks)
         found = [_scored(trial, subject.method, by_hole, by_block)]
         for label, choice in _choices(job, subject, names or job.registry.names("interpolator")):
             try:
-                method = resolve_method(choice, job.project.faults, job.registry)
+                method = resolve_method(choice, subject.method.fault_settings, job.registry)
             except GrabenError as error:
                 found.append(MethodErrors(subject.name, subject.quantity, label, False, problem=str(error)))
                 continue
