@@ -11,6 +11,7 @@ from scipy.spatial import KDTree
 from graben.core.geometry import polylines
 from graben.modelling.successions.contacts import NEAR_FAULT, Contacts
 from graben.modelling.successions.logs import Logs
+from graben.modelling.successions.near_faults import CutEnd
 from graben.modelling.successions.surfaces import Surfaces
 from graben.structure.fault_surfaces.from_lines import LineSurface
 from graben.structure.fault_surfaces.placed import Bends, PlacedFault
@@ -20,9 +21,10 @@ from graben_interfaces import FOOT, HANGING, Floats, Ints
 _CLEAR = 0.005  # metres that a bent fault keeps from a contact
 _MISFIT_PER_THROW, _LEAST_MISFIT = 0.2, 0.3  # the usual error of a surface beside a fault; the second in metres
 _WORST = 25.0  # squared standard deviations: a contact that fits neither wall has no say
-_STEPS = 200  # along the stretch of a hole in which a fault may lie
+_STEPS, _STEPS_PER_PASS = 100, 24  # along the stretch of a hole in which a fault may lie, and in each unit
 _MISSING_UNIT = 3.0  # how much worse a logged metre of a unit is to lose than an unlogged one is to gain
 _STIFFNESS = 0.01  # metres of contradicted log that a bend of one standard deviation is worth
+_WARINESS = 0.1
 _SPREAD = 10.0  # the radius of a bend over its size
 
 
@@ -43,10 +45,15 @@ def bend_to_contacts(
     costs = np.minimum(((near.z - np.array([hanging, foot])) / error) ** 2, _WORST)
     clearance, doubt, key = sides.clearance[pairs], sides.doubt[pairs], key[pairs]
     shift = np.zeros(len(pairs))
-    for wrong in np.unique(key[(costs[0] < costs[1]) != (clearance > 0)]):
+    _, first, count = np.unique(np.c_[key, near.surface, clearance > 0], axis=0, return_index=True, return_counts=True)
+    for wrong in np.union1d(key[(costs[0] < costs[1]) != (clearance > 0)], key[first[count > 1]]):
         own = key == wrong
         options = np.r_[0.0, clearance[own] - _CLEAR, clearance[own] + _CLEAR]
-        misfit = np.where(clearance[own] > options[:, None], costs[0, own], costs[1, own]).sum(1)
+        in_hanging_wall = clearance[own] > options[:, None]
+        misfit = np.where(in_hanging_wall, costs[0, own], costs[1, own]).sum(1)
+        # A hole that meets a surface twice has crossed the fault in between.
+        one, other = np.nonzero(np.triu(near.surface[own, None] == near.surface[own], 1))
+        misfit += _WORST * (in_hanging_wall[:, one] == in_hanging_wall[:, other]).sum(1)
         shift[own] = options[np.argmin(misfit + (options / doubt[own][np.abs(clearance[own]).argmin()]) ** 2)]
     return [
         _bent(fault, near.xyz[sides.fault[pairs] == index], shift[sides.fault[pairs] == index], contacts, cell)
@@ -55,7 +62,12 @@ def bend_to_contacts(
 
 
 def bend_to_logs(
-    faults: Sequence[PlacedFault], contacts: Contacts, logs: Logs | None, surfaces: Surfaces, cell: float
+    faults: Sequence[PlacedFault],
+    contacts: Contacts,
+    cut_ends: Sequence[CutEnd],
+    logs: Logs | None,
+    surfaces: Surfaces,
+    cell: float,
 ) -> list[PlacedFault]:
     """Each contact gets the walls that it was fitted on. Within that, a fault crosses a hole where the log shows it."""
     crossings = _crossings(faults, logs, surfaces) if logs else {}
@@ -71,13 +83,15 @@ def bend_to_logs(
         least, most = np.full((2, holes + len(contacts)), [[-np.inf], [np.inf]])
         np.maximum.at(least, vertical[rows][wall[rows] == FOOT], clearance[wall[rows] == FOOT] + _CLEAR / 5)
         np.minimum.at(most, vertical[rows][wall[rows] == HANGING], clearance[wall[rows] == HANGING] - _CLEAR / 5)
-        shift = np.clip(0, least, most)
-        places, shifts = [contacts.xyz[rows]], []
+        shift, places = np.clip(0, least, most), {}
         for hole, crossing in crossings.get(index, {}).items():
             shift[hole] = crossing.best_shift(least[hole], most[hole])
-            places.append(crossing.place(shift[hole]))
-            shifts.append(shift[hole])
-        bent.append(_bent(fault, np.vstack(places), np.r_[shift[vertical[rows]], shifts], contacts, cell))
+            places[hole] = crossing.place(shift[hole])
+        for end in (end for end in cut_ends if end.fault == index):
+            places[end.hole] = end.xyz[None]
+            shift[end.hole] = np.clip(fault.clearance(end.xyz[None])[0], least[end.hole], most[end.hole])
+        xyz = np.vstack([contacts.xyz[rows], *places.values()])
+        bent.append(_bent(fault, xyz, shift[[*vertical[rows], *places]], contacts, cell))
     return bent
 
 
@@ -124,6 +138,9 @@ class _Crossing:
         low, high = np.sort([self.clearance[:-1], self.clearance[1:]], axis=0)
         in_hanging_wall = np.clip((high - options[:, None]) / np.maximum(high - low, 1e-12), 0, 1)
         wrong = in_hanging_wall @ self.wrong[0] + (1 - in_hanging_wall) @ self.wrong[1]
+        # Slivers thinner than a step go unseen, so a fault keeps clear of steps that contradict the log beside it.
+        beside = np.maximum(np.r_[self.wrong.max(0), 0], np.r_[0, self.wrong.max(0)])
+        wrong += _WARINESS * np.interp(options, np.sort(self.clearance), beside[np.argsort(self.clearance)])
         return float(options[np.argmin(wrong + _STIFFNESS * (options / self.doubt) ** 2)])
 
     def place(self, shift: float) -> Floats:
@@ -147,7 +164,8 @@ def _crossings(faults: Sequence[PlacedFault], logs: Logs, surfaces: Surfaces) ->
         )
         near = depths[(np.abs(clearance) < NEAR_FAULT * doubt) & _among_units(logs, number, depths)]
         if len(near) > 1 and not fault.surface.upright and fault.outline is None:
-            marks = np.r_[hole.tops, hole.bases]
+            within = (np.linspace(one.top, one.base, _STEPS_PER_PASS) for one in logs.passes[number])
+            marks = np.concatenate([hole.tops, hole.bases, *within])
             steps = np.union1d(np.linspace(near[0], near[-1], _STEPS), marks[(marks > near[0]) & (marks < near[-1])])
             stretches.append((index, number, steps))
     return _compared(faults, logs, surfaces, stretches) if stretches else {}

@@ -53,6 +53,8 @@ def _paired(fault: PlacedFault, hanging: Floats, foot: Floats, spacing: float) -
 
 def _with_lines(described: Fault, placed: PlacedFault, hanging: Floats, foot: Floats) -> Fault:
     ends = list(described.ends)
+    if described.closed:
+        hanging[-1], foot[-1] = hanging[0], foot[0]
     for row in (0, -1):
         if ends[row].kind == "tip":
             along = placed.surface.along(hanging[[row], :2])[0]

@@ -21,7 +21,7 @@ from graben.structure.fault_surfaces.from_lines import LineSurface
 from graben.structure.fault_surfaces.placed import PlacedFault
 from graben.structure.faults import Stacking, given_name
 from graben.structure.faults.settings import settings_of
-from graben_interfaces import Fault, FaultEnd, Monitor, Samples
+from graben_interfaces import Fault, FaultEnd, FaultKind, Monitor, Samples
 from graben_interfaces.faults import USUAL_THROW_PER_LENGTH
 
 _SAFETY = 1.5  # on how far a fault moves in plan, for beds that dip with it and faults that flatten
@@ -36,6 +36,12 @@ class ModelFaults:
     cutting: Mapping[int, frozenset[int]]
     drawn: DrawnFaults
     picked: PickedFaults
+
+    def sense(self, index: int) -> FaultKind | None:
+        """A fault's kind, if that is given."""
+        if index < len(self.drawn.given):
+            return next(iter(self.drawn.given[index].values())).kind
+        return self.picked.settings[index].kind
 
     def described(self, index: int, surface: int) -> Fault | None:
         """A fault as the fit of a surface sees it; None for a thrust that carries a sheet of its own."""

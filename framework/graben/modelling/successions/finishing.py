@@ -116,7 +116,7 @@ def finish_horizon(
     assert boundary.picks is not None
     monitor = monitor.about(boundary.title)
     own = model.evidence.contacts[model.evidence.contacts.surface == surface]
-    samples = Samples(walls.for_network(own.sites), own.z, np.zeros(len(own), bool))
+    samples = Samples(walls.for_network(own.sites, all_walls=True), own.z, np.zeros(len(own), bool))
     data = HorizonData(walls.network, boundary.picks, samples, own.row, model.faults.drawn.left_out.get(surface, ()))
     fit = _SurfaceOfModel(model, surface, walls)
     variance = _variance(model, surface, sheets.sites) if with_variance else None

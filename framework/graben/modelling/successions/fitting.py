@@ -97,7 +97,7 @@ class PackageFit:
         method, cutoffs = boundary.method or self.fitter.method, walls.cutoffs
         samples = _joined(Samples(own.sites, own.z), lent, cutoffs)
         samples = replace(samples, on_cutoff=np.arange(len(samples)) >= len(samples) - len(cutoffs))
-        given = replace(samples, sites=walls.for_network(samples.sites))
+        given = replace(samples, sites=walls.for_network(samples.sites, all_walls=True))
         kept = np.flatnonzero(_unrepeated(given))
         own = own[kept[kept < len(own)]]
 
@@ -127,10 +127,10 @@ class PackageFit:
         assert anchor.structure is not None
         contacts = self._of(*self.package.surfaces)
         contacts = contacts[contacts.origin != HOLE_END]
-        known = anchor.structure.samples.sites
+        known, thrown = (self.walls.where_thrown(one) for one in (anchor.structure.samples.sites, contacts.sites))
         moves = np.zeros(len(known))  # by how much the structure will move at each site where it is known
         steps = [(step, contacts.surface == step[0]) for step in self.package.steps]
-        if all(_measures_thickness(contacts.sites[own], known).all() for _, own in steps):
+        if all(_measures_thickness(thrown[own], known).all() for _, own in steps):
             return _joined()
         levels, lent = {self.package.anchor: anchor}, []
         memo: Memo = {}
@@ -139,8 +139,8 @@ class PackageFit:
             if not len(picks) and surface not in self.usual:
                 levels[surface] = levels[parent]
                 continue
-            distance, nearest = _nearest_in_block(picks.sites, known)
-            paired = _measures_thickness(picks.sites, known)
+            distance, nearest = _nearest_in_block(thrown[own], known)
+            paired = _measures_thickness(thrown[own], known)
             values = sign * (picks.z - base - np.where(paired, moves[nearest], 0))
             used = paired if paired.any() or surface in self.usual else np.ones(len(picks), bool)
             levels[surface] = self._stacked(surface, levels[parent], sign, picks[used], values[used], Monitor())
@@ -150,7 +150,7 @@ class PackageFit:
             share = np.minimum(_STRUCTURE_OVER_THICKNESS * distance[~used] / np.maximum(to_measured, TOLERANCE), 1)
             move = share * (picks.z - levels[surface].at(contacts.sites, memo)[own])[~used]
             lent.append(Samples(picks.sites[~used], anchor.at(contacts.sites, memo)[own][~used] + move))
-            known, moves = Sites.join([known, picks.sites[~used]]), np.r_[moves, move]
+            known, moves = Sites.join([known, thrown[own][~used]]), np.r_[moves, move]
         return _joined(*lent)
 
     def _lent_by_neighbour(self) -> Samples:

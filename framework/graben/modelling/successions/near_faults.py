@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from itertools import pairwise
 
 import numpy as np
@@ -15,65 +15,96 @@ from graben.core.boreholes.intercepts import Intercept
 from graben.core.boreholes.order import out_of_order
 from graben.modelling.successions.column import Column
 from graben.modelling.successions.contacts import NEAR_FAULT, surface_at
+from graben.modelling.successions.faulting import ModelFaults
 from graben.modelling.successions.logs import Logs, touches
 from graben.modelling.successions.surfaces import Surfaces
 from graben.structure.fault_surfaces.placed import PlacedFault
 from graben.structure.fault_surfaces.sides import Sides, find_sides, opposed, with_wall
-from graben_interfaces import FOOT, HANGING, Floats, Ints, Monitor
+from graben_interfaces import FOOT, HANGING, Bools, Floats, Ints, Monitor
 
 _DOUBLED = 1.25  # of the usual thickness: a longer pass beside a thrust may be two
-_LEAST_LOSS = 0.12  # of the usual thickness, that a pass must lack to count as cut short
-_USUAL_SCATTERS = 3.0  # and as many times the usual difference between neighbouring holes
+_LEAST_SCATTER = 0.04  # of a unit's thickness: how well it is known at best between the holes
+_SCATTER_PER_STEP = 1.5  # its standard error over the median difference between neighbouring holes
 
 
-def split_at_thrusts(logs: Logs, surfaces: Surfaces, faults: Sequence[PlacedFault]) -> Logs:
-    """A parting that a thrust's throw explains divides a pass in two."""
+@dataclass(frozen=True, eq=False)
+class CutEnd:
+    """A point at which a hole passes from a unit straight through a fault."""
+
+    hole: int
+    xyz: Floats
+    fault: int
+
+
+def split_at_thrusts(logs: Logs, surfaces: Surfaces, faults: ModelFaults) -> Logs:
+    """A parting that makes a pass much too long, where a thrust may cross it, divides the pass in two."""
     parted = [one for one in logs if len(one.beds) > 1 and surfaces.column.bed[one.unit].roof is not None]
     if not parted:
         return logs
-    sides = find_sides(faults, np.array([one.ends.mean(0) for one in parted]))
+    sides = find_sides(faults.placed, np.array([one.ends.mean(0) for one in parted]))
     extents = np.array([np.ptp(one.ends[:, 2]) for one in parted])
+    too_long = extents > _DOUBLED * _thicknesses(surfaces, parted, sides)
     near = np.abs(sides.clearance) < NEAR_FAULT * sides.doubt + extents[sides.point] / 2
-    usual, throws = _thicknesses(surfaces, parted, sides), _throws(surfaces, parted, sides)
-    extra = (extents - usual)[sides.point]
-    doubled = near & (extents > _DOUBLED * usual)[sides.point] & (np.abs(extra - throws) < 0.6 * throws + 1)
-    return logs.replacing({parted[row]: parted[row].split() for row in sides.point[doubled]})
+    stated = np.array([faults.sense(index) or "" for index in range(len(faults.placed))])[sides.fault]
+    reverse = (stated == "reverse") | ((stated == "") & (_throws(surfaces, parted, sides) > 0))
+    doubled = sides.point[near & reverse & too_long[sides.point]]
+    return logs.replacing({parted[row]: parted[row].split() for row in doubled})
 
 
-def mark_cut_ends(logs: Logs, surfaces: Surfaces, faults: Sequence[PlacedFault]) -> Logs:
-    """A pass beside a fault that is thinner than its neighbours ends on the fault, at the end that is nearer to it."""
+def mark_cut_ends(logs: Logs, surfaces: Surfaces, faults: Sequence[PlacedFault]) -> tuple[Logs, list[CutEnd]]:
+    """A pass beside a fault that is thinner than its neighbours may end on the fault, and not on its own contact."""
     column = surfaces.column
-    whole = [one for one in logs if all(one.seen) and set(one.on_roof) == {True, False}]
-    whole = [one for one in whole if column.bed[one.unit].roof is not None]
-    cut: set[tuple[Intercept, int]] = set()
-    if whole:
-        ends = find_sides(faults, np.vstack([one.ends for one in whole]))
-        sites, ends_z = ends.sites(), ends.xyz[:, 2]
-        roof_end = np.array([one.on_roof for one in whole]).ravel()
-        misfit = ends_z - surfaces.each_at(
-            np.array([surface_at(column, one, e) for one in whole for e in (0, 1)]), sites
-        )
-        loss = misfit[~roof_end] - misfit[roof_end]
-        usual = loss + ends_z[roof_end] - ends_z[~roof_end]
-        short = (loss > np.maximum(_LEAST_LOSS * usual, _USUAL_SCATTERS * _scatter(whole))) & ~opposed(
-            sites[::2], sites[1::2]
-        )
-        dipping = np.array([not fault.surface.upright for fault in faults])
-        throws = np.abs(_throws(surfaces, [one for one in whole for _ in (0, 1)], ends))
-        able = (
-            ends.within(NEAR_FAULT)
-            & short[ends.point // 2]
-            & dipping[ends.fault]
-            & (throws > loss[ends.point // 2] / 2)
-        )
-        pairs = np.flatnonzero(able)[np.argsort(np.abs(ends.clearance / ends.doubt)[able], kind="stable")]
-        nearest = ends.point[pairs[np.unique(ends.point[pairs] // 2, return_index=True)[1]]]
-        cut = {(whole[point // 2], point % 2) for point in nearest.tolist()}
-    cut |= _juxtaposed(logs, column, faults, cut)
+    passes = [
+        (hole, one)
+        for hole, log in enumerate(logs.passes)
+        for one in log
+        if all(one.seen) and set(one.on_roof) == {True, False} and column.bed[one.unit].roof is not None
+    ]
+    whole = [one for _, one in passes]
+    found = _cut_short(whole, np.array([hole for hole, _ in passes]), surfaces, faults) if passes else []
+    cut = {(whole[row], end) for row, end, _ in found}
     changes: dict[Intercept, list[Intercept]] = {}
-    for intercept, end in cut:
+    for intercept, end in cut | _juxtaposed(logs, column, faults, cut):
         changes[intercept] = [changes.get(intercept, [intercept])[0].without(end)]
-    return logs.replacing(changes)
+    return logs.replacing(changes), [CutEnd(passes[row][0], whole[row].ends[end], fault) for row, end, fault in found]
+
+
+def _cut_short(
+    passes: Sequence[Intercept], holes: Ints, surfaces: Surfaces, faults: Sequence[PlacedFault]
+) -> list[tuple[int, int, int]]:
+    """The pass, the end and the fault, wherever a cut is likelier than a unit that is so thin by nature."""
+    ends = find_sides(faults, np.vstack([one.ends for one in passes]))
+    sites, z, on_roof = ends.sites(), ends.xyz[:, 2], np.array([one.on_roof for one in passes]).ravel()
+    own = np.array([surface_at(surfaces.column, one, end) for one in passes for end in (0, 1)])
+    misfit = z - surfaces.each_at(own, sites)
+    loss = misfit[~on_roof] - misfit[on_roof]
+    usual = loss + z[on_roof] - z[~on_roof]
+    scatter = np.maximum(_SCATTER_PER_STEP * _scatter(passes), _LEAST_SCATTER * np.abs(usual) + 1e-3)
+
+    row = ends.point // 2
+    cosines = np.array([fault.surface.cos_dip for fault in faults])[ends.fault]
+    doubt = ends.doubt / np.maximum(cosines, 1e-9)  # in height
+    # Twice the logarithm of the odds, with normal errors in the thickness and in the fault's position.
+    odds = (loss / scatter)[row] ** 2 - (ends.clearance / ends.doubt) ** 2 - 2 * np.log(doubt / scatter[row])
+    throws = np.abs(_throws(surfaces, [one for one in passes for _ in (0, 1)], ends))
+    possible = (cosines > 0) & (loss[row] > 2 * scatter[row]) & (throws > loss[row]) & ends.within(NEAR_FAULT)
+    possible &= ~opposed(sites[::2], sites[1::2])[row] & _nearest_on_its_wall(ends, holes[row])
+    found, taken = [], set()
+    for pair in sorted(np.flatnonzero(possible & (odds > 0)), key=lambda pair: -odds[pair]):
+        # A pass is cut once, and a fault crosses a hole once.
+        claims = {("pass", row[pair]), (ends.fault[pair], holes[row[pair]])}
+        if taken.isdisjoint(claims):
+            found.append((int(row[pair]), int(ends.point[pair] % 2), int(ends.fault[pair])))
+            taken |= claims
+    return found
+
+
+def _nearest_on_its_wall(ends: Sides, holes: Ints) -> Bools:
+    """Whether no other contact of the hole lies between each contact and the fault."""
+    _, group = np.unique(np.c_[holes, ends.fault, ends.wall], axis=0, return_inverse=True)
+    nearest = np.full(len(group), np.inf)
+    np.minimum.at(nearest, group, np.abs(ends.clearance))
+    return np.abs(ends.clearance) <= nearest[group] + 1e-9
 
 
 def _juxtaposed(

@@ -23,7 +23,7 @@ from graben.modelling.successions.fitter import Fitter
 from graben.modelling.successions.fitting import Evidence
 from graben.modelling.successions.logs import Logs
 from graben.modelling.successions.missing import Missing, find_missing
-from graben.modelling.successions.near_faults import mark_cut_ends, split_at_thrusts, without_contradictions
+from graben.modelling.successions.near_faults import CutEnd, mark_cut_ends, split_at_thrusts, without_contradictions
 from graben.modelling.successions.packages import Package, contacts_in_order, find_packages
 from graben.modelling.successions.surfaces import Surfaces, fit_surfaces
 from graben.structure.fault_surfaces.from_lines import LineSurface
@@ -89,13 +89,13 @@ def fit_structure(column: Column, logs: Logs | None, fitter: Fitter, monitor: Mo
     )
     monitor.progress("surfaces", 1, 3)
 
-    placed = list(faults.placed)
+    placed, cut_ends = list(faults.placed), list[CutEnd]()
     if placed:
-        logs = logs and split_at_thrusts(logs, first, placed)
+        logs = logs and split_at_thrusts(logs, first, faults)
         placed = bend_to_contacts(placed, gather_contacts(column, logs, picked).placed(placed), first, cell)
     if logs:
         logs = without_contradictions(logs, placed, monitor)
-        logs = mark_cut_ends(logs, first, placed) if placed else logs
+        logs, cut_ends = mark_cut_ends(logs, first, placed) if placed else (logs, [])
     contacts = gather_contacts(column, logs, picked).placed(placed)
     evidence, bounds = Evidence(column, logs, contacts, contacts[:0]), None
     if logs:
@@ -107,7 +107,7 @@ def fit_structure(column: Column, logs: Logs | None, fitter: Fitter, monitor: Mo
 
     placed = _on_fitted_lines(faults, surfaces, fitter)
     logged = evidence.contacts[evidence.contacts.origin != BOUND]
-    faults = replace(faults, placed=bend_to_logs(placed, logged, logs, surfaces, cell) if placed else [])
+    faults = replace(faults, placed=bend_to_logs(placed, logged, cut_ends, logs, surfaces, cell) if placed else [])
     monitor.progress("surfaces", 3, 3)
     return StructuralModel(
         fitter, evidence, faults, packages, surfaces, contacts_in_order(packages, {}), _nodes(evidence, bounds)

@@ -10,6 +10,7 @@ import numpy as np
 from graben.core.geometry import polylines
 from graben_interfaces import Bools, Fault, FaultEnd, FaultNetwork, Floats, Samples, Sites
 
+_NEAR_TIP = 0.1  # of a fault's length; nearer, an error in thickness would pass for a huge throw
 _CLEAR = 0.5  # metres beyond a fault's polygon, from where the position alone tells the wall
 
 
@@ -29,16 +30,32 @@ class Walls:
     faults: tuple[int, ...] = ()
     cutoffs: Samples = field(default_factory=lambda: Samples(Sites.plain([]), np.empty(0), np.empty(0, bool)))
 
-    def for_network(self, sites: Sites) -> Sites:
-        """Sites with the model's walls as the interpolator needs them: only those that the position does not tell."""
+    def for_network(self, sites: Sites, *, all_walls: bool = False) -> Sites:
+        """Sites with the model's walls as the interpolator needs them.
+
+        Walls that the position tells are left out, so that equal sites look equal. Samples keep `all_walls`, since
+        those tell two sheets at one position apart.
+        """
         labels = [(np.empty(0, np.int64),) * 3]
         site, slot = np.nonzero(sites.faults >= 0)
         named, stated = sites.faults[site, slot], sites.walls[site, slot].astype(np.int64)
         for own, index in enumerate(self.faults):
             if (chosen := named == index).any():
                 wall = stated[chosen]
-                needed = _needs_label(self.network[own], sites.xy[site[chosen]], wall)
+                needed = _needs_label(self.network[own], sites.xy[site[chosen]], wall * (not all_walls))
                 labels.append((site[chosen][needed], np.full(needed.sum(), own), wall[needed]))
+        return Sites.labelled(sites.xy, *(np.concatenate(column) for column in zip(*labels, strict=True)))
+
+    def where_thrown(self, sites: Sites) -> Sites:
+        """The sites with the walls of only those faults that have a throw worth measuring there."""
+        labels = [(np.empty(0, np.int64),) * 3]
+        for index, fault in zip(self.faults, self.network, strict=True):
+            wall = sites.wall_of(index)
+            rows = np.flatnonzero(wall)
+            along = polylines.project(fault.trace, sites.xy[rows]) / polylines.length(fault.trace)
+            low, high = (_NEAR_TIP * (end.kind == "tip") for end in fault.ends)
+            rows = rows[(along >= low) & (along <= 1 - high)]
+            labels.append((rows, np.full(len(rows), index), wall[rows]))
         return Sites.labelled(sites.xy, *(np.concatenate(column) for column in zip(*labels, strict=True)))
 
     def for_model(self, sites: Sites) -> Sites:
