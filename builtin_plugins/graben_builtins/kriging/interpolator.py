@@ -13,7 +13,7 @@ from graben_builtins.kriging.fitting import fit_variogram, stated_variogram
 from graben_builtins.kriging.moving import MovingKriging
 from graben_builtins.kriging.neighbourhood import Neighbourhood
 from graben_builtins.kriging.options import KrigingOptions
-from graben_builtins.kriging.regional import MOST_PICKS, Regional, regional_rows
+from graben_builtins.kriging.regional import MOST_PICKS, Regional, is_level, regional_rows
 from graben_builtins.kriging.surface import KrigingSurface
 from graben_builtins.kriging.trials import draw_trials
 from graben_builtins.threads import serial_blas
@@ -63,7 +63,8 @@ class _Fit:
         moving = self._moving()
         regional = self._regional(moving)
         # No pick lies in a void, so leaving picks out cannot tell what the regional surface is worth there.
-        weight = stated_weight or (1.0 if self.search.misses_dips else _best_weight(moving, regional))
+        bridges = self.search.misses_dips and not is_level(moving.variogram, self.samples)
+        weight = stated_weight or (1.0 if bridges else _best_weight(moving, regional))
         return KrigingSurface(moving, monitor, regional if weight else None, weight)
 
     def _needs_regional(self) -> bool:

@@ -94,7 +94,8 @@ class Neighbourhood:
         repeats = np.unique(self.samples.values[~on_cutoffs(self.samples)], return_counts=True)[1]
         if repeats.sum() > _MANY_PICKS and not self.crowded_picks:  # a grid of rounded values repeats them too
             return False
-        return bool(2 * repeats[repeats >= _FEWEST_ON_CONTOUR].sum() > repeats.sum())
+        on_levels = repeats[repeats >= _FEWEST_ON_CONTOUR]
+        return len(on_levels) > 1 and bool(2 * on_levels.sum() > repeats.sum())
 
     @cached_property
     def misses_dips(self) -> bool:

@@ -21,6 +21,7 @@ _MOST_CUTOFF_POINTS = 1500
 _FEW_SAMPLES = 500
 _CUTOFF_SPACING = 0.7  # gaps
 _CUTOFF_SLACK = 0.01  # of the semivariance across a gap
+_LEAST_RELIEF = 1e-6  # the semivariance across the area, over the variance of the values
 _CHUNK_ENTRIES = 2_000_000
 _TOLD_APART = 1e-7  # the weakest combination of trend columns that is kept, over the strongest
 
@@ -33,6 +34,12 @@ def regional_rows(samples: Samples, gap: float) -> Ints:
     picks = picks[thinned_to(samples.sites[picks], MOST_PICKS)]
     cutoffs = cutoffs[thinned_to(samples.sites[cutoffs], _MOST_CUTOFF_POINTS, _CUTOFF_SPACING * gap)]
     return np.sort(np.r_[picks, cutoffs])
+
+
+def is_level(variogram: Variogram, samples: Samples) -> bool:
+    """Whether the variogram is all but nil, as it is where the values differ only from one fault block to the next."""
+    extent = np.hypot(*np.ptp(samples.sites.xy, axis=0))
+    return bool(variogram(extent + 1) < _LEAST_RELIEF * samples.values.var())
 
 
 class Regional:
@@ -49,12 +56,15 @@ class Regional:
     def __init__(
         self, samples: Samples, rows: Ints, drift: DriftBasis | None, variogram: Variogram, terms: int, gap: float
     ) -> None:
-        self.rows, self._drift, self._variogram, self._terms = rows, drift, variogram, terms
+        self.rows, self._drift, self._terms = rows, drift, terms
         self._priors = drift.priors if drift else ()
         sites = samples.sites[rows]
         self._origin = sites.xy.mean(0)
         self._xy = sites.xy - self._origin
         self._size = max(float(np.abs(self._xy).max()), 1.0)
+        if is_level(variogram, samples):  # the drift alone would have to meet every sample
+            variogram = Variogram("power", sill=_LEAST_RELIEF * float(samples.values.var()), range=self._size, shape=1)
+        self._variogram = variogram
         self._free = np.array([prior.covariance is None for prior in self._priors for _ in prior.mean], bool)
         self._level = float(samples.values[rows].mean())
         columns = self._columns(sites)

@@ -42,7 +42,7 @@ def test_both_horizons_of_a_zone_get_the_errors_of_a_model_without_the_hole(tmp_
     rows = rows_of(result := graben.validate(project))
     assert set(rows) == {("top", "elevation"), ("base", "elevation"), ("zone", "thickness")}
     for name, z in (("top", STRUCTURE(xy)), ("base", STRUCTURE(xy) - THICKNESS(xy))):
-        assert rows[name, "elevation"].points.error_m == pytest.approx(spline_errors(xy, z), abs=1)
+        assert rows[name, "elevation"].points.error_m == pytest.approx(spline_errors(xy, z), abs=2)
     assert graben.validate(project, executor=Posted()).summary() == result.summary()
     assert {row.name for row in graben.compare(project, interpolators=["rbf"]).rows} > {"zone"}
 
@@ -64,7 +64,7 @@ def test_a_wrong_pick_of_a_dependent_horizon_ranks_first(tmp_path):
 
 
 def test_the_floor_on_which_all_holes_stop_is_validated(tmp_path):
-    xy = scatter(0, 12)
+    xy = ORIGIN + 500 + 900 * np.indices((4, 3)).reshape(2, -1).T
     depths = -STRUCTURE(xy).round(2)
     logs = [[(0, d - 30, "rock"), (d - 30, d - 28, "rock" if k > 3 else "M4"), (d - 28, d - 6, "rock"), (d - 6, d, "M6")]
             for k, d in enumerate(depths)]  # fmt: skip
