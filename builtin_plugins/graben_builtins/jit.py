@@ -11,9 +11,7 @@ from numba.extending import register_jitable
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 
-def kernel(
-    *, parallel: bool = False, fastmath: bool = False, inline: bool = False, inner: bool = False
-) -> Callable[[Function], Function]:
+def kernel(*, fastmath: bool = False, inline: bool = False, inner: bool = False) -> Callable[[Function], Function]:
     """Compile on first use and keep the result on disk: beside the code, or else in the user's cache folder.
 
     A kernel releases the GIL, so `graben_builtins.threads` can run it on several cores.
@@ -32,7 +30,7 @@ def kernel(
     def compile_function(function: Function) -> Function:
         if inner:
             return cast(Function, register_jitable(forceinline=inline, _nrt=False, **settings)(function))
-        settings.update(nogil=True, no_cfunc_wrapper=True, parallel=parallel, inline="always" if inline else "never")
+        settings.update(nogil=True, no_cfunc_wrapper=True, inline="always" if inline else "never")
         try:
             compiled = numba.njit(cache=True, **settings)(function)
         except RuntimeError:  # no folder is writable, so compile in every run

@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.spatial import Delaunay, KDTree
 
-from graben.core.geometry import polylines
+from graben.core.geometry import polylines, verticals
 from graben.core.geometry.proximity import near_lines
 from graben.core.geometry.verticals import elevations
 from graben.structure.meshing.noding import node
@@ -65,3 +65,14 @@ def test_noded_lines_meet_only_at_vertices_and_stay_in_place(seed, jitter):
     assert shapely.multilinestrings(shapely.linestrings(points[edges])).is_simple
     for line, path in zip(lines, paths, strict=True):
         assert shapely.distance(shapely.LineString(line), shapely.points(points[path])).max() < 0.02
+
+
+def test_lattice_points_in_triangles_are_those_that_shapely_finds(monkeypatch):
+    monkeypatch.setattr(verticals, "_PAIRS_AT_ONCE", 97)
+    corners = np.random.default_rng(0).integers(-6, 50, (30, 3, 2)) / 2
+    corners[0] = [(0, 0), (2, 2), (4, 4)]  # no area
+    x, y, triangle, weights = map(np.concatenate, zip(*verticals.locate_lattice(corners, (20, 15)), strict=True))
+    polygons = shapely.polygons(corners)[:, None, None]
+    covered = shapely.intersects_xy(polygons, *np.indices((20, 15))) & (shapely.area(polygons) > 0)
+    assert np.c_[triangle, x, y].tolist() == np.argwhere(covered).tolist()
+    assert np.einsum("nk,nkd->nd", weights, corners[triangle]) == pytest.approx(np.c_[x, y])
