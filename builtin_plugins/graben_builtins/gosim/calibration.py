@@ -16,8 +16,7 @@ from graben_builtins.gosim.stage import Stage
 from graben_builtins.gosim.start import Interpolation
 from graben_builtins.voxels.cells import BODY
 from graben_builtins.voxels.spread import Expectation, LeftOut, calibrate_variability
-from graben_interfaces import Codes, Ints
-from graben_interfaces.simulator import Calibration
+from graben_interfaces import Calibration, Codes, Ints
 
 EXPECTED = Expectation(usual=USUAL_VARIABILITY, doubt=0.3)
 

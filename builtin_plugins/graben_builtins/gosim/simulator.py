@@ -13,6 +13,7 @@ from graben_builtins.voxels.hierarchy import check_class_count, hierarchy, warn_
 from graben_builtins.voxels.layering import order_realization
 from graben_interfaces import (
     NO_CLASS,
+    Calibration,
     ClassGroup,
     Codes,
     FitError,
@@ -23,7 +24,6 @@ from graben_interfaces import (
     Simulator,
     VoxelGrid,
 )
-from graben_interfaces.simulator import Calibration
 
 
 class Gosim(Simulator):

@@ -12,8 +12,7 @@ from graben_builtins.plurigaussian.logs import Logs
 from graben_builtins.plurigaussian.rules import Rule
 from graben_builtins.plurigaussian.walls import positions_in_body
 from graben_builtins.voxels.spread import Expectation, LeftOut, calibrate_variability
-from graben_interfaces import Codes, Floats, Ints
-from graben_interfaces.simulator import Calibration
+from graben_interfaces import Calibration, Codes, Floats, Ints
 
 FEWEST_LOGS = 5
 EXPECTED = Expectation(usual=1.0, doubt=0.35)

@@ -82,7 +82,7 @@ def _smoothed_shares(taken: Bools, weights: Floats, apart: Floats, window: float
 
 
 def _best_window(logs: Logs, sides: Sides, weights: Floats, apart: Floats) -> float:
-    """The one that best predicts each quarter of the area from the rest, so that a local lens is not taken for a bed."""
+    """The one that best predicts each quarter of the area from the rest, so that a lens is not taken for a bed."""
     quarter = (logs.columns > np.median(logs.columns, axis=0)) @ np.array([1, 2])
 
     def error(window: float) -> float:

@@ -8,8 +8,7 @@ from itertools import combinations
 
 import numpy as np
 
-from graben_interfaces import Codes, Floats, Ints
-from graben_interfaces.simulator import Calibration
+from graben_interfaces import Calibration, Codes, Floats, Ints
 
 LEAST_DOUBT = 0.04
 """Of the logarithm of spread over error: data that are left out never stand perfectly for the rest of the grid."""

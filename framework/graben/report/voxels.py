@@ -11,6 +11,7 @@ import numpy as np
 from graben.report import charts
 from graben.report.charts import Chart, axis, plain
 from graben.report.page import Block, Folded, Listing, Note, Plot, Tabs
+from graben.report.reliability import calibration_blocks
 from graben.report.slices import class_slices, entropy_slices, probability_slices
 
 if TYPE_CHECKING:
@@ -38,6 +39,8 @@ def slice_blocks(result: VoxelResult) -> list[Block]:
     shape, cell = (" × ".join(f"{value:,g}" for value in values) for values in (result.grid.shape, result.grid.cell))
     about = f"{shape} cells of {cell} m, in {result.count:,} realization{'s' * (result.count > 1)}."
     blocks: list[Block] = [Note(about), Tabs("voxels", views), _shares(result)]
+    if result.reliability and result.count > 1:
+        blocks += calibration_blocks(result.reliability.summary())
     if any(result.iterations):
         blocks.append(Folded("The objective, iteration by iteration", [Plot(objective_chart(result))]))
     return blocks

@@ -10,6 +10,7 @@ import numpy as np
 from graben.testing.candidate import Candidate, Rule, expect, expect_array, left_unchanged, shipped
 from graben_interfaces import (
     NO_CLASS,
+    Calibration,
     ClassGroup,
     Codes,
     FitError,
@@ -34,6 +35,7 @@ def rules(plugin: type[Simulator]) -> list[Rule]:
         leaves_its_inputs_alone,
         copes_with_little_data,
         estimates_its_memory,
+        calibrates_repeatably,
     ]
 
 
@@ -123,6 +125,21 @@ def copes_with_little_data(candidate: Candidate) -> None:
         hard[12, 11, :depth] = _ground()[12, 11, :depth]
         with suppress(FitError):
             _simulate(candidate.create(), SimulationTask(_GRID, 4, hard))
+
+
+def calibrates_repeatably(candidate: Candidate) -> None:
+    """`calibrate` gives None, or a Calibration whose options the plugin takes; the same each time for one task."""
+    task = _task()
+    with left_unchanged(task=task):
+        first, again = (candidate.create().calibrate(task, Monitor()) for _ in range(2))
+    if first is None and again is None:
+        return
+    expect(isinstance(first, Calibration) and isinstance(again, Calibration), "calibrate gave no Calibration.")
+    assert first and again
+    expect(first.options == again.options, f"Two calls gave {first.options} and {again.options}.")
+    expect(np.shape(first.members)[1:] == np.shape(first.truth), "members needs a row as long as truth per trial.")
+    simulator = candidate.create()
+    _simulate(type(simulator)({**dict(simulator.options), **first.options}), task)
 
 
 def estimates_its_memory(candidate: Candidate) -> None:

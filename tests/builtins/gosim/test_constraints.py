@@ -4,12 +4,12 @@ import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
 
-from graben_builtins.voxels.cells import HARD
-from graben_builtins.voxels.layering import enforce_sequence
 from graben_builtins.gosim.noise import Noise
 from graben_builtins.gosim.proportions import balance, blend_shares
 from graben_builtins.gosim.steering import Guide, krige_columns
 from graben_builtins.gosim.variogram import EXPONENT
+from graben_builtins.voxels.cells import HARD
+from graben_builtins.voxels.layering import enforce_sequence
 
 
 @given(st.lists(st.sampled_from([0, 1, 2, 0, 1, 2, 3, HARD, HARD + 1, HARD + 2]), min_size=1, max_size=7))

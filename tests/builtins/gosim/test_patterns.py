@@ -3,11 +3,11 @@ import pytest
 from numpy.lib.stride_tricks import sliding_window_view
 
 from graben_builtins.gosim import sources
-from graben_builtins.voxels.cells import HARD
 from graben_builtins.gosim.options import GosimOptions
 from graben_builtins.gosim.patches import Patches
 from graben_builtins.gosim.patterns import LEAF, build_patterns
 from graben_builtins.gosim.steps import expect, maximise
+from graben_builtins.voxels.cells import HARD
 from graben_interfaces import GridSection
 from support.voxels import folded_beds
 

@@ -5,8 +5,9 @@ import numpy as np
 import pytest
 from scipy import ndimage
 
-from graben_builtins.gosim import cells, start
+from graben_builtins.gosim import start
 from graben_builtins.gosim.simulator import Gosim
+from graben_builtins.voxels import cells
 from graben_interfaces import NO_CLASS, ClassGroup, FitError, GridSection, Monitor, SimulationTask, VoxelGrid
 from support.voxels import block_distance, fence_task, folded_beds, nearest_fill, shares, soils_on_faulted_rock
 
@@ -53,7 +54,7 @@ def test_one_seed_gives_one_result_on_any_number_of_threads(monkeypatch):
     monkeypatch.setattr(cells, "BATCH_SCORES", 20_000)
     results = []
     for threads in (1, 3):
-        monkeypatch.setattr(numba, "get_num_threads", lambda threads=threads: threads)
+        monkeypatch.setattr(numba.config, "NUMBA_NUM_THREADS", threads)
         results.append(simulate(task, 5))
     assert (results[0] == results[1]).all()
     assert (results[0] != simulate(task, 6)).any()

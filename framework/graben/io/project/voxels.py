@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections import Counter
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 import pydantic
 from pydantic import AfterValidator, BeforeValidator, Field, PositiveFloat, PositiveInt
@@ -36,7 +36,7 @@ Colour = Annotated[str, AfterValidator(_colour)]
 
 
 class ClassSettings(Section):
-    """labels: further names for the class in borehole logs. proportion: its wanted share of the model."""
+    """A class, with its further `labels` in logs and drawings, and its wanted `proportion` of the model."""
 
     code: int = Field(ge=0, le=MAX_CODE)
     name: str | None = Field(None, min_length=1)
@@ -49,14 +49,14 @@ class ClassSettings(Section):
 
 
 class ImageSettings(Source):
-    """nodata: the codes or colours that mean no data. legend: the class of each colour, if not the classes' own."""
+    """A file of classes. `nodata` lists the codes or colours of gaps, and `legend` gives the class of each colour."""
 
     nodata: Annotated[tuple[float | Colour, ...], BeforeValidator(_as_list)] = ()
     legend: dict[Colour, ClassName] = Field(default_factory=dict)
 
 
 class TrainingImageSettings(ImageSettings):
-    """plane: where a flat image lies; by default as its file says, or else in plan."""
+    """A training image. A flat one lies in `plane`; by default as its file says, or else in plan."""
 
     plane: Annotated[str, Field(pattern="^(xy|xz|yz)$")] | None = None
 
@@ -73,12 +73,17 @@ class Heights(Section):
 
 
 class SectionSettings(ImageSettings, Heights):
-    """The image is stretched over its trace, and from `bottom` to `top`."""
+    """An image, which is stretched over its trace and from `bottom` to `top`, or a drawing of polygons.
+
+    A drawing has the trace's start and elevation 0 at `origin`, and heights `exaggeration` times too large.
+    """
 
     name: str | None = Field(None, min_length=1)
     start: Point | None = None
     end: Point | None = None
     trace: tuple[Point, ...] | None = Field(None, min_length=2)
+    origin: Point | None = None
+    exaggeration: PositiveFloat | None = None
 
     @pydantic.model_validator(mode="after")
     def _one_trace(self) -> SectionSettings:
@@ -88,7 +93,7 @@ class SectionSettings(ImageSettings, Heights):
 
 
 class RegionSettings(Heights):
-    """A box or prism whose class volumes are wanted. beneath: the thickness of a slab under it, wanted too."""
+    """A box or prism whose class volumes are wanted, and those of a slab `beneath` metres thick under it."""
 
     name: str = Field(min_length=1)
     box: tuple[float, float, float, float] | None = None
@@ -111,12 +116,27 @@ class SimulatorChoice(PluginChoice):
     name: str = "gosim"
 
 
-class VoxelSettings(Section):
-    """Without `shape`, the grid covers the data.
+class VoxelUnitSettings(Section):
+    """One of the `[[units]]`, to simulate in. A bare string is the name alone."""
 
-    groups: the classes and other groups in each. ground_from_sections: the ground is where the sections' data end.
-    boreholes: whether the logs of `[boreholes]` are hard data.
-    """
+    name: str = Field(min_length=1)
+    classes: Annotated[tuple[ClassName, ...], BeforeValidator(_as_list)] = ()
+    simulator: SimulatorChoice | None = None
+    layering: Literal["proportional", "floor", "roof"] = "proportional"
+
+    @pydantic.model_validator(mode="before")
+    @classmethod
+    def _from_name(cls, value: Any) -> Any:
+        return {"name": value} if isinstance(value, str) else value
+
+
+def usual_simulator(*, has_patterns: bool) -> str:
+    """GOSIM needs sections or training images to take patterns from."""
+    return "gosim" if has_patterns else "plurigaussian"
+
+
+class VoxelSettings(Section):
+    """The keys of `[voxels]`, which docs/voxels.md explains."""
 
     origin: tuple[float, float, float] | None = None
     cell: tuple[PositiveFloat, PositiveFloat, PositiveFloat] | None = None
@@ -130,10 +150,21 @@ class VoxelSettings(Section):
     sections: tuple[SectionSettings, ...] = ()
     training_images: tuple[TrainingImageSettings, ...] = ()
     boreholes: bool = True
-    topography: Source | None = None
+    intervals: Source | None = None
+    traces: Source | None = None
+    units: tuple[VoxelUnitSettings, ...] = ()
+    topography: Literal["collars"] | Source | None = Field(None, union_mode="left_to_right")
     ground_from_sections: bool = False
     boundary: Source | None = None
     regions: tuple[RegionSettings, ...] = ()
+
+    @pydantic.model_validator(mode="before")
+    @classmethod
+    def _usual_simulator(cls, keys: Any) -> Any:
+        if isinstance(keys, dict) and "simulator" not in keys:
+            has_patterns = bool(keys.get("sections") or keys.get("training_images"))
+            return {**keys, "simulator": usual_simulator(has_patterns=has_patterns)}
+        return keys
 
     @pydantic.field_validator("cell", mode="before")
     @classmethod
@@ -146,6 +177,7 @@ class VoxelSettings(Section):
         _refuse_twins("classes or groups are named", [*(entry.name for entry in self.classes), *self.groups])
         _refuse_twins("sections are named", [entry.name for entry in self.sections])
         _refuse_twins("regions are named", [entry.name for entry in self.regions])
+        _refuse_twins("units are named", [entry.name for entry in self.units])
         if (total := sum(entry.proportion or 0 for entry in self.classes)) > 1.001:
             raise ValueError(f"the classes' proportions add up to {total:g}. They are shares of 1.")
         if self.topography and self.ground_from_sections:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import PurePath
 
@@ -10,124 +11,115 @@ import shapely
 
 from graben.core.boreholes.holes import Boreholes, Hole, listed, plain_name
 from graben.io.boreholes import read_boreholes
-from graben.io.inputs import read_picks, read_polygons, read_raster
+from graben.io.inputs import read_picks, read_polygons
 from graben.io.job import Job
 from graben.io.project.sources import Source
-from graben.io.project.voxels import ClassSettings, ImageSettings, SectionSettings, VoxelSettings
+from graben.io.project.voxels import ClassSettings, SectionSettings, VoxelSettings
 from graben.io.voxels.design import design_of
-from graben.io.voxels.legend import codes_from_colours
-from graben.modelling.voxels.classes import code_of, codes_by_label
-from graben.modelling.voxels.data import NO_DATA, CrossSection, Log, VoxelData, as_volume, checked_trace, class_codes
+from graben.io.voxels.drawings import Outlines, is_drawing, make_drawing, read_outlines
+from graben.io.voxels.images import read_image, read_section
+from graben.io.voxels.traces import Traces
+from graben.modelling.voxels.classes import codes_by_label
+from graben.modelling.voxels.data import NO_DATA, Drawing, Log, Section, VoxelData, as_volume
 from graben.modelling.voxels.design import MAX_CODE, VoxelDesign
-from graben_interfaces import NO_CLASS, Floats, InputError, Ints
-from graben_interfaces.reader import Raster
+from graben_interfaces import Floats, InputError, Ints
 
 STEPS_PER_CELL = 5
+_MOST_STEPS = 100_000
+_NAME_IT = "Give a class that name, or list it under the class's labels"
 
 
 def read_voxel_data(job: Job, settings: VoxelSettings) -> tuple[VoxelDesign, VoxelData]:
-    """The design and the data. Each label becomes a class if logs are all there is and no class is declared."""
-    sections: list[CrossSection] = []
-    for entry in settings.sections:
-        sections.append(_section(job, settings, entry, [section.name for section in sections]))
-    images = [as_volume(_image(job, settings, e).values, e.plane, e.file) for e in settings.training_images]
-    holes = read_boreholes(job) if settings.boreholes else Boreholes()
-    if not (sections or images or settings.classes or all(label.isdecimal() for label in holes.labels)):
-        labels = {plain_name(label): label for label in reversed(holes.labels)}
-        names = [label for label in holes.labels if label in labels.values()]
-        classes = tuple(ClassSettings(code=code, name=name) for code, name in enumerate(names))
-        settings = settings.model_copy(update={"classes": classes})
-    outlines = {region.name: _area(job, region.outline) for region in settings.regions if region.outline}
-    return design_of(settings, outlines), VoxelData(
+    """The design and the data. If no class is declared and no image gives codes, each label becomes a class."""
+    traces = Traces.read(job, settings.traces)
+    drawn = [read_outlines(job, entry) if is_drawing(job, entry) else [] for entry in settings.sections]
+    holes = _holes(job, settings)
+    logged = holes if settings.boreholes else Boreholes()
+    if all(drawn) and not (settings.training_images or settings.classes):
+        labels = [label for entry in drawn for outlines in entry for label in outlines.labels]
+        settings = settings.model_copy(update={"classes": _classes_from([*labels, *logged.labels])})
+    sections: list[Section] = []
+    for entry, found in zip(settings.sections, drawn, strict=True):
+        for outlines in found:
+            drawing = _drawing(job, settings, outlines, traces)
+            sections.append(replace(drawing, name=_unique(drawing.name, entry, settings, sections)))
+        if not found:
+            name = entry.name or next(iter(entry.layer), PurePath(entry.file.replace("\\", "/")).stem)
+            image = read_section(job, settings, entry, name, traces)
+            sections.append(replace(image, name=_unique(name, entry, settings, sections)))
+    areas = {region.name: _area(job, region.outline) for region in settings.regions if region.outline}
+    return design_of(settings, areas), VoxelData(
         sections=sections,
-        training_images=images,
-        logs=_logs(job, settings, holes),
-        ground=read_picks(job, settings.topography).xyz if settings.topography else None,
+        training_images=[
+            as_volume(read_image(job, settings, e).values, e.plane, e.file) for e in settings.training_images
+        ],
+        logs=_logs(job, settings, logged),
+        ground=_ground(job, settings, holes),
         boundary=_area(job, settings.boundary) if settings.boundary else None,
     )
+
+
+def _holes(job: Job, settings: VoxelSettings) -> Boreholes:
+    """Those of `[boreholes]`, with the voxels' own intervals if they have any."""
+    boreholes = job.project.boreholes
+    if boreholes is None and (settings.intervals or settings.topography == "collars"):
+        key = "intervals" if settings.intervals else 'topography = "collars"'
+        raise InputError(f"voxels.{key} needs the collars of [boreholes]. Add that table.")
+    if boreholes and settings.intervals:
+        changes = {"boreholes": boreholes.model_copy(update={"intervals": settings.intervals}), "units": ()}
+        job = replace(job, project=job.project.model_copy(update=changes))
+    return read_boreholes(job) if settings.boreholes or settings.topography == "collars" else Boreholes()
+
+
+def _classes_from(labels: Sequence[str]) -> tuple[ClassSettings, ...]:
+    """A class for each label, under its first spelling; none if the labels are codes already."""
+    names: dict[str, str] = {}
+    for label in labels:
+        names.setdefault(plain_name(label), label)
+    if all(label.isdecimal() for label in labels):
+        return ()
+    return tuple(ClassSettings(code=code, name=name) for code, name in enumerate(names.values()))
+
+
+def _unique(name: str, entry: SectionSettings, settings: VoxelSettings, earlier: Sequence[Section]) -> str:
+    taken = [section.name for section in (*earlier, *settings.sections)]
+    return f"{name} ({len(earlier) + 1})" if not entry.name and name in taken else name
+
+
+def _drawing(job: Job, settings: VoxelSettings, outlines: Outlines, traces: Traces) -> Drawing:
+    codes = _codes_of(outlines.labels, settings)
+    if strays := [label for label, code in codes.items() if code == NO_DATA]:
+        found = f"{outlines.entry.file}: no class of [voxels] is named {listed(strays)}"
+        if len(strays) == len(codes):
+            raise InputError(f"{found}. {_NAME_IT}.")
+        job.monitor.warn(f"{found}, so those polygons are not used. {_NAME_IT}.")
+    return make_drawing(outlines, codes, traces.of(outlines.entry, outlines.name), job.monitor)
+
+
+def _codes_of(labels: Sequence[str], settings: VoxelSettings) -> Mapping[str, int]:
+    """By a class's name, label or code; `NO_DATA` for any other label."""
+    known = codes_by_label([entry.declared() for entry in settings.classes])
+    numbered = {label: int(label) for label in labels if label.isdecimal() and int(label) <= MAX_CODE}
+    return {label: known.get(plain_name(label), numbered.get(label, NO_DATA)) for label in labels}
+
+
+def _ground(job: Job, settings: VoxelSettings, holes: Boreholes) -> Floats | None:
+    if isinstance(settings.topography, Source):
+        return read_picks(job, settings.topography).xyz
+    return holes.collars if settings.topography else None
 
 
 def _area(job: Job, source: Source) -> shapely.Geometry:
     return shapely.union_all(list(read_polygons(job, source).values()))
 
 
-def _image(job: Job, settings: VoxelSettings, entry: ImageSettings) -> Raster:
-    """The file's raster, with class codes as its values."""
-    raster = read_raster(job, entry)
-    values = raster.values
-    if values.ndim == 2 and entry.legend:  # a picture in shades of grey
-        values = np.repeat(values[..., None], 3, axis=2)
-    if values.ndim == 3 and values.shape[2] in (3, 4) and len(raster.spacing or ()) != 3:
-        classes = [one.declared() for one in settings.classes]
-        legend = {c: code_of(name, classes, f"{entry.file}, legend") for c, name in entry.legend.items()}
-        legend = legend or _class_colours(settings, entry.file)
-        legend |= {colour: NO_DATA for colour in entry.nodata if isinstance(colour, str)}
-        values = codes_from_colours(values, legend, entry.file, job.monitor)
-    nodata = [value for value in entry.nodata if not isinstance(value, str)]
-    declared = [one.code for one in settings.classes]
-    if values.dtype == np.uint8 and NO_CLASS not in (*nodata, *declared) and (values == NO_CLASS).any():
-        job.monitor.warn(f"{entry.file}: code 255 counts as no data. Add nodata = [255], or declare it as a class.")
-        nodata.append(NO_CLASS)
-    return replace(raster, values=class_codes(values, entry.file, job.monitor, nodata))
-
-
-def _class_colours(settings: VoxelSettings, label: str) -> dict[str, int]:
-    legend: dict[str, int] = {}
-    for entry in settings.classes:
-        if entry.colour and legend.setdefault(entry.colour, entry.code) != entry.code:
-            raise InputError(
-                f"{label}: the classes {legend[entry.colour]} and {entry.code} are both {entry.colour}, so the "
-                "picture cannot tell them apart. Change one colour, or give the picture its own legend."
-            )
-    return legend
-
-
-def _section(job: Job, settings: VoxelSettings, entry: SectionSettings, taken: list[str | None]) -> CrossSection:
-    raster = _image(job, settings, entry)
-    codes = raster.values
-    if codes.ndim == 3 and 1 in codes.shape:
-        codes = codes.squeeze(codes.shape.index(1))
-    if codes.ndim != 2:
-        raise InputError(
-            f"{entry.file}: its shape is {codes.shape}, and a section has two axes: along and up. "
-            "List a volume under [[voxels.training_images]]."
-        )
-    own_trace, bottom, top = _position(raster)
-    trace = entry.trace or ([entry.start, entry.end] if entry.start and entry.end else own_trace)
-    if trace is None:
-        raise InputError(f"{entry.file} does not say where the section lies. Add start and end, or a trace.")
-    stem = name = entry.name or next(iter(entry.layer), PurePath(entry.file.replace("\\", "/")).stem)
-    if not entry.name and name in (*taken, *(other.name for other in settings.sections)):
-        name = f"{stem} ({len(taken) + 1})"
-    if bottom is not None and top is not None and (entry.bottom is None) != (entry.top is None):
-        move = entry.top - top if entry.top is not None else (entry.bottom or 0) - bottom
-        bottom, top = bottom + move, top + move
-    bottom, top = (given if given is not None else own for given, own in ((entry.bottom, bottom), (entry.top, top)))
-    return CrossSection(codes, checked_trace(trace, entry.file), bottom, top, name)
-
-
-def _position(raster: Raster) -> tuple[Floats | None, float | None, float | None]:
-    """The trace, bottom and top of a section that its file holds as an upright grid, one cell thick."""
-    shape = raster.values.shape
-    if raster.origin is None or raster.spacing is None or len(raster.origin) != 3 or 1 not in shape[:2]:
-        return None, None, None
-    low = np.array(raster.origin)
-    high = low + np.multiply(raster.spacing, shape)
-    trace = np.array([low[:2], high[:2]])
-    trace[:, shape.index(1)] = trace[:, shape.index(1)].mean()
-    return trace, float(low[2]), float(high[2])
-
-
 def _logs(job: Job, settings: VoxelSettings, holes: Boreholes) -> list[Log]:
-    known = codes_by_label([entry.declared() for entry in settings.classes])
-    numbered = {label: int(label) for label in holes.labels if label.isdecimal() and int(label) <= MAX_CODE}
-    codes = {label: known.get(plain_name(label), numbered.get(label, NO_DATA)) for label in holes.labels}
+    codes = _codes_of(holes.labels, settings)
     if strays := [label for label, code in codes.items() if code == NO_DATA]:
         found = f"{holes.source}: no class of [voxels] is named {listed(strays)}"
-        fix = "Give a class that name, or list it under the class's labels"
         if len(strays) == len(codes):
-            raise InputError(f"{found}. {fix}; or write boreholes = false under [voxels].")
-        job.monitor.warn(f"{found}, so those intervals are not hard data. {fix}.")
+            raise InputError(f"{found}. {_NAME_IT}; or write boreholes = false under [voxels].")
+        job.monitor.warn(f"{found}, so those intervals are not hard data. {_NAME_IT}.")
     cell = min(settings.cell) if settings.cell else 1.0 if settings.shape else 0.25
     logs = [_log(hole, np.array([codes.get(label, NO_DATA) for label in hole.labels]), cell) for hole in holes]
     return [log for log in logs if len(log.codes)]
@@ -137,7 +129,7 @@ def _log(hole: Hole, codes: Ints, cell: float) -> Log:
     """At even steps, so that a cell can take the class that fills most of it."""
     if not hole.labels:
         return Log(hole.name, np.zeros((0, 3)), np.zeros(0, np.int32))
-    step = max(cell / STEPS_PER_CELL, hole.bases.max() / 100_000)
+    step = max(cell / STEPS_PER_CELL, hole.bases.max() / _MOST_STEPS)
     depths = np.arange(hole.tops.min() + step / 2, hole.bases.max(), step)
     order = np.argsort(hole.tops, kind="stable")
     row = order[np.searchsorted(hole.tops[order], depths, side="right") - 1]

@@ -75,7 +75,7 @@ class ClassTable:
     def sequence(self, design: VoxelDesign, monitor: Monitor) -> tuple[int, ...]:
         if named := [name for name in design.sequence if name in design.groups]:
             raise InputError(f'voxels.sequence: "{named[0]}" is a group. List its classes, top to bottom.')
-        numbers = self._numbers(design.sequence, design, "voxels.sequence", monitor)
+        numbers = self.numbers(design.sequence, design, "voxels.sequence", monitor)
         if len(set(numbers)) < len(numbers):
             raise InputError("voxels.sequence: a class is listed twice. Leave out a class that recurs.")
         return tuple(numbers)
@@ -87,7 +87,7 @@ class ClassTable:
         for name, listed in design.groups.items():
             inner = [member for member in listed if member in design.groups]
             classes = [member for member in listed if member not in inner]
-            members[name] = [*self._numbers(classes, design, f"voxels.groups.{name}", monitor), *inner]
+            members[name] = [*self.numbers(classes, design, f"voxels.groups.{name}", monitor), *inner]
             for member in members[name]:
                 if member in parent:
                     shown = member if isinstance(member, str) else self.classes[member].name
@@ -112,7 +112,7 @@ class ClassTable:
         stated = {entry.code: entry.proportion for entry in design.classes if entry.proportion is not None}
         return np.array([stated.get(entry.code, np.nan) for entry in self.classes]) if stated else None
 
-    def _numbers(self, names: Sequence[ClassName], design: VoxelDesign, key: str, monitor: Monitor) -> list[int]:
+    def numbers(self, names: Sequence[ClassName], design: VoxelDesign, key: str, monitor: Monitor) -> list[int]:
         numbers = {entry.code: number for number, entry in enumerate(self.classes)}
         codes = [code_of(name, design.classes, key) for name in names]
         if absent := [code for code in codes if code not in numbers]:

@@ -19,10 +19,24 @@ NO_DATA = -1
 
 @dataclass(frozen=True, eq=False)
 class CrossSection:
-    """A vertical section.
+    """A vertical section as an image of class codes, for `simulate_voxels`.
 
-    codes: (n, m) class codes; axis 0 runs along the trace and axis 1 upward. NaN or a negative code is no data.
-    trace: two or more points, easting and northing. bottom, top: elevations, by default those of the grid.
+    Parameters
+    ----------
+    codes : array_like, shape (n, m)
+        Axis 0 runs along the trace and axis 1 upward, at any resolution. NaN or a negative code is no data.
+    trace : array_like, shape (k, 2)
+        Easting and northing of two or more points. The image is stretched from the first to the last.
+    bottom, top : float, optional
+        The elevations of the image's lower and upper edges; by default those of the grid.
+    name : str, optional
+        For tables and messages; by default the section's number.
+
+    Examples
+    --------
+    >>> sand_on_clay = [[0, 0, 1], [0, 1, 1]]
+    >>> CrossSection(sand_on_clay, trace=[(0, 50), (200, 50)], bottom=-30, top=0, name="A").name
+    'A'
     """
 
     codes: Any
@@ -30,6 +44,37 @@ class CrossSection:
     bottom: float | None = None
     top: float | None = None
     name: str | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Drawing:
+    """A vertical section as polygons in distance along its trace and elevation, each with a class code."""
+
+    polygons: Sequence[shapely.Geometry]
+    codes: Ints
+    trace: Floats
+    name: str
+
+    @property
+    def bottom(self) -> float:
+        return float(shapely.total_bounds(self.polygons)[1])
+
+    @property
+    def top(self) -> float:
+        return float(shapely.total_bounds(self.polygons)[3])
+
+    def codes_at(self, distances: Floats, elevations: Floats) -> Ints:
+        """(distances, elevations). Where polygons overlap, the later one shows."""
+        codes = np.full((len(distances), len(elevations)), NO_DATA, np.int32)
+        for polygon, code in zip(self.polygons, self.codes, strict=True):
+            start, bottom, end, top = polygon.bounds
+            along, up = np.ix_((start <= distances) & (distances <= end), (bottom <= elevations) & (elevations <= top))
+            inside = shapely.intersects_xy(polygon, distances[along], elevations[up])
+            codes[along, up] = np.where(inside, code, codes[along, up])
+        return codes
+
+
+Section = CrossSection | Drawing
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,10 +90,10 @@ class Log:
 class VoxelData:
     """Checked data: codes are integers with `NO_DATA`, traces are arrays and sections have names.
 
-    ground: points on the topography, (n, 3).
+    `ground` holds points on the topography, (n, 3).
     """
 
-    sections: Sequence[CrossSection] = ()
+    sections: Sequence[Section] = ()
     training_images: Sequence[Ints] = ()
     logs: Sequence[Log] = ()
     ground: Floats | None = None
@@ -94,6 +139,10 @@ def checked_trace(points: ArrayLike, label: str) -> Floats:
     if len(trace) < 2:
         raise InputError(f"{label}: its trace has no length. Give a start and an end that differ.")
     return trace
+
+
+def trace_length(trace: Floats) -> float:
+    return float(np.hypot(*np.diff(trace, axis=0).T).sum())
 
 
 def as_volume(image: Ints, plane: str | None, label: str) -> Ints:

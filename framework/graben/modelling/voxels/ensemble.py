@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import hashlib
 import json
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
 from importlib.metadata import distributions
 from pathlib import Path
 
@@ -13,16 +13,8 @@ import numpy as np
 
 from graben.core.execution import Executor
 from graben.core.storage import Format
-from graben_interfaces import (
-    NO_CLASS,
-    InputError,
-    Iteration,
-    Monitor,
-    PluginError,
-    Realization,
-    SimulationTask,
-    Simulator,
-)
+from graben.modelling.voxels.domains import Domain
+from graben_interfaces import NO_CLASS, Codes, InputError, Iteration, Monitor, Realization, SimulationTask
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,34 +31,61 @@ _CHECKPOINT = Format("graben-realization", (Drawn, Realization, Iteration))
 
 @dataclass(frozen=True, eq=False)
 class Draw:
-    """The work of one realization, given its number. Each has its own seed, whatever the size of the ensemble."""
+    """The work of one realization, given its number. Each has its own seed, whatever the size of the ensemble.
 
-    simulator: Simulator
-    task: SimulationTask
+    `hard` holds the hard data on the model's grid.
+    """
+
+    domains: Sequence[Domain]
+    hard: Codes
     seed: int
 
     def __call__(self, number: int) -> Drawn:
         monitor = Monitor()
-        seed = int(np.random.SeedSequence([self.seed, number]).generate_state(1)[0])
-        realization = self.simulator.simulate(self.task, seed, monitor)
-        if fault := _breach(realization, self.task):
-            raise PluginError(
-                f"The simulator {type(self.simulator).__name__} {fault}. Tell its author, or use another."
-            )
+        seeds = np.random.SeedSequence([self.seed, number]).generate_state(len(self.domains)).tolist()
+        if self.domains[0].unit:
+            realization = self._in_units(seeds, monitor)
+        else:
+            realization = _simulate(self.domains[0], seeds[0], monitor)
         return Drawn(realization, monitor.warnings, dict(monitor.counts))
 
-    def digest(self, origin: str) -> str:
-        """Of all that determines the realizations. origin: the simulator's package."""
-        task, plugin = self.task, type(self.simulator)
-        versions = [package.version for name in ("graben", origin) for package in distributions(name=name)]
-        facts = [versions, origin, plugin.__module__, plugin.__qualname__, self.simulator.options.model_dump()]
-        facts += [self.seed, task.grid, task.class_count, task.sequence, task.groups, len(task.sections)]
+    def _in_units(self, seeds: Sequence[int], monitor: Monitor) -> Realization:
+        codes = np.full(self.hard.shape, NO_CLASS, np.uint8)
+        iterations = []
+        for domain, seed in zip(self.domains, seeds, strict=True):
+            if domain.only_class is not None:
+                codes.ravel()[domain.cells] = domain.only_class
+                continue
+            flat = _simulate(domain, seed, domain.monitor(monitor))
+            codes.ravel()[domain.cells] = flat.codes.ravel()[domain.sources]
+            iterations += [replace(step, stage=f"{domain.unit} {step.stage}".strip()) for step in flat.iterations]
+        # A hole is off its column's centre, so on a dip the flat model may give its cells a neighbouring bed.
+        np.copyto(codes, self.hard, where=self.hard != NO_CLASS)
+        return Realization(codes, tuple(iterations))
+
+    def digest(self, packages: Sequence[str]) -> str:
+        """Of all that determines the realizations, including the versions of the simulators' `packages`."""
+        versions = [package.version for name in ("graben", *packages) for package in distributions(name=name)]
+        facts: list[object] = [versions, packages, self.seed]
+        arrays: list[np.ndarray | None] = [self.hard]
+        for domain in self.domains:
+            task, plugin = domain.task, type(domain.method.simulator)
+            facts += [plugin.__module__, plugin.__qualname__, domain.method.record(), domain.unit, domain.only_class]
+            facts += [task.grid, task.class_count, task.sequence, task.groups, len(task.sections)]
+            arrays += [task.hard, task.active, task.proportions, *task.training_images, domain.cells, domain.sources]
+            arrays += [array for section in task.sections for array in (section.columns, section.codes)]
         digest = hashlib.sha256(json.dumps(facts, default=repr).encode())
-        of_sections = [array for section in task.sections for array in (section.columns, section.codes)]
-        for array in (task.hard, task.active, task.proportions, *of_sections, *task.training_images):
+        for array in arrays:
             digest.update(repr(None if array is None else (array.shape, array.dtype)).encode())
             digest.update(b"" if array is None else np.ascontiguousarray(array).data)
         return digest.hexdigest()[:32]
+
+
+def _simulate(domain: Domain, seed: int, monitor: Monitor) -> Realization:
+    realization = domain.method.simulator.simulate(domain.task, seed, monitor)
+    if breach := _breach(realization, domain.task):
+        raise domain.method.fault(breach)
+    return realization
 
 
 def draw_ensemble(
@@ -107,8 +126,7 @@ def _breach(realization: Realization, task: SimulationTask) -> str | None:
     for index, (slab, hard) in enumerate(zip(codes, task.hard, strict=True)):
         if ((slab != hard) & (hard != NO_CLASS)).any():
             return "changed hard data"
-        if not np.where(
-            True if task.active is None else task.active[index], slab < task.class_count, slab == NO_CLASS
-        ).all():
+        active = True if task.active is None else task.active[index]
+        if not np.where(active, slab < task.class_count, slab == NO_CLASS).all():
             return "left a cell of the model without a class, or filled one outside it"
     return None

@@ -5,12 +5,14 @@ from __future__ import annotations
 import numpy as np
 
 from graben.core.limits import machine_memory
-from graben.modelling.voxels.data import VoxelData
+from graben.modelling.voxels.data import Drawing, Section, VoxelData, trace_length
 from graben.modelling.voxels.design import GridChoice
 from graben_interfaces import Floats, InputError, Simulator, VoxelGrid
 
 DEFAULT_CELLS = 4_000_000
 """The most cells of a grid that is chosen for the user."""
+_DRAWING_PIXELS = (200, 100)
+"""What a section of polygons counts as, along and up."""
 
 
 def choose_grid(stated: GridChoice, data: VoxelData) -> VoxelGrid:
@@ -42,13 +44,7 @@ def _triple(values: Floats) -> tuple[float, float, float]:
 
 def _default_cell(data: VoxelData, size: Floats) -> Floats:
     """The sections' own resolution, made coarser by whole steps until the grid is of a modest size."""
-    pixels = [
-        (
-            np.hypot(*np.diff(s.trace, axis=0).T).sum() / s.codes.shape[0],
-            ((s.top or 0) - (s.bottom or 0)) / s.codes.shape[1],
-        )
-        for s in data.sections
-    ]
+    pixels = [_pixel(section) for section in data.sections]
     along, up = np.median(pixels, axis=0) if pixels else (max(*size[:2], 1) / 100, max(size[2], 1) / 100)
     cell, steps = np.array([float(f"{length:.3g}") for length in (along, along, up)]), np.ones(3)
     while (counts := np.maximum(size / (cell * steps), 1)).prod() > DEFAULT_CELLS:
@@ -56,8 +52,14 @@ def _default_cell(data: VoxelData, size: Floats) -> Floats:
     return cell * steps
 
 
-def check_memory(grid: VoxelGrid, simulator: Simulator, classes: int, realizations: int, kept: int) -> int:
-    """The estimated peak in bytes, with `kept` realizations held in memory."""
+def _pixel(section: Section) -> tuple[float, float]:
+    """The length and height of a section's pixels."""
+    along, up = _DRAWING_PIXELS if isinstance(section, Drawing) else section.codes.shape
+    return trace_length(section.trace) / along, ((section.top or 0) - (section.bottom or 0)) / up
+
+
+def check_memory(grid: VoxelGrid, simulator: Simulator, classes: int, realizations: int, kept: int) -> None:
+    """Refuses a grid whose estimated peak, with `kept` realizations held in memory, is more than the machine has."""
     tallies = 0 if realizations == 1 else classes * np.min_scalar_type(realizations).itemsize + 5
     needed = simulator.memory_needed(grid, classes) + grid.size * (4 + kept + tallies)
     if needed > (available := machine_memory()):
@@ -68,4 +70,3 @@ def check_memory(grid: VoxelGrid, simulator: Simulator, classes: int, realizatio
             f"{np.ceil(coarser * 10) / 10:g} times as large with a smaller shape, or model a part of the area."
             + (" Building into an output folder holds only one realization." if kept > 1 else "")
         )
-    return needed

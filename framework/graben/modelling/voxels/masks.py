@@ -54,7 +54,7 @@ def _ground_heights(points: Floats, plan: Floats, grid: VoxelGrid, monitor: Moni
     block = 2 ** np.floor(np.log2(1 + beyond / 4))[:, None]
     keys = np.floor(xy / block).astype(np.int64) + 2**24
     _, which, counts = np.unique(
-        (keys[:, 0] << 32 | keys[:, 1]) * 64 + np.log2(block[:, 0]).astype(int), False, True, True
+        (keys[:, 0] << 32 | keys[:, 1]) * 64 + np.log2(block[:, 0]).astype(int), return_inverse=True, return_counts=True
     )
     x, y, z = (np.bincount(which, values) / counts for values in (*xy.T, points[:, 2]))
     sites = np.column_stack([x, y]) * grid.cell[:2]

@@ -12,6 +12,7 @@ import numpy as np
 from graben.core.storage import UNSTORED, Format
 from graben.modelling.voxels.classes import VoxelClass
 from graben.modelling.voxels.placing import Conflict
+from graben.modelling.voxels.scores import Reliability
 from graben_interfaces import Floats, InputError, Ints, Iteration, VoxelGrid
 from graben_interfaces.products import VoxelModel
 from graben_interfaces.table import Table
@@ -23,15 +24,31 @@ PERCENTILES = (10, 50, 90)
 
 @dataclass(frozen=True, eq=False)
 class VoxelResult:
-    """Arrays have the axes x, y, z and hold the user's codes. Figures per class are in the order of `classes`.
+    """A voxel model: its realizations, their statistics, and the class volumes.
 
-    count: how many realizations were drawn. no_class: the code of cells outside the model.
-    realizations: all of them if the build wrote no files; otherwise the first, since the rest are on disk.
-    most_likely, entropy (bits), probabilities (by class code): of the ensemble. With one realization they are that
-        realization, None and empty.
-    iterations: per realization, the simulator's objective step by step.
-    section_shares: each section's share of each class. traces: each section's line in plan.
-    volumes: (count, classes) cubic metres, for "whole model" and for each region.
+    Arrays have the axes x, y, z and hold the user's codes. Figures per class are in the order of `classes`.
+
+    Attributes
+    ----------
+    no_class : int
+        The code of cells outside the model.
+    count : int
+        How many realizations were drawn.
+    simulator : mapping
+        Its name and the options that it ran with, calibrated ones included; under "units", those of each unit.
+    iterations : tuple
+        Per realization, the simulator's objective step by step.
+    section_shares, traces : mapping
+        Each section's share of each class, and its line in plan.
+    volumes : mapping
+        Cubic metres, (count, classes), for "whole model" and for each region.
+    realizations : tuple of arrays
+        All of them if the build wrote no files; otherwise the first, since the rest are on disk.
+    most_likely, entropy, probabilities
+        Of the ensemble; the entropy is in bits, and the probabilities are by class code. With one realization they
+        are that realization, None and empty.
+    reliability : Reliability or None
+        How the calibration's trials foretold the data that they left out. None if nothing was calibrated.
     """
 
     grid: VoxelGrid
@@ -48,6 +65,7 @@ class VoxelResult:
     most_likely: Any = field(default=None, metadata=UNSTORED, repr=False)
     entropy: Floats | None = field(default=None, metadata=UNSTORED, repr=False)
     probabilities: Mapping[int, Any] = field(default_factory=dict, metadata=UNSTORED, repr=False)
+    reliability: Reliability | None = None
 
     def shares(self) -> Table:
         """Per cent of each class on each section, on their mean, and in the model (mean of the realizations)."""
@@ -106,6 +124,7 @@ class VoxelResult:
             "shares": _records(self.shares()),
             "volumes": _records(self.region_volumes()),
             "conflicts": [asdict(conflict) for conflict in self.conflicts],
+            "reliability": self.reliability.summary() if self.reliability else None,
         }
 
     def save(self, folder: Path) -> None:
@@ -136,7 +155,7 @@ class VoxelResult:
         )
 
 
-_FORMAT = Format("graben-voxels", (VoxelResult, VoxelGrid, VoxelClass, Iteration, Conflict))
+_FORMAT = Format("graben-voxels", (VoxelResult, VoxelGrid, VoxelClass, Iteration, Conflict, Reliability))
 
 
 def realization_name(number: int) -> str:

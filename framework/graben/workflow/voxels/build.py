@@ -3,34 +3,40 @@
 from __future__ import annotations
 
 import shutil
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from graben.io.job import Job
 from graben.io.outputs import export
+from graben.modelling.voxels.domains import calibrate
 from graben.modelling.voxels.ensemble import Draw, draw_ensemble
 from graben.modelling.voxels.result import FOLDER, WHOLE, VoxelResult, realization_name, voxel_model
+from graben.modelling.voxels.scores import Reliability, reliability
 from graben.modelling.voxels.setup import Setup
 from graben.modelling.voxels.tally import Probability, Tally, cells_per_class
 from graben.workflow.voxels.checking import check_voxels
-from graben_interfaces import InputError, Ints, Realization
+from graben_interfaces import InputError, Ints, Monitor, Realization
+
+if TYPE_CHECKING:
+    from graben.modelling.successions.unit import Unit
 
 
-def build_voxels(job: Job, folder: Path | None) -> VoxelResult:
+def build_voxels(job: Job, folder: Path | None, units: Mapping[str, Unit] | None = None) -> VoxelResult:
     """Writes under `folder`/voxels. Without a folder, all realizations stay in the result."""
-    setup = check_voxels(job, keep_all=folder is None)
+    setup, trials = calibrated(check_voxels(job, keep_all=folder is None, units=units), job.monitor)
     design = setup.design
-    draw = Draw(setup.simulator, setup.task, design.seed)
+    draw = Draw(setup.domains, setup.task.hard, design.seed)
     checkpoints = None
     if job.checkpoints and design.realizations > 1:
-        checkpoints = job.checkpoints / FOLDER / draw.digest(job.registry.origin("simulator", setup.simulator_name))
+        packages = [job.registry.origin("simulator", domain.method.name) for domain in setup.domains]
+        checkpoints = job.checkpoints / FOLDER / draw.digest(packages)
     ensemble = draw_ensemble(draw, design.realizations, job.executor, job.monitor, checkpoints)
     if folder is None:
-        return gather(setup, ensemble)
+        return gather(setup, trials, ensemble)
     _check_space(setup, folder)
     target = folder / FOLDER
     target.mkdir(parents=True, exist_ok=True)
@@ -40,7 +46,7 @@ def build_voxels(job: Job, folder: Path | None) -> VoxelResult:
         _save(target / f"{name}.npy", codes)
         export(job, folder, [voxel_model(name, {"class": codes}, setup.task.grid, setup.table.classes)])
 
-    result = gather(setup, ensemble, write)
+    result = gather(setup, trials, ensemble, write)
     if result.count > 1:
         _save(target / "most-likely.npy", result.most_likely)
         _save(target / "entropy.npy", result.entropy)
@@ -51,8 +57,19 @@ def build_voxels(job: Job, folder: Path | None) -> VoxelResult:
     return result
 
 
+def calibrated(setup: Setup, monitor: Monitor) -> tuple[Setup, Reliability | None]:
+    """The setup with its simulators calibrated, and how their trials foretold the data left out."""
+    monitor.progress("calibration", 0, 1)
+    domains, trials = calibrate(setup.domains, monitor)
+    monitor.progress("calibration", 1, 1)
+    return replace(setup, domains=domains), reliability((trial.truth, trial.members) for trial in trials)
+
+
 def gather(
-    setup: Setup, ensemble: Iterable[Realization], write: Callable[[int, Ints], None] | None = None
+    setup: Setup,
+    trials: Reliability | None,
+    ensemble: Iterable[Realization],
+    write: Callable[[int, Ints], None] | None = None,
 ) -> VoxelResult:
     """With `write`, each realization is handed to it and only the first is kept."""
     grid, table, count = setup.task.grid, setup.table, setup.design.realizations
@@ -77,7 +94,7 @@ def gather(
         classes=table.classes,
         no_class=table.no_class,
         count=count,
-        simulator={"name": setup.simulator_name, **setup.simulator.options.model_dump(mode="json")},
+        simulator=_record(setup),
         iterations=tuple(iterations),
         section_shares={name: counts / counts.sum() for name, counts in on_sections.items() if counts.any()},
         traces=setup.traces,
@@ -85,6 +102,7 @@ def gather(
         conflicts=tuple(setup.conflicts),
         realizations=tuple(kept),
         most_likely=kept[0],
+        reliability=trials,
     )
     if tally is None:
         return result
@@ -96,6 +114,14 @@ def gather(
             c.code: Probability(counts, count) for c, counts in zip(table.classes, tally.counts, strict=True)
         },
     )
+
+
+def _record(setup: Setup) -> dict[str, Any]:
+    """The simulators with the options that they really ran with."""
+    if not setup.domains[0].unit:
+        return setup.domains[0].method.record()
+    simulated = {domain.unit: domain.method.record() for domain in setup.domains if domain.only_class is None}
+    return {**setup.method.record(), "units": simulated}
 
 
 def _save(path: Path, array: Any) -> None:
