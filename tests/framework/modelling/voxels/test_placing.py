@@ -101,7 +101,7 @@ def test_data_against_the_sequence_are_reported_and_kept():
         ({"boundary": [(50, 50), (60, 50), (60, 60)]}, "encloses no cell"),
         ({"regions": [{"name": "r", "box": [50, 50, 60, 60]}]}, "outside the grid"),
         ({"training_images": [[[0.5, 1]]]}, r"cell \(0, 0\): 0.5 is not a class code"),
-        ({"points": [(1, 2)]}, "rows of x, y, z, code"),
+        ({"points": [(1, 2)]}, "row of x, y, z, code"),
     ],
 )
 def test_bad_input_is_explained(keys, message):
