@@ -16,14 +16,16 @@ from graben.cli.drafting.entries import Entries, toml
 from graben.cli.drafting.findings import ROLE_WORDS, Finding, Role
 from graben.cli.drafting.frame import Frame
 from graben.cli.drafting.horizons import DraftHorizon, find_horizons, horizon_lines, zone_lines
+from graben.cli.drafting.outcrops import as_traces, lie_on_ground
 from graben.cli.drafting.roles import point_findings
-from graben.core.boreholes.holes import plain_name
+from graben.core.boreholes.holes import Boreholes, plain_name
 from graben.core.plugins.registry import Registry
 from graben.core.warning_groups import group_warnings
 from graben.io.job import Job
 from graben.io.project.schema import FORMAT_VERSION, Project
 from graben_interfaces import InputError
 
+_MOST_CARRIED = 5  # horizons for each file of fault lines, beyond which it is unlikely that those faults cut all
 _OPTIONS = """
 [interpolator]
 name = "rbf"   # or "kriging"; "graben plugins" lists the options
@@ -110,36 +112,62 @@ def _model_lines(found: Mapping[Role, list[Finding]], entries: Entries, unused: 
     beds = [horizon for horizon in horizons if not horizon.is_ground]
     # Grids of a succession say more than the few wells that log the same units, and both together would overlap.
     mapped = len(beds) > 1 and all(horizon.is_mapped for horizon in beds)
-    from_logs = drilled if drilled and (drilled.choice.are_seams or not mapped) else None
-    zoned = from_logs is None and len(beds) > 1
+    if drilled is None or (mapped and not drilled.choice.are_seams):
+        return _from_horizons(found, ground, beds, drilled, entries, unused)
 
-    if from_logs and not from_logs.choice.units:
-        return [
-            *horizon_lines(beds, found["faults"], found["orientations"], found["fault_surfaces"], entries),
-            *boreholes.table_lines(from_logs, entries, has_ground=bool(ground)),
-            *boreholes.voxel_lines(from_logs, ground.findings if ground else [], entries),
-        ]
-    for_all = found["fault_surfaces"] if zoned or (from_logs and not beds) else []
-    own_surfaces = [] if for_all else found["fault_surfaces"]
-    lines = horizon_lines(horizons, found["faults"], found["orientations"], own_surfaces, entries)
+    faults, dips, surfaces = found["faults"], found["orientations"], found["fault_surfaces"]
+    tables = boreholes.table_lines(drilled, entries, has_ground=bool(ground))
+    if not drilled.choice.units:
+        voxels = boreholes.voxel_lines(drilled, ground.findings if ground else [], entries)
+        return [*horizon_lines(beds, faults, dips, surfaces, entries), *tables, *voxels]
+    return [
+        *horizon_lines(horizons, faults, dips, surfaces, entries),
+        *tables,
+        *boreholes.unit_lines(drilled.choice, [] if beds else faults, [] if beds else dips, entries),
+        *_stack_lines(_topography_lines(ground, drilled), found, entries, unused),
+    ]
+
+
+def _from_horizons(
+    found: Mapping[Role, list[Finding]],
+    ground: DraftHorizon | None,
+    beds: list[DraftHorizon],
+    drilled: DraftBoreholes | None,
+    entries: Entries,
+    unused: dict[str, str],
+) -> list[str]:
+    """A model of horizons and the zones between them. Boreholes, if there are any, only name the zones."""
+    faults, surfaces = found["faults"], found["fault_surfaces"]
+    obstacle = None
+    if beds and all(lie_on_ground(horizon.picks.xyz, ground) for horizon in beds):
+        obstacle = "all points are outcrops, which do not show the thicknesses"
+        # Points along a fault's outcrop give its trace, but not its dip.
+        surfaces = [as_traces(one) if one.table.source.where else one for one in surfaces]
+    elif faults and len(beds) > _MOST_CARRIED * len(faults):
+        obstacle = "zones would carry one horizon's faults to all the others"
+    zoned = len(beds) > 1 and not obstacle
+
+    horizons = [ground, *beds] if ground else beds
+    lines = horizon_lines(horizons, faults, found["orientations"], [] if zoned else surfaces, entries)
     if drilled:
-        lines += boreholes.table_lines(drilled, entries, has_ground=bool(ground), active=bool(from_logs))
-    if from_logs:
-        faults, dips = ([], []) if beds else (found["faults"], found["orientations"])
-        lines += boreholes.unit_lines(from_logs.choice, faults, dips, entries)
-    elif drilled:
-        lines += zone_lines(beds, boreholes.zone_names(drilled.holes, beds))
+        lines += boreholes.table_lines(drilled, entries, has_ground=bool(ground), active=False)
         unused |= _kept_as_comments(drilled, entries)
-    elif zoned:
-        lines += zone_lines(beds, [None] * (len(beds) - 1))
+    if len(beds) > 1:
+        lines += zone_lines(beds, boreholes.zone_names(drilled.holes if drilled else Boreholes(), beds), obstacle)
+    topography = _topography_lines(ground, None) if beds else []
+    return lines + _stack_lines(topography, found if zoned else {}, entries, unused)
 
-    stack = _topography_lines(ground, from_logs) if beds or from_logs else []
-    if for_all:
+
+def _stack_lines(
+    topography: list[str], found: Mapping[Role, list[Finding]], entries: Entries, unused: dict[str, str]
+) -> list[str]:
+    lines = list(topography)
+    if surfaces := found.get("fault_surfaces"):
         # Lines and surfaces under different names would model each fault twice.
-        stack += entries.line("fault_surfaces", for_all, active=not found["faults"])
+        lines += entries.line("fault_surfaces", surfaces, active=not found["faults"])
         if found["faults"]:
-            unused |= {one.file: f"{one.file} holds fault surfaces, and the fault lines are used." for one in for_all}
-    return [*lines, "", "[stack]", *stack] if stack else lines
+            unused |= {one.file: f"{one.file} holds fault surfaces, and the fault lines are used." for one in surfaces}
+    return ["", "[stack]", *lines] if lines else []
 
 
 def _beyond_the_logs(points: list[Finding], drilled: DraftBoreholes | None, unused: dict[str, str]) -> list[Finding]:

@@ -134,7 +134,7 @@ def horizon_lines(
     surfaces: list[Finding],
     entries: Entries,
 ) -> list[str]:
-    """Return the `[[horizons]]`. `surfaces` are the fault surfaces that each must name for itself."""
+    """Return the `[[horizons]]`. `surfaces` are the faults that cut them all, and that each must name."""
     beds = [horizon.name for horizon in horizons if not horizon.is_ground]
     lines = []
     for horizon in horizons:
@@ -149,7 +149,7 @@ def horizon_lines(
             lines += entries.line("faults", own_faults)
         if surfaces:
             # Lines and surfaces under different names would model each fault twice.
-            lines += entries.line("fault_surfaces", surfaces, active=not own_faults)
+            lines += entries.line(surfaces[0].role, surfaces, active=not own_faults)
     return lines
 
 
@@ -163,13 +163,24 @@ def _doubt_of_height(finding: Finding) -> list[str]:
     return [f"# CHECK: if z is the collar's, choose among {others} with columns = {toml({'z': spare[0]})}."]
 
 
-def zone_lines(horizons: Sequence[DraftHorizon], names: Sequence[str | None]) -> list[str]:
-    """Return a zone between each two horizons. `names` are those that logs give the zones, if any."""
+def zone_lines(horizons: Sequence[DraftHorizon], names: Sequence[str | None], obstacle: str | None = None) -> list[str]:
+    """Return a zone between each two horizons.
+
+    Parameters
+    ----------
+    names
+        Those that logs give the zones, if any.
+    obstacle
+        Why the zones are only offered, as comments.
+    """
     lines: list[str] = []
     taken: list[str] = []
     for (top, base), logged in zip(pairwise(horizons), names, strict=True):
         taken.append(_unique(logged or _zone_name(top.name, base.name), taken))
         lines += ["", "[[units]]", f"name = {toml(taken[-1])}", f"top = {toml(top.name)}", f"base = {toml(base.name)}"]
+    if obstacle:
+        offer = f"# CHECK: each horizon is fitted alone, since {obstacle}. Zones would join them, and give volumes:"
+        return ["", offer, *(f"# {line}" if line else "" for line in lines[1:])]
     doubt = "# CHECK: the zones between the horizons, from the top down. They are fitted together, and cannot cross."
     return ["", doubt, *lines[1:]] if lines else []
 

@@ -126,6 +126,10 @@ def _in_order(logs: Sequence[Sequence[str]], least_share: float) -> list[str]:
     def disorder(name: str) -> float:
         return max(min(above[name, other], above[other, name]) for other in names) / holes[name]
 
-    while names and disorder(worst := max(names, key=disorder)) > _EXCEPTIONS:
-        names.remove(worst)
+    def tolerated(name: str) -> bool:
+        """In a common unit, disorder is a slip for the build to report. A rare name is just a kind of rock."""
+        return disorder(name) <= (_EXCEPTIONS if 2 * holes[name] >= most else 0)
+
+    while doubtful := [name for name in names if not tolerated(name)]:
+        names.remove(max(doubtful, key=disorder))
     return sorted(names, key=lambda name: sum(above[other, name] > above[name, other] for other in names))

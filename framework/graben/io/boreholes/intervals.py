@@ -87,7 +87,7 @@ def read_intervals(job: Job, source: Source, collars: CollarTable) -> IntervalTa
 def unit_names(project: Project) -> dict[str, str]:
     """Return the logged unit that each of the project's names and aliases stands for."""
     logged = [unit for unit in project.units if unit.top is None]
-    splits = {split: split for unit in logged for split in getattr(unit, "splits", ())}
+    splits = {split: split for unit in logged for split in unit.splits}
     return splits | {name: unit.name for unit in logged for name in (unit.name, *unit.aliases)}
 
 
