@@ -15,6 +15,7 @@ from graben_interfaces import ErrorField, ErrorModel, ErrorTask, Floats, Ints
 
 _SPACING_VARIOGRAM = Variogram("power", sill=1.0, range=1.0, shape=1.5)  # between a rough and a smooth surface
 _ROUNDS, _SWEEPS = 3, 12  # the scale and the values at bounding holes depend on each other, so they take turns
+_THINNEST_HOLES = 5
 _TINY = 1e-12
 
 
@@ -39,6 +40,10 @@ class _GaussianField(ErrorField):
         self._likely = LikelyVariograms.given(task.holes, task.lowest, task.highest)
         self._to_bounded = Path.through(task.holes[np.r_[self._measured, self._bounded]], len(self._measured))
         self._to_nodes = Path.through(np.vstack([task.holes, task.nodes]), len(task.holes))
+        self._edge = _height_of_edges(task)
+        # A hole that finds any of the unit must stay on the step.
+        found = (task.lowest > 0) & (task.highest >= self._edge)
+        self._lowest = np.where(found, np.maximum(task.lowest, self._edge), task.lowest)
         self._scored, self._neighbours = _left_out_holes(task)
 
     def draw(self, count: int, rng: np.random.Generator) -> Floats:
@@ -48,7 +53,7 @@ class _GaussianField(ErrorField):
         scales, kriging_shares = checks.draw(at_holes, rng)
         if len(bounded := self._bounded):
             sampler = SequentialField(self._to_bounded, variogram).between_bounds(
-                task.lowest[self._measured], task.lowest[bounded], task.highest[bounded]
+                task.lowest[self._measured], self._lowest[bounded], task.highest[bounded]
             )
             for _ in range(_ROUNDS):
                 at_holes[bounded] = sampler.sweep(at_holes[bounded], scales, _SWEEPS, rng)
@@ -57,7 +62,20 @@ class _GaussianField(ErrorField):
         # This is zero at every hole, so it can move a realization toward the model without breaking a bound.
         model_less_kriging = task.at_nodes - field.kriged(task.at_holes)
         thickness = field.draw(at_holes, scales, rng) + np.outer(model_less_kriging, 1 - kriging_shares)
+        if self._edge:  # a ramp from nothing to the edge's height becomes a step of the same volume
+            thickness = np.where(thickness > self._edge / 2, thickness.clip(self._edge), thickness.clip(None, 0))
         return thickness - task.at_nodes[:, None]
+
+
+def _height_of_edges(task: ErrorTask) -> float:
+    """How thick the unit is where a washout cuts it off; 0 if it thins out.
+
+    Where a unit thins out, some holes find it very thin. This extends the thinnest measurements a little downward.
+    """
+    if not (task.highest <= 0).any():
+        return 0.0
+    thinnest = np.sort(task.lowest[task.measured])[:_THINNEST_HOLES]
+    return max(float(2 * thinnest[0] - thinnest[-1]), 0.0)
 
 
 def _left_out_holes(task: ErrorTask) -> tuple[Ints, Ints]:

@@ -110,3 +110,14 @@ def test_holes_that_only_bound_the_thickness_are_honoured_and_leave_room():
     thickness = model[:, None] + GaussianErrors().fit(task).draw(100, np.random.default_rng(0))
     assert (thickness.min(1) > lowest - 1e-6).all() and (thickness.max(1) < highest + 1e-6).all()
     assert thickness[20:].std(1).min() > 0.02
+
+
+@pytest.mark.parametrize("abrupt", [True, False])
+def test_realizations_thin_out_only_if_the_holes_do(abrupt):
+    holes, nodes, latent = scatter(0, 80), scatter(1, 300), Waves(0, 1, 1.5)
+    values, barren = latent(holes) + 2 * abrupt, latent(holes) <= 0
+    values[barren], folds = -1.0, list(np.arange(80).reshape(10, 8))
+    lowest, highest = np.where(barren, -np.inf, values), values.clip(0)
+    task = ErrorTask(holes, lowest, highest, values, folds, values + 0.5, nodes, np.zeros(300))
+    thickness = GaussianErrors().fit(task).draw(20, np.random.default_rng(0))
+    assert (thickness <= 0).any() and ((thickness > 0) & (thickness < 1)).any() != abrupt

@@ -7,6 +7,7 @@ from scipy.spatial import KDTree
 
 from graben.analysis.validation import folds
 from graben.analysis.validation.spacing import remoteness, spread
+from graben_builtins.geostatistics.error_model import GaussianErrors
 from support.trust import ORIGIN, scatter
 
 
@@ -38,13 +39,17 @@ def test_scattered_folds_part_neighbours_and_blocks_keep_them():
 def test_remoteness_is_the_kriging_deviation_of_a_power_variogram():
     samples, xy = scatter(1, 12), scatter(2, 30)
     peer = OrdinaryKriging(*(samples - ORIGIN).T, np.arange(12.0), "power", [1, 1.5, 0])
-    assert remoteness(xy, samples) == pytest.approx(np.sqrt(peer.execute("points", *(xy - ORIGIN).T)[1].data), 1e-5)
+    assert remoteness(GaussianErrors(), xy, samples) == pytest.approx(
+        np.sqrt(peer.execute("points", *(xy - ORIGIN).T)[1].data), 1e-5
+    )
     assert remoteness(samples, samples).max() < 1e-3
 
 
 def test_a_pick_does_not_see_its_own_hole():
     xy, hole = scatter(1, 10)[[0, *range(10)]], np.r_[0, :10]
-    assert remoteness(xy, xy, hole, hole)[:2] == pytest.approx(remoteness(xy[:2], xy[2:]), 1e-5)
+    assert remoteness(GaussianErrors(), xy, xy, hole, hole)[:2] == pytest.approx(
+        remoteness(GaussianErrors(), xy[:2], xy[2:]), 1e-5
+    )
 
 
 def test_spread_finds_the_deviation_despite_outliers():
