@@ -20,13 +20,13 @@ def report_of(model, folder):
     return Report(folder / "report.html")
 
 
-def test_the_report_has_every_chapter_with_the_audit_first(built):
-    report = Report(built.out / "report.html")
+def test_the_report_has_every_chapter_with_the_audit_first(built, tmp_path):
+    report = report_of(replace(built.model, warnings=("a doubt",)), tmp_path)
     assert list(report.charts) == [
         "audit", "warnings", "3d-view", "maps", "sections", "voxels", "volumes", "faults", "variograms", "validation",
         "methods",
     ]  # fmt: skip
-    assert all(warning.removeprefix("audit: ") in report.text for warning in built.model.warnings)
+    assert "a doubt" in report.text
     assert built.model.audit.verdict in report.text
     assert len(report.charts["maps"]) == 8
     unit, simulated = built.model.seams.units[UPPER], built.model.uncertainty.volumes[0]
@@ -50,7 +50,7 @@ def test_validation_is_added_to_the_report_and_nothing_else_changes(built, tmp_p
     before, after = Report(tmp_path / "report.html"), Report(built.out / "report.html")
     assert "Not run on these inputs" in before.text
     assert "Not run on these inputs" not in after.text
-    assert after.text.index(f"do not fit their neighbours: {HOLE}") < after.text.index(built.model.warnings[0])
+    assert after.text.index(f"do not fit their neighbours: {HOLE}") < after.text.index(built.model.audit.verdict)
     assert all(words in after.text for words in ("Methods on the same folds", "Each section, simulated without it"))
     assert str(before.charts | {"validation": 0}) == str(after.charts | {"validation": 0})
 
