@@ -1,6 +1,7 @@
 import pytest
 from typer.testing import CliRunner
 
+from graben import build
 from graben.cli import app
 from graben.workflow.checking import check_project
 from support.files import Desk, picks_text
@@ -60,6 +61,7 @@ def test_every_problem_is_listed_at_once(desk):
     [
         ('[faults.F2]\ndip = 60\n[[units]]\nname = "M3"\nfaults = "faults.csv"', 'there is no fault "F2"'),
         ('[[units]]\nname = "M33"', "M33"),
+        ('[[units]]\nname = "M3"\n[stack]\ntopography = "dem"', 'there is no horizon "dem"'),
         ('[faults.F1]\nstops_on = ["F1"]\n[[units]]\nname = "M3"\nfaults = "faults.csv"', "F1"),
     ],
 )
@@ -76,3 +78,16 @@ def test_voxel_inputs_are_checked_beside_the_others(desk):
     first, second = check_project(desk.write("p.toml", HORIZON.format("lost") + voxels + section)).problems
     assert "lost.csv" in first
     assert "fence.npy" in second
+
+
+def test_the_warnings_of_the_logs_are_those_of_a_build(desk):
+    beds = {"007": "AB", "3-1": "AB", "ZK12": "BA", "1e3": "AB"}
+    rows = [f"{hole},{10 + 30 * i},{12 + 30 * i},{unit}\n" for hole, log in beds.items() for i, unit in enumerate(log)]
+    desk.write("logs.csv", "hole,from,to,unit,core\n" + "".join(rows).replace("\n", ",yes\n") + "007,,90,C,no\n")
+    text = '[grid]\ncell = 500\n[boreholes]\ncollars = "top.csv"\nintervals = "logs.csv"\n'
+    project = desk.write("p.toml", text + '[[units]]\nname = "A"\n[[units]]\nname = "B"\n')
+    findings = check_project(project)
+    assert any("out of order in ZK12" in warning for warning in findings.warnings)
+    assert any("row 10: a depth or thickness is blank" in warning for warning in findings.warnings)
+    assert set(findings.warnings) <= set(build(project).warnings)
+    assert findings.contents[-1].endswith('"to" as to; "unit" as unit; not read: "core"')
