@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
@@ -11,6 +11,10 @@ from graben.cli.console import watching
 from graben.cli.scheduler import Scheduler, executing
 from graben.cli.tables import echo_table, figure
 from graben.cli.validate import Blocks, Folds, Out
+from graben.cli.voxel_scores import echo_simulators
+
+if TYPE_CHECKING:
+    from graben.analysis.validation.results import Comparison
 
 
 def compare(
@@ -22,8 +26,11 @@ def compare(
     folds: Folds = None,
     blocks: Blocks = None,
     scheduler: Scheduler = None,
+    simulator: Annotated[
+        list[str] | None, typer.Option(help="Try only this simulator beside the project's; may be repeated.")
+    ] = None,
 ) -> None:
-    """Cross-validate the installed interpolators and drift fields on the same folds."""
+    """Cross-validate the installed interpolators, drift fields and simulators on the same folds."""
     from graben.workflow.validation import api
 
     out = out or project.parent / "out"
@@ -36,7 +43,16 @@ def compare(
             blocks=blocks,
             monitor=monitor,
             executor=executor,
+            simulators=simulator or (),
         )
+    if result.rows:
+        _echo_methods(result)
+    if result.simulators:
+        echo_simulators(result.simulators)
+    typer.echo(f"Written to {out / 'comparison.json'}.")
+
+
+def _echo_methods(result: Comparison) -> None:
     rows = []
     for row in result.rows:
         errors = (row.holes.rmse_m, row.holes.mae_m, row.holes.max_m) if row.holes else (None,) * 3
@@ -51,4 +67,3 @@ def compare(
     for row in result.rows:
         if row.problem:
             typer.echo(f"{row.method} on {row.name}: {row.problem}")
-    typer.echo(f"Written to {out / 'comparison.json'}.")

@@ -11,6 +11,7 @@ from graben.cli.build import ProjectFile
 from graben.cli.console import watching
 from graben.cli.scheduler import Scheduler, executing
 from graben.cli.tables import echo_table, figure
+from graben.cli.voxel_scores import echo_voxel_holes
 
 if TYPE_CHECKING:
     from graben.analysis.validation.results import Validation
@@ -27,7 +28,7 @@ def validate(
     out: Out = None,
     folds: Folds = None,
     blocks: Blocks = None,
-    sections: Annotated[bool, typer.Option(help="Simulate the voxel model once without each section.")] = True,
+    sections: Annotated[bool, typer.Option(help="Simulate the voxel model without each section and fold.")] = True,
     scheduler: Scheduler = None,
 ) -> None:
     """Leave out holes, blocks and sections, measure the errors, and rank suspicious holes."""
@@ -43,6 +44,8 @@ def validate(
         _echo_holes(result)
     if result.sections:
         _echo_sections(result.sections["scores"])
+    if result.voxel_holes:
+        echo_voxel_holes(result.voxel_holes)
     typer.echo(f"Written to {out / 'validation.json'}.")
 
 

@@ -13,6 +13,7 @@ from graben.report import charts
 from graben.report.charts import Chart, axis, plain
 from graben.report.maps import map_layout
 from graben.report.page import FILE_NAME, Block, Folded, Listing, Note, Plot, Row, Slot, Tabs, Warnings
+from graben.report.reliability import hole_blocks, simulator_blocks
 
 Stored: TypeAlias = Mapping[str, Any]
 """A part of validation.json or comparison.json."""
@@ -77,6 +78,8 @@ def _validation(validation: Stored) -> list[Block]:
         ]
     if validation["sections"]:
         blocks += _sections(validation["sections"])
+    if validation.get("voxel_holes"):
+        blocks += hole_blocks(validation["voxel_holes"])
     return [*blocks, *_warnings("validation", validation)]
 
 
@@ -134,7 +137,8 @@ def _comparison(comparison: Stored) -> list[Block]:
     ]
     headings = ("Surface", "Quantity", "Method", "Problem", "RMSE by holes (m)", "RMSE by blocks (m)", "Seconds")
     table = Listing("Methods on the same folds, the best first", headings, rows, words=4)
-    return [table, *_warnings("comparison", comparison)]
+    simulators = simulator_blocks(comparison["simulators"]) if comparison.get("simulators") else []
+    return [*([table] if rows else []), *simulators, *_warnings("comparison", comparison)]
 
 
 def _figure(scores: Stored | None, key: str, decimals: int = 2) -> str:

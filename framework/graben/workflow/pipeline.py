@@ -64,7 +64,7 @@ def _model(job: Job, folder: Path | None) -> Model:
     if project.voxels:
         from graben.workflow.voxels.build import build_voxels
 
-        model = replace(model, voxels=build_voxels(job, folder))
+        model = replace(model, voxels=build_voxels(job, folder, model.seams.units if model.seams else {}))
     return with_audit(job, model, structure.boreholes)
 
 

@@ -99,6 +99,7 @@ class Validation:
     holes: tuple[HoleScore, ...]
     sections: Mapping[str, Any] | None = None
     warnings: tuple[str, ...] = ()
+    voxel_holes: Mapping[str, Any] | None = None
 
     def summary(self) -> dict[str, Any]:
         """The results in validation.json."""
@@ -125,6 +126,7 @@ class Comparison:
 
     rows: tuple[MethodErrors, ...]
     warnings: tuple[str, ...] = ()
+    simulators: tuple[Mapping[str, Any], ...] = ()
 
     def ratios(self) -> dict[str, tuple[float, int]]:
         """Per other method, best first: its RMSE over that of the project's as a geometric mean, and over how many."""

@@ -52,4 +52,5 @@ def ground_under(job: Job, xy: Floats) -> Ground | None:
 def _topography(job: Job) -> Source | None:
     project = job.project
     named = (horizon.points for horizon in project.horizons if horizon.name == project.stack.topography)
-    return next(named, project.voxels.topography if project.voxels else None)
+    of_voxels = project.voxels.topography if project.voxels else None
+    return next(named, of_voxels if isinstance(of_voxels, Source) else None)

@@ -158,7 +158,8 @@ def without_contradictions(logs: Logs, faults: Sequence[PlacedFault], monitor: M
     for unit, holes in repeated.items():
         monitor.warn(
             f"unit {unit} occurs more than once in {listed(list(dict.fromkeys(holes)))}, where no mapped fault repeats "
-            "it. The thickest intercept is used. Add the reverse fault, correct the names, or raise max_parting."
+            "it. The thickest intercept is used. Add the reverse fault, correct the names, or raise max_parting. "
+            "If it is a kind of rock that recurs, model it with [voxels] instead."
         )
     return replace(logs.replacing(changes), statuses=statuses)
 

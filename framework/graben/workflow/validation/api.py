@@ -34,7 +34,7 @@ def validate(
     """Cross-validate a project file as `graben validate` does. Without `out`, nothing is written.
 
     folds: the most fits per pass over the holes, for a method without a short cut. blocks: how many to cut the area in.
-    sections: whether to simulate the voxel model once without each section.
+    sections: whether to simulate the voxel model without each section and each group of holes.
     """
     _check_counts(folds, blocks)
     job = open_job(project, registry, monitor, executor)
@@ -51,15 +51,17 @@ def compare(
     registry: Registry | None = None,
     monitor: Monitor | None = None,
     executor: Executor | None = None,
+    simulators: Sequence[str] = (),
 ) -> Comparison:
     """Compare methods as `graben compare` does. Without `out`, nothing is written.
 
-    interpolators: those to try beside the project's own; by default all that are installed.
+    interpolators, simulators: those to try beside the project's own; without either, all that are installed.
     """
     _check_counts(folds, blocks)
     job = open_job(project, registry, monitor, executor)
     names = [interpolators] if isinstance(interpolators, str) else interpolators
-    return _run(job, out, "comparison", lambda: compare_job(job, names, folds, blocks))
+    others = [simulators] if isinstance(simulators, str) else simulators
+    return _run(job, out, "comparison", lambda: compare_job(job, names, folds, blocks, others))
 
 
 def _check_counts(folds: int | None, blocks: int | None) -> None:

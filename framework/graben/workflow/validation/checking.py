@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import asdict
 from typing import Any
 
 import numpy as np
@@ -23,7 +22,7 @@ def validate_job(job: Job, most_fits: int | None, blocks: int | None, with_secti
     trials, surfaces, scored = gather_trials(job, jointly=True), [], []
     with_sections = with_sections and job.project.voxels is not None
     if not trials and not with_sections:
-        raise InputError("There is nothing to leave out. It takes a surface with three holes, or two voxel sections.")
+        raise InputError("There is nothing to leave out. It takes a surface with three holes, or a voxel model.")
     error_model = choose_error_model(job)
     for trial in trials:
         subject = trial.subject
@@ -38,20 +37,20 @@ def validate_job(job: Job, most_fits: int | None, blocks: int | None, with_secti
         scored.append(score_picks(trial, by_hole, error_model, most_fits))
         figures = measure(by_hole), measure(by_block), _points(trial, by_hole, scored[-1])
         surfaces.append(SurfaceErrors(subject.name, subject.quantity, subject.method_name, *figures))
-    sections = _sections(job, alone=not trials) if with_sections else None
-    return Validation(tuple(surfaces), rank_holes(trials, scored), sections, tuple(job.monitor.warnings))
+    sections, voxel_holes = _voxels(job, most_fits, alone=not trials) if with_sections else (None, None)
+    return Validation(tuple(surfaces), rank_holes(trials, scored), sections, tuple(job.monitor.warnings), voxel_holes)
 
 
-def _sections(job: Job, alone: bool) -> dict[str, Any] | None:
-    from graben.workflow.voxels.validation import leave_one_section_out
+def _voxels(job: Job, most_fits: int | None, alone: bool) -> tuple[dict[str, Any] | None, dict[str, Any] | None]:
+    from graben.workflow.voxels.validation import validate_voxels
 
     try:
-        return {"scores": [asdict(score) for score in leave_one_section_out(job)]}
+        return validate_voxels(job, most_fits)
     except InputError as error:
         if alone:
             raise
         job.monitor.warn(f"The voxel model is not validated. {error}")
-        return None
+        return None, None
 
 
 def _points(trial: Trial, holdout: Holdout, scored: Scores) -> PickErrors:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import time
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -19,12 +20,17 @@ from graben.workflow.validation.gathering import gather_trials
 from graben_interfaces import GrabenError, InputError, Ints, PluginError
 
 
-def compare_job(job: Job, names: Sequence[str], most_fits: int | None, blocks: int | None) -> Comparison:
-    """names: the interpolators to try beside the project's; none for all."""
+def compare_job(
+    job: Job, names: Sequence[str], most_fits: int | None, blocks: int | None, simulators: Sequence[str] = ()
+) -> Comparison:
+    """Try the interpolators `names` and the `simulators` beside the project's; if neither are given, all of both."""
+    for name in simulators:
+        job.registry.load("simulator", name)
     for name in names:
         job.registry.load("interpolator", name)
-    trials, rows = gather_trials(job, jointly=False), list[MethodErrors]()
-    if not trials:
+    trials, rows = gather_trials(job, jointly=False) if names or not simulators else [], list[MethodErrors]()
+    with_voxels = bool(simulators or (job.project.voxels and not names))
+    if not trials and not with_voxels:
         raise InputError("There is nothing to compare on. It takes a horizon or a unit with at least three holes.")
     for trial in trials:
         subject, xy = trial.subject, trial.subject.picks.sites.xy
@@ -40,7 +46,20 @@ def compare_job(job: Job, names: Sequence[str], most_fits: int | None, blocks: i
             if method.description != subject.method.description:
                 found.append(_scored(trial, method, by_hole, by_block))
         rows += sorted(found, key=lambda row: row.holes.rmse_m if row.holes else np.inf)
-    return Comparison(tuple(rows), tuple(job.monitor.warnings))
+    ranked = _simulators(job, simulators, most_fits, alone=not trials) if with_voxels else ()
+    return Comparison(tuple(rows), tuple(job.monitor.warnings), ranked)
+
+
+def _simulators(job: Job, names: Sequence[str], most_fits: int | None, alone: bool) -> tuple[dict[str, Any], ...]:
+    from graben.workflow.voxels.validation import compare_simulators
+
+    try:
+        return tuple(compare_simulators(job, names, most_fits))
+    except InputError as error:
+        if alone:
+            raise
+        job.monitor.warn(f"The simulators are not compared. {error}")
+        return ()
 
 
 def _choices(job: Job, subject: Subject, names: Sequence[str]) -> Iterator[tuple[str, InterpolatorChoice]]:
