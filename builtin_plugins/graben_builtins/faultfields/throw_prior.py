@@ -6,6 +6,7 @@ import numpy as np
 from pydantic import Field
 
 from graben_builtins.faultfields.polyline import arc_lengths
+from graben_builtins.geostatistics.variogram import matern_correlation
 from graben_interfaces import Fault, Floats, Options
 from graben_interfaces.faults import USUAL_DIP, USUAL_THROW_PER_LENGTH
 
@@ -59,8 +60,7 @@ def along_strike_correlation(positions: Floats, range_share: float, *, closed: b
     apart = np.abs(positions[:, None] - positions)
     if closed:  # chords of a circle, since distances round it would not give a valid covariance
         apart = np.sin(np.pi * apart) / np.pi
-    lag = np.sqrt(3) * apart / range_share
-    return (1 + lag) * np.exp(-lag)
+    return matern_correlation(apart / range_share, smoothness=1.5)
 
 
 def _evened(fault: Fault, arcs: Floats) -> Floats:

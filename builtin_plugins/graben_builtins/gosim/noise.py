@@ -8,7 +8,7 @@ import numpy as np
 from scipy import ndimage
 
 from graben_builtins.gosim.evidence import Evidence
-from graben_builtins.gosim.variogram import EXPONENT, Variogram
+from graben_builtins.gosim.variogram import EXPONENT, Continuity
 from graben_builtins.jit import kernel
 from graben_interfaces import Floats, Ints
 
@@ -31,16 +31,16 @@ class Noise(NamedTuple):
 
 
 def draw_noise(
-    shape: tuple[int, ...], evidence: Evidence, variogram: Variogram, variability: float, rng: np.random.Generator
+    shape: tuple[int, ...], evidence: Evidence, continuity: Continuity, variability: float, rng: np.random.Generator
 ) -> Noise:
-    bodies, roughness = evidence.depth_inside.shape[2], variogram.roughness
-    spacing = np.maximum([*(1.5 * variogram.lag / variogram.aspect), 2 * evidence.reach], 2)
+    bodies, roughness = evidence.depth_inside.shape[2], continuity.roughness
+    spacing = np.maximum([*(1.5 * continuity.lag / continuity.aspect), 2 * evidence.reach], 2)
     lattice = (*(np.array(shape) / spacing).astype(int) + 4, bodies + 1)
     broad = ndimage.gaussian_filter(rng.standard_normal(lattice, np.float32), (0.6, 0.6, 0.6, 0), mode="wrap")
     # The roughness was measured along dips fitted to the same sections, so the dips' own doubt comes on top.
-    lift = np.hypot(0.5 * roughness, 0.6 * variogram.dip_change * variogram.lag ** (1 - EXPONENT / 2))
+    lift = np.hypot(0.5 * roughness, 0.6 * continuity.dip_change * continuity.lag ** (1 - EXPONENT / 2))
     broad *= (
-        variability / broad.std() * np.array([1.2 * roughness * (1 + _doubt(variogram))] * bodies + [lift], np.float32)
+        variability / broad.std() * np.array([1.2 * roughness * (1 + _doubt(continuity))] * bodies + [lift], np.float32)
     )
     # A section does not say where within a cell a contact lies. Without grain, the cells beside it would copy it.
     grain = rng.uniform(-1, 1, (GRAIN_PERIOD,) * 3 + (bodies + 1,))
@@ -49,7 +49,7 @@ def draw_noise(
 
 
 def draw_sites(
-    plan: tuple[int, ...], evidence: Evidence, variogram: Variogram, variability: float, rng: np.random.Generator
+    plan: tuple[int, ...], evidence: Evidence, continuity: Continuity, variability: float, rng: np.random.Generator
 ) -> Ints:
     """(nx, ny, 2) where each column is interpolated: off its place, the more so the further it is from data.
 
@@ -57,22 +57,22 @@ def draw_sites(
     """
     free = np.ones(plan, bool)
     free[tuple(evidence.columns.T)] = False
-    away, nearest = ndimage.distance_transform_edt(free, sampling=variogram.aspect, return_indices=True)
-    cells, aspect = np.indices(plan), variogram.aspect[:, None, None]
-    nodes = cells * aspect / (3 * variogram.lag)
+    away, nearest = ndimage.distance_transform_edt(free, sampling=continuity.aspect, return_indices=True)
+    cells, aspect = np.indices(plan), continuity.aspect[:, None, None]
+    nodes = cells * aspect / (3 * continuity.lag)
     lattices = rng.standard_normal((2, *nodes[:, -1, -1].astype(int) + 2))
     fields = np.array([ndimage.map_coordinates(lattice, nodes, mode="nearest") for lattice in lattices])
     # Along the data, not toward them, which would only trade one section for the other.
     toward = (nearest - cells) * aspect / np.maximum(away, 1e-9)
     fields -= toward * (toward * fields).sum(axis=0)
-    distance = np.minimum(away, 2 * variogram.lag)
-    moved = cells + variability * _doubt(variogram) * distance * fields / aspect
+    distance = np.minimum(away, 2 * continuity.lag)
+    moved = cells + variability * _doubt(continuity) * distance * fields / aspect
     return np.clip(np.round(np.moveaxis(moved, 0, -1)), 0, np.array(plan) - 1).astype(np.int64, order="C")
 
 
-def _doubt(variogram: Variogram) -> float:
+def _doubt(continuity: Continuity) -> float:
     """Near 0 where bodies carry on from one section to the next, up to 0.8 where a third of the cells do not."""
-    return min(7 * variogram.misfit**2, 0.8)
+    return min(7 * continuity.misfit**2, 0.8)
 
 
 @kernel(fastmath=True)

@@ -16,7 +16,7 @@ from graben_builtins.gosim.options import USUAL_VARIABILITY, GosimOptions
 from graben_builtins.gosim.proportions import balance, blend_shares
 from graben_builtins.gosim.stage import Stage
 from graben_builtins.gosim.steering import Guide, choose, krige_columns
-from graben_builtins.gosim.variogram import Variogram, fit_variogram
+from graben_builtins.gosim.variogram import Continuity, fit_continuity
 from graben_builtins.threads import in_threads
 from graben_builtins.voxels.cells import (
     BLANK,
@@ -57,7 +57,7 @@ class Interpolation:
     sample: Ints
     evidence: Evidence
     neighbours: Neighbours
-    variogram: Variogram
+    continuity: Continuity
     guide: Guide
 
     @classmethod
@@ -68,20 +68,20 @@ class Interpolation:
         evidence = gather_evidence(stage)
         neighbours = Neighbours(evidence, shape[:2])
         dips = dip_field(evidence, neighbours, shape) if options.follow_dip and stage.sections else LEVEL
-        variogram = fit_variogram(stage, evidence, dips, sample)
+        continuity = fit_continuity(stage, evidence, dips, sample)
         guide = Guide(
             columns=evidence.columns,
             depth_inside=evidence.depth_inside,
             gap=evidence.gap,
             dips=dips,
-            metric=variogram.metric,
+            metric=continuity.metric,
             gap_worth=1 / evidence.flatness,
-            far=5 * variogram.lag,
+            far=5 * continuity.lag,
         )
-        return cls(shape, sample, evidence, neighbours, variogram, guide)
+        return cls(shape, sample, evidence, neighbours, continuity, guide)
 
     def with_rows(self, rows: Bools) -> Interpolation:
-        """From some rows of the evidence alone, with the same variogram."""
+        """From some rows of the evidence alone, with the same continuity."""
         evidence = self.evidence.only(rows)
         neighbours = Neighbours(evidence, self.shape[:2])
         dips = dip_field(evidence, neighbours, self.shape) if len(self.guide.dips) else LEVEL
@@ -91,11 +91,11 @@ class Interpolation:
         return replace(self, evidence=evidence, neighbours=neighbours, guide=guide)
 
     def perturbed(self, spans: Ints, variability: float, rng: np.random.Generator) -> Kriging:
-        noise = draw_noise(self.shape, self.evidence, self.variogram, variability, rng)
+        noise = draw_noise(self.shape, self.evidence, self.continuity, variability, rng)
         return self.with_noise(spans, noise, variability, rng)
 
     def with_noise(self, spans: Ints, noise: Noise, variability: float, rng: np.random.Generator) -> Kriging:
-        sites = draw_sites(self.shape[:2], self.evidence, self.variogram, variability, rng)
+        sites = draw_sites(self.shape[:2], self.evidence, self.continuity, variability, rng)
         return Kriging(spans, self.neighbours, self.guide, noise, sites)
 
 
@@ -103,11 +103,11 @@ def interpolate_start(stage: Stage, options: GosimOptions, rng: np.random.Genera
     """The stage's frame with every blank cell filled."""
     shape = stage.frame.shape
     data = Interpolation.of(stage, options, rng)
-    stride = _stride(data.evidence, data.variogram)
+    stride = _stride(data.evidence, data.continuity)
     spans = _spans(stage.frame, stride)
     variability = USUAL_VARIABILITY if options.variability is None else options.variability
     kriging = data.perturbed(spans, variability, rng)
-    bias = np.float32(options.proportion_control) * _bias(kriging, stage, data.sample, data.variogram.roughness)
+    bias = np.float32(options.proportion_control) * _bias(kriging, stage, data.sample, data.continuity.roughness)
     model = stage.frame.copy()
 
     def fill(corner: tuple[int, ...]) -> None:
@@ -119,9 +119,9 @@ def interpolate_start(stage: Stage, options: GosimOptions, rng: np.random.Genera
     return model
 
 
-def _stride(evidence: Evidence, variogram: Variogram) -> int:
+def _stride(evidence: Evidence, continuity: Continuity) -> int:
     """Where sections are far apart and bodies long, every second or third column is enough to krige."""
-    cells = min(variogram.lag, 2 * evidence.reach / evidence.flatness) / variogram.aspect.max()
+    cells = min(continuity.lag, 2 * evidence.reach / evidence.flatness) / continuity.aspect.max()
     return int(np.clip(cells // 10, 1, 3))
 
 

@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.spatial import KDTree
 
+from graben_builtins.geostatistics.variogram import Variogram
 from graben_builtins.gosim.dips import dip_change, increments
 from graben_builtins.gosim.evidence import Evidence
 from graben_builtins.gosim.stage import Stage
@@ -16,33 +17,55 @@ from graben_interfaces import Floats, GridSection, Ints
 EXPONENT = 1.1
 """Of the power variogram. Near 1, contacts are rough and kriging does not overshoot."""
 _DIRECTIONS = np.arange(8) * np.pi / 8
+_MOST_LOG_ANISOTROPY = 2.0
 _MOST_PAIRS = 600
 
 
 @dataclass(frozen=True)
-class Variogram:
-    """`roughness` squared, times (h `metric` h) to the power of half the exponent, for a lag h in cells.
+class Continuity:
+    """How far the contacts between bodies carry.
 
-    lag: where it was fitted, in cells of x: twice the usual distance to data. aspect: as in `Stage`.
-    misfit: the share of cells whose body has changed after that lag, along the dip. dip_change: see `dips`.
+    Attributes
+    ----------
+    variogram
+        A power variogram of a contact's height, for lags in cells times `aspect`.
+    lag
+        Where it was fitted, in cells of x: twice the usual distance to data.
+    aspect
+        As in `Stage`.
+    misfit
+        The share of cells whose body has changed after that lag, along the dip.
+    dip_change
+        See `dips`.
     """
 
-    metric: Floats
-    roughness: float
+    variogram: Variogram
     lag: float
     aspect: Floats
     misfit: float
     dip_change: float
 
+    @property
+    def roughness(self) -> float:
+        """The root of the semivariance at a lag of one cell, averaged over directions."""
+        return float(np.sqrt(self.variogram.sill))
 
-def fit_variogram(stage: Stage, evidence: Evidence, dips: Floats, sample: Ints) -> Variogram:
-    """sample: some of the columns to be simulated."""
+    @property
+    def metric(self) -> Floats:
+        """For a lag h in cells, the semivariance is the sill times (h `metric` h) to half the exponent."""
+        scale = self.aspect[:, None] * self.variogram.stretch / self.variogram.range
+        return scale @ scale.T
+
+
+def fit_continuity(stage: Stage, evidence: Evidence, dips: Floats, sample: Ints) -> Continuity:
+    """The continuity that the evidence shows. `sample` holds some of the columns to be simulated."""
     aspect = stage.aspect
     tree = KDTree(evidence.columns * aspect)
     lag = max(2.0, 2 * float(np.median(tree.query(sample * aspect)[0])))
     pairs = _pairs(stage.sections, tree, aspect, lag)
     squares, counts, misfit = increments(pairs, evidence.columns, evidence.depth_inside, evidence.gap, dips)
-    circle = Variogram(np.diag(aspect**2), evidence.flatness / 2, lag, aspect, misfit, dip_change(dips, lag))
+    assumed = Variogram("power", sill=(evidence.flatness / 2) ** 2, range=1.0, shape=EXPONENT)
+    circle = Continuity(assumed, lag, aspect, misfit, dip_change(dips, lag))
     if not counts.sum():
         return circle
     lags = np.diff(evidence.columns[pairs], axis=1)[:, 0] * aspect
@@ -56,8 +79,15 @@ def fit_variogram(stage: Stage, evidence: Evidence, dips: Floats, sample: Ints) 
     weighted = design.T * np.sqrt(terms_per) / np.sqrt(terms_per).sum()
     mean, *shape = np.linalg.solve(weighted @ design + np.diag([1e-9, 0.03, 0.03]), weighted @ ratio)
     values, axes = np.linalg.eigh(np.array([shape, [shape[1], -shape[0]]]) * 2 / EXPONENT)
-    metric = axes * np.exp(np.clip(values, -2, 2)) @ axes.T
-    return replace(circle, metric=metric * np.outer(aspect, aspect), roughness=float(np.sqrt(level * np.exp(mean))))
+    anisotropy, (east, north) = float(np.exp(min(values[1], _MOST_LOG_ANISOTROPY))), axes[:, 0]
+    fitted = replace(
+        assumed,
+        sill=float(level * np.exp(mean)),
+        range=anisotropy**0.5,
+        anisotropy=anisotropy,
+        azimuth=float(np.degrees(np.arctan2(east, north))),
+    )
+    return replace(circle, variogram=fitted)
 
 
 def _pairs(sections: Sequence[GridSection], tree: KDTree, aspect: Floats, lag: float) -> Ints:

@@ -7,13 +7,12 @@ from collections.abc import Iterator
 import numpy as np
 from scipy.spatial import KDTree
 
-from graben.core.geometry.verticals import pierce
+from graben.core.geometry.verticals import locate_lattice, pierce
 from graben.core.limits import check_grid
 from graben_interfaces import Floats, InputError, Ints, Mesh, Monitor
 from graben_interfaces.products import Grid
 
 _SAME_SHEET = 1e-3
-_PAIRS_AT_ONCE = 1_000_000
 
 
 def rasterise(
@@ -42,7 +41,7 @@ def rasterise(
     cell = cell or _usual_cell(mesh)
     check_grid((*low, *high), cell, "output.grid_cell")
     columns, rows = np.maximum(np.floor((high - low) / cell + 1e-6).astype(int) + 1, 2)
-    nodes, z = map(np.concatenate, zip(*_hits(mesh, low, cell, rows), strict=True))
+    nodes, z = map(np.concatenate, zip(*_hits(mesh, low, cell, (columns, rows)), strict=True))
     order = np.lexsort((z if sheet == "bottom" else -z, nodes))
     nodes, z = nodes[order], z[order]
     distinct = (np.diff(nodes, prepend=-1) != 0) | (abs(np.diff(z, prepend=0)) > _SAME_SHEET)
@@ -73,24 +72,8 @@ def _usual_cell(mesh: Mesh) -> float:
     return float(f"{size:.2g}")
 
 
-def _hits(mesh: Mesh, origin: Floats, cell: float, rows: int) -> Iterator[tuple[Ints, Floats]]:
+def _hits(mesh: Mesh, origin: Floats, cell: float, shape: tuple[int, int]) -> Iterator[tuple[Ints, Floats]]:
     """Every node that lies in a triangle, and the triangle's elevation there."""
     plan = (mesh.vertices[:, :2] - origin) / cell
-    corners = [plan[mesh.triangles[:, corner]] for corner in range(3)]
-    first = np.ceil(np.minimum.reduce(corners) - 1e-6).astype(int)
-    size = np.floor(np.maximum.reduce(corners) + 1e-6).astype(int) + 1 - first
-    u, v = corners[1] - corners[0], corners[2] - corners[0]
-    area = u[:, 0] * v[:, 1] - u[:, 1] * v[:, 0]
-    counts = np.where(abs(area) > 1e-12, size.prod(axis=1), 0)
-    ends = np.cumsum(counts)
-    for start in range(0, max(int(ends[-1]), 1), _PAIRS_AT_ONCE):
-        pair = np.arange(start, min(start + _PAIRS_AT_ONCE, ends[-1]))
-        face = np.searchsorted(ends, pair, side="right")
-        node = first[face] + np.column_stack(np.divmod(pair - (ends - counts)[face], size[face, 1]))
-        offset = node - corners[0][face]
-        b = (offset[:, 0] * v[face, 1] - offset[:, 1] * v[face, 0]) / area[face]
-        c = (u[face, 0] * offset[:, 1] - u[face, 1] * offset[:, 0]) / area[face]
-        weights = np.column_stack([1 - b - c, b, c])
-        inside = weights.min(axis=1) >= -1e-6
-        z = (weights[inside] * mesh.vertices[mesh.triangles[face[inside]], 2]).sum(axis=1)
-        yield node[inside] @ (rows, 1), z
+    for column, row, triangle, weights in locate_lattice(plan[mesh.triangles], shape):
+        yield column * shape[1] + row, (weights * mesh.vertices[mesh.triangles[triangle], 2]).sum(axis=1)
