@@ -26,7 +26,7 @@ def test_the_demo_recovers_its_mine(tmp_path):
     out = tmp_path / "out"
     model = graben.build(mine.write_project(tmp_path), out)
     found = model.seams.units
-    assert list(found) == ["Cover", "M2", "M3", "M5"] and model.warnings == ()
+    assert list(found) == ["Cover", "M2", "M3", "M5", "M5a", "M5b"] and model.warnings == ()
     assert [found["M3"].volume, found["M5"].volume] == pytest.approx(
         [true_volume(mine.MINE, k) for k in (1, 2)], rel=0.01
     )
@@ -35,8 +35,16 @@ def test_the_demo_recovers_its_mine(tmp_path):
     assert {"absent", "not reached"} <= {record.status for record in found["M5"].holes}
     assert [record.hole for record in found["M3"].holes].count("ZK131") == 2
 
+    stated = model.summary()["resources"]
+    assert [stated[name]["in_place"]["volume_m3"] for name in ("M2", "M3", "M5")] == pytest.approx(
+        [found[name].volume for name in ("M2", "M3", "M5")], abs=1
+    )
+    [workings] = (loss for loss in stated["M2"]["losses"] if loss["reason"] == "old workings")
+    assert workings["area_m2"] == pytest.approx(560 * 860 - (4 - np.pi) * 30**2, rel=0.01)
+
     shaft = rows(out / "tables" / "predicted-logs.csv")
-    floors = np.array([[float(row[key]) for key in ("easting", "northing", "floor")] for row in shaft[1:]]) - ORIGIN
+    lowest = [row for row in shaft[1:] if row["unit"] != "M5a"]
+    floors = np.array([[float(row[key]) for key in ("easting", "northing", "floor")] for row in lowest]) - ORIGIN
     assert np.diag(mine.MINE.height_above_floors(floors)[0]) == pytest.approx([0, 0, 0], abs=1)
     blocks = rows(out / "tables" / "block-model.csv")
     assert sum(float(row["share of M3"]) for row in blocks) * 100 * 100 * 10 == pytest.approx(
