@@ -7,6 +7,7 @@ from typer.testing import CliRunner
 from graben.cli import app
 from graben.cli.drafting import draft_project
 from graben.io.boreholes import read_boreholes
+from graben.io.inputs import read_fault_lines
 from graben.io.job import Job
 from graben.io.project.load import load_project
 from graben.workflow.checking import check_project
@@ -161,6 +162,19 @@ def test_logs_in_a_subfolder_and_collars_without_elevations_give_a_model_in_dept
     assert output.count("is not UTF-8") == 1
     hole = read_boreholes(Job(load_project(tmp_path / "project.toml"), tmp_path, installed())).holes[0]
     assert hole.path.at(hole.bases)[:, 2].tolist() == [-12, -20, -25]
+
+
+def test_outcrops_give_horizons_with_fault_traces_and_no_zones(tmp_path):
+    desk, rng = Desk(tmp_path), np.random.default_rng(0)
+    nodes = range(0, 1001, 50)
+    desk.write("data/dem.csv", "x,y,z\n" + "".join(f"{x},{y},{x / 5}\n" for x in nodes for y in nodes))
+    rows = [(*rng.uniform(0, 1000, 2), name) for name in ("Lias", "Trias") for _ in range(12)]
+    rows += [(480 + y / 20, y, "fault_a") for y in (500, 0, 1000, 250)]
+    desk.write("data/map.csv", "X,Y,Z,formation\n" + "".join(f"{x},{y},{x / 5},{name}\n" for x, y, name in rows))
+    project = drafted(tmp_path)
+    assert (project.units, project.stack.topography) == ((), "dem")
+    (trace,) = read_fault_lines(Job(project, tmp_path, installed()), project.horizons[1].faults)
+    assert (trace.name, trace.points[:, 1].tolist()) == ("fault_a", [0, 250, 500, 1000])
 
 
 def test_samples_are_told_from_logs(tmp_path):
