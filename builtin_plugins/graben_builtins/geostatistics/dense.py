@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 import numpy as np
 from scipy import linalg
 from scipy.linalg import blas, lapack
@@ -51,7 +53,7 @@ class ConstrainedCholesky:
         """Some of its diagonal."""
         return (self._whitened(rows) ** 2).sum(axis=0) - (self.basis[rows] ** 2).sum(axis=1) / self.filler
 
-    def left_out_covariances(self, groups: list[Ints]) -> list[Floats]:
+    def left_out_covariances(self, groups: Sequence[Ints]) -> list[Floats]:
         """Per group of samples, the covariance of their errors when they are predicted from all others."""
         ends = np.cumsum([len(group) for group in groups])[:-1]
         covariances = []

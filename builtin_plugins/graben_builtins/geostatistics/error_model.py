@@ -16,6 +16,9 @@ from graben_interfaces import ErrorField, ErrorModel, ErrorTask, Floats, Ints
 _SPACING_VARIOGRAM = Variogram("power", sill=1.0, range=1.0, shape=1.5)  # between a rough and a smooth surface
 _ROUNDS, _SWEEPS = 3, 12  # the scale and the values at bounding holes depend on each other, so they take turns
 _THINNEST_HOLES = 5
+# Left-out holes show errors over one spacing, and a volume also feels those over several. On 160 generated seams its
+# errors were 1.10 (whole area) to 1.16 (one panel) times what those holes promised.
+_WIDENING = 1.13
 _TINY = 1e-12
 
 
@@ -113,6 +116,7 @@ class _CrossValidation:
         weight = (gains**2).sum(axis=0) + _TINY
         best = (errors * gains).sum(axis=0) / weight
         doubt = np.sqrt((np.mean(errors**2, axis=0) + _TINY) / weight)
-        own_shares = best + doubt * truncated_normal(-best / doubt, (1 - best) / doubt, rng.random(count))[0]
+        uniform = rng.random(size=(count,))
+        own_shares = best + doubt * truncated_normal(-best / doubt, (1 - best) / doubt, uniform)[0]
         squares = ((errors - own_shares * gains) ** 2).sum(axis=0) + _TINY
-        return np.sqrt(squares / rng.chisquare(len(errors), count)), 1 - own_shares
+        return _WIDENING * np.sqrt(squares / rng.chisquare(len(errors), count)), 1 - own_shares

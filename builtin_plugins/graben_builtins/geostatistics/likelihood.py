@@ -13,7 +13,10 @@ from graben_builtins.geostatistics.truncation import truncated_normal
 from graben_builtins.geostatistics.variogram import SCALES_PER_RANGE, Variogram
 from graben_interfaces import Floats, Ints
 
-_SMOOTHNESSES = (0.5, 1.5, 2.5, 6.5)
+_SMOOTHNESSES = (0.5, 1.0, 1.5, 2.5, 3.5)
+# No seam follows a Matérn variogram exactly. The likelihood is ruled by the nearest pairs of holes and a volume by
+# the farthest, so taken at its word it gives ranges of volume that are too narrow. It is raised to this power.
+_TRUST = 0.4
 _NUGGETS = (1e-5, 1e-3, 0.03, 0.3, 3.0)  # over the semivariance between neighbouring holes
 _RANGES = 9
 _HOLES_PER_PATCH, _PATCHES = 250, 3
@@ -48,7 +51,8 @@ class LikelyVariograms:
         for smoothness, reach in product(_SMOOTHNESSES, ranges.tolist()):
             smooth = Variogram("matern", sill=1.0, range=reach, shape=smoothness)
             variograms += [replace(smooth, nugget=share * float(smooth(np.array(spacing)))) for share in _NUGGETS]
-        return cls(variograms, special.softmax(sum(patch.log_likelihoods(variograms) for patch in patches)))
+        log_likelihoods = np.sum([patch.log_likelihoods(variograms) for patch in patches], axis=0)
+        return cls(variograms, special.softmax(_TRUST * log_likelihoods))
 
     def draw(self, rng: np.random.Generator) -> Variogram:
         return self.variograms[rng.choice(len(self.variograms), p=self.probabilities)]

@@ -39,13 +39,13 @@ class Footholds(NamedTuple):
 def find_footholds(network: FaultNetwork, sites: Sites) -> Footholds:
     """The footholds of sites in a network, which may be empty."""
     xy = np.array(sites.xy, float, order="C")
-    faults, walls = np.array(sites.faults, np.int32, order="C"), np.array(sites.walls, np.int8, order="C")
+    faults, walls = np.array(sites.faults, np.int64, order="C"), np.array(sites.walls, np.int64, order="C")
     continued = np.zeros(faults.shape, bool)
     if len(network) and (last_fault := faults.max(initial=-1)) >= 0:
         if last_fault >= len(network):
             raise IndexError("A site names a fault that is not in this network.")
         _settle(index_cutoffs(network), xy, faults, walls, continued)
-    return Footholds(Sites(xy, faults, walls), continued)
+    return Footholds(Sites(xy, faults.astype(np.int32), walls.astype(np.int8)), continued)
 
 
 @kernel()
@@ -89,7 +89,7 @@ def _meaning(index: CutoffIndex, x: float, y: float, faults: Ints, walls: Ints, 
     own_depth, past_own_tip, _, _ = _beside(index, x, y, fault, wall)
     if abs(own_depth) <= _ON_LINE:
         return _TOUCHES
-    other_depth, past_other_tip, _, _ = _beside(index, x, y, fault, np.int8(-wall))
+    other_depth, past_other_tip, _, _ = _beside(index, x, y, fault, -wall)
     if past_own_tip and past_other_tip:
         return _SAYS_NOTHING
     if abs(other_depth) <= _ON_LINE or own_depth * other_depth > 0:
@@ -97,7 +97,7 @@ def _meaning(index: CutoffIndex, x: float, y: float, faults: Ints, walls: Ints, 
     if own_depth > 0:
         return _SAYS_NOTHING
     for end in range(2):  # behind the fault that it stops on, a fault has no walls
-        host, host_wall = np.int32(index.hosts[fault, end, 0]), np.int8(index.hosts[fault, end, 1])
+        host, host_wall = index.hosts[fault, end, 0], index.hosts[fault, end, 1]
         if host >= 0:
             depth, past_tip, _, _ = _beside(index, x, y, host, host_wall)
             behind = depth < -_ON_LINE

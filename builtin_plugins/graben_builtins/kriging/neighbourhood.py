@@ -144,7 +144,7 @@ class Neighbourhood:
         if len(rows := np.flatnonzero(seeds.fewer_than(self._options.min_neighbours) & (sites.faults[:, 0] >= 0))):
             # Far beyond its fault, a site has only the other wall around it. Its own begins at its foothold.
             footholds = find_footholds(self._network, sites[rows])
-            continued = footholds.continued.any(1)
+            continued = np.flatnonzero(footholds.continued.any(1))
             if len(rows := rows[continued]):
                 xy[rows] = self._place(footholds.sites[continued])
                 seeds.indices[rows], seeds.fades[rows] = search(rows, self.admitted, np.inf)[:2]

@@ -87,7 +87,7 @@ def zone_subjects(name: str, roof: Level, floor: Level, fitted: Mapping[Level, S
         for (level, subject), own in zip(fitted.items(), holes, strict=True)
     )
     sparser = min(sides, key=lambda side: len(side.holes))
-    shared = len(sides) == 1 or 2 * np.isin(*sorted(holes, key=len)).sum() >= len(sparser.holes)
+    shared = all(2 * np.isin(sparser.holes, side.holes).sum() >= len(sparser.holes) for side in sides)
     whole, subjects = Difference(roof, floor, {side.level: side.surface for side in sides}), list[Subject]()
     for side in (sparser,) if shared else sides:
         xy = side.subject.picks.sites.xy

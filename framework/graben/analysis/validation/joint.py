@@ -27,7 +27,7 @@ def dependent_surfaces(model: StructuralModel, alone: Collection[str]) -> dict[i
     The errors of that surface and of the thicknesses then tell all.
     """
     column, levels = model.column, model.surfaces.levels[BASE]
-    floors, found, needed = {bed.floor for bed in column.beds}, {}, False
+    floors, found, needed = {bed.floor for bed in column.beds}, dict[int, Subject](), False
     for surface, boundary in enumerate(column.boundaries):
         level = levels[surface]
         if (structure := level.root.structure) is None or (boundary.is_horizon and boundary.name in alone):

@@ -42,7 +42,7 @@ def test_remoteness_is_the_kriging_deviation_of_a_power_variogram():
     assert remoteness(GaussianErrors(), xy, samples) == pytest.approx(
         np.sqrt(peer.execute("points", *(xy - ORIGIN).T)[1].data), 1e-5
     )
-    assert remoteness(samples, samples).max() < 1e-3
+    assert remoteness(GaussianErrors(), samples, samples).max() < 1e-3
 
 
 def test_a_pick_does_not_see_its_own_hole():
