@@ -145,5 +145,6 @@ def _from_points(name: str, picked: PickedFaults, index: int, span: float, fitte
         return PlacedFault(name, surface, 0.0, (FaultEnd("infinite"), FaultEnd("infinite")), surface.outline)
     throw = picked.settings[index].throw or 2 * USUAL_THROW_PER_LENGTH * polylines.length(surface.trace)
     reach = _SAFETY * min(surface.run, 5) * (span + throw) + _MARGIN * fitter.area.cell
+    reach = min(reach, 0.75 * surface.width + _MARGIN * fitter.area.cell)
     ends = picked.traces[index].ends if index in picked.traces else (FaultEnd(), FaultEnd())
     return PlacedFault(name, surface, reach if picked.cuts[index] else 0.0, ends)

@@ -9,6 +9,7 @@ import numpy as np
 import shapely
 from scipy.spatial import KDTree
 
+from graben.core.area import Area
 from graben.core.geometry import polylines
 from graben.core.observations import FaultLine, FaultPoints
 from graben.modelling.successions.column import Column
@@ -25,7 +26,8 @@ from graben_interfaces import Fault, FaultNetwork, Floats, Monitor, Samples, Sit
 
 _ROUGH_CELLS = 18  # along each side of the area, for the first and smooth picture of a succession
 _END_TOLERANCE = 0.03  # of a fault's length: sticks stop short of what the fault stops on, or overshoot it
-_FLAT = 20.0  # degrees; a flatter fault that cuts nothing is a detachment or a roof thrust, and no mistake
+_STRAYS = 0.01  # of the picks, which may lie on its wrong side where the surface is smoothed
+_FLAT = 20.0  # degrees; a flatter fault may run along the beds, as a detachment or a roof thrust
 
 
 @dataclass(eq=False)
@@ -76,9 +78,11 @@ def pick_faults(
     for index, fault in points.items():
         if index in picked.thrust_sheets.carried:
             picked.cuts[index] = offered[index]
+        elif _passes_by(picked.surfaces[index], contacts.xyz[np.isin(contacts.surface, [*offered[index]])], fitter.area):
+            continue
         elif (trace := _trace(picked, index, fault, offered[index], pictures)) is not None:
             lines[index] = FaultLine(fault.name, trace[:, :2], "vertical", source=fault.source)
-        elif picked.surfaces[index].spline.dip > _FLAT:
+        else:
             monitor.warn(
                 f"{fault.source}, fault {fault.name}: its points, at elevations from {fault.points[:, 2].min():.0f} to "
                 f"{fault.points[:, 2].max():.0f} m, do not reach the horizon, so it is left out. If it should cut it, "
@@ -90,6 +94,17 @@ def pick_faults(
         monitor.warn(f"fault {picked.names[index]} lies where {drawn[other].name} is drawn. The lines are used.")
         picked.cuts[index] = set()
     return picked
+
+
+def _passes_by(surface: PointSurface, xyz: Floats, area: Area) -> bool:
+    """Whether it lies flat with all the picks over it on one side, as a detachment does, or beside the model."""
+    if surface.upright:
+        return False
+    covered = xyz[shapely.intersects_xy(surface.outline, *xyz[:, :2].T)]
+    if not len(covered):
+        return surface.spline.dip < _FLAT * 2 and not surface.outline.intersects(area.polygon.buffer(area.cell))
+    above = np.mean(covered[:, 2] > surface.height(covered[:, :2]))
+    return bool(surface.spline.dip < _FLAT and min(above, 1 - above) < _STRAYS)
 
 
 def _offered_to(column: Column, name: str) -> set[int]:

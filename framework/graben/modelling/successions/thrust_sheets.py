@@ -15,19 +15,19 @@ import numpy as np
 import shapely
 from scipy.spatial import KDTree
 
-from graben.core.geometry.runs import leaders
 from graben.modelling.successions.contacts import Contacts
 from graben.modelling.successions.thickness import spacing
 from graben.structure.fault_surfaces.from_points import PointSurface
-from graben_interfaces import HANGING, Bools, Ints, Sites
+from graben_interfaces import HANGING, Bools, Floats, Ints, Sites
 
 BASE = -1
 """The rock that no such thrust carries."""
 
-_STEEPEST_RUN = 1.0  # a dip of 45 degrees
-_FEWEST_POSITIONS = 5  # above a thrust, to fit a surface to
-_LINK = 2.0  # spacings of the picks, within which two with no thrust between them lie on one sheet
-_FEWEST_LINKS = 3
+_STEEPEST_RUN = 0.5  # a dip of 63 degrees
+_FEWEST_POSITIONS = 5  # at which the picks show the beds both above and below a thrust
+_LINK = 4.0  # distances to the nearest pick, within which two picks are neighbours
+_STEEPEST_BED = 0.7  # the slope beyond which two picks are not on one stretch of a bed
+_LINKED_SHARE = 0.25  # of the neighbours from two sheets: with no thrust between more of them, the sheets are one
 
 
 @dataclass(frozen=True)
@@ -52,19 +52,27 @@ def find_thrust_sheets(surfaces: Mapping[int, PointSurface], contacts: Contacts)
     for index, surface in surfaces.items():
         if surface.run > _STEEPEST_RUN:
             inside, over = shapely.intersects_xy(surface.outline, *xyz[:, :2].T), xyz[:, 2] > surface.height(xyz[:, :2])
-            if len(np.unique(xyz[inside & over, :2], axis=0)) >= _FEWEST_POSITIONS and (inside & ~over).any():
+            if _repeats(xyz[inside & over, :2], xyz[inside & ~over, :2]) >= _FEWEST_POSITIONS:
                 covers[index], above[index] = inside, over
     while order := _lowest_first({index: surfaces[index] for index in covers}):
         carrier = np.zeros(len(xyz), np.int64)
         for place, thrust in enumerate(order, 1):
             carrier[covers[thrust] & above[thrust]] = place
-        sheet = leaders(len(order) + 1, *_links(contacts, carrier, covers, above).T)
+        sheet = _sheets(contacts, carrier, covers, above)
         rooted = [thrust for place, thrust in enumerate(order, 1) if sheet[place] == 0]
         if not rooted:
             return ThrustSheets({thrust: order[sheet[place] - 1] for place, thrust in enumerate(order, 1)})
         for thrust in rooted:
             del covers[thrust], above[thrust]
     return ThrustSheets()
+
+
+def _repeats(above: Floats, below: Floats) -> int:
+    """How many positions above a thrust have one below it nearer than their usual distance from each other."""
+    above = np.unique(above, axis=0)
+    if len(above) < 2 or not len(below):
+        return 0
+    return int((KDTree(below).query(above)[0] < np.median(spacing(above)) / 2).sum())
 
 
 def _lowest_first(surfaces: Mapping[int, PointSurface]) -> list[int]:
@@ -82,16 +90,31 @@ def _lowest_first(surfaces: Mapping[int, PointSurface]) -> list[int]:
     return list(networkx.lexicographical_topological_sort(graph))
 
 
-def _links(contacts: Contacts, carrier: Ints, covers: Mapping[int, Bools], above: Mapping[int, Bools]) -> Ints:
-    """The pairs of carriers, (n, 2), between whose picks a surface runs on without meeting a thrust."""
-    found = [np.empty((0, 2), np.int64)]
+def _sheets(contacts: Contacts, carrier: Ints, covers: Mapping[int, Bools], above: Mapping[int, Bools]) -> Ints:
+    """Per carrier, the first of those to whose picks a surface runs on from its own without meeting a thrust."""
+    carriers = len(covers) + 1
+    neighbours, links = np.zeros((2, carriers * carriers), np.int64)
     for surface in np.unique(contacts.surface):
         rows = np.flatnonzero(contacts.surface == surface)
         xy = contacts.xyz[rows, :2]
-        one, other = rows[KDTree(xy).query_pairs(_LINK * 2 * np.median(spacing(xy)), output_type="ndarray").T]
-        linked = carrier[one] != carrier[other]
+        one, other = rows[KDTree(xy).query_pairs(_LINK * np.median(spacing(xy)), output_type="ndarray").T]
+        one, other = (side[carrier[one] != carrier[other]] for side in (one, other))
+        step = contacts.xyz[one] - contacts.xyz[other]
+        linked = np.abs(step[:, 2]) < _STEEPEST_BED * np.hypot(step[:, 0], step[:, 1])
         for thrust, inside in covers.items():
             linked &= ~(inside[one] | inside[other]) | (above[thrust][one] == above[thrust][other])
-        found.append(np.sort(np.c_[carrier[one], carrier[other]][linked], axis=1))
-    pairs, counts = np.unique(np.vstack(found), axis=0, return_counts=True)
-    return pairs[counts >= _FEWEST_LINKS]
+        pair = np.sort([carrier[one], carrier[other]], axis=0).T @ (carriers, 1)
+        neighbours += np.bincount(pair, minlength=len(links))
+        links += np.bincount(pair[linked], minlength=len(links))
+    return _joined(links.reshape(carriers, -1), neighbours.reshape(carriers, -1))
+
+
+def _joined(links: Ints, neighbours: Ints) -> Ints:
+    """Per carrier the first of its group. The best linked join first, and are then judged together."""
+    links, neighbours = links + links.T, neighbours + neighbours.T
+    group = np.arange(len(links))
+    for one, other in np.column_stack(np.divmod(np.argsort(-links, axis=None, kind="stable"), len(links))):
+        between = np.ix_(group == group[one], group == group[other])
+        if links[one, other] and links[between].sum() > _LINKED_SHARE * neighbours[between].sum():
+            group[np.isin(group, group[[one, other]])] = min(group[one], group[other])
+    return group

@@ -42,6 +42,11 @@ class PointSurface(FaultSurface):
         stations = np.linspace(spline.low[0], spline.high[0], _TRACE_STATIONS)
         self.trace = spline.point(stations, np.zeros(len(stations)))[:, :2]
 
+    @property
+    def width(self) -> float:
+        """How far it reaches across its strike, in plan."""
+        return float((self.spline.high - self.spline.low)[1] * self.cos_dip)
+
     def follow(self, trace: Floats) -> None:
         self.trace = trace[:, :2]
 
@@ -60,7 +65,8 @@ class PointSurface(FaultSurface):
         return height_on_profiles(offsets - across[:, None], heights)
 
     def doubt(self, xyz: Floats) -> Floats:
-        return np.full(len(xyz), 2 * self.spline.misfit + _DOUBT_PER_LENGTH * (self.spline.high - self.spline.low)[0])
+        sideways = _DOUBT_PER_LENGTH * (self.spline.high - self.spline.low)[0]
+        return np.full(len(xyz), 2 * self.spline.misfit + sideways / np.hypot(self.run, 1))
 
     def wall_lines(self) -> tuple[Floats, Floats]:
         return self.trace, self.trace
