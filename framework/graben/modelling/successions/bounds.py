@@ -2,18 +2,22 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy.spatial import KDTree
 
 from graben.core.boreholes.intercepts import Intercept
 from graben.modelling.successions.column import Column
 from graben.modelling.successions.contacts import BOUND, Contacts
 from graben.modelling.successions.logs import Logs
 from graben.modelling.successions.missing import Missing
+from graben.modelling.successions.packages import WELL_KNOWN
 from graben.modelling.successions.surfaces import Surfaces
 from graben.structure.fault_surfaces.placed import PlacedFault
+from graben.structure.fault_surfaces.sides import opposed
+from graben.structure.solids.sheets import Contact
 from graben_interfaces import Bools, Floats, Ints
 
 _SLACK = 0.002  # metres by which a bound may be broken
@@ -26,17 +30,24 @@ class Bounds:
     """Points with 1 if their surface lies above them and -1 if below.
 
     mirrored: True where a cover is missing, so that it ends on the way to the hole and not at it.
+    at_once: True where a contact of another surface is the bound, so that there is no gentler way to meet it.
     """
 
     points: Contacts
     side: Ints
     mirrored: Bools
+    at_once: Bools
+
+    @classmethod
+    def join(cls, parts: Sequence[Bounds]) -> Bounds:
+        arrays = (np.concatenate([getattr(part, name) for part in parts]) for name in ("side", "mirrored", "at_once"))
+        return cls(Contacts.join([part.points for part in parts]), *arrays)
 
     def __len__(self) -> int:
         return len(self.side)
 
     def __getitem__(self, rows: Bools) -> Bounds:
-        return Bounds(self.points[rows], self.side[rows], self.mirrored[rows])
+        return Bounds(self.points[rows], self.side[rows], self.mirrored[rows], self.at_once[rows])
 
     def breaches(self, surfaces: Surfaces) -> Floats:
         """By how many metres each is broken; 0 if it holds."""
@@ -48,7 +59,11 @@ class Bounds:
         order = np.argsort(-breaches, kind="stable")
         chosen = np.zeros(len(self), bool)
         chosen[order[np.unique(self.points.hole[order], return_index=True)[1]]] = True
-        return chosen & (breaches > 0)
+        # Of several contacts in one place, the nearest bounds a surface.
+        places = np.c_[self.points.xyz[:, :2], self.points.surface][order]
+        first = np.zeros(len(self), bool)
+        first[order[np.unique(places, axis=0, return_index=True)[1]]] = True
+        return (chosen | (self.at_once & first)) & (breaches > 0)
 
     def as_contacts(self, breaches: Floats, pinch_out: float) -> Contacts:
         """Points a little past the bounds, since a surface is unlikely to lie just where a hole stopped."""
@@ -74,8 +89,29 @@ def find_bounds(
     rows = [row for row in rows if row[1] is not None and column.boundaries[row[1]].level is None]
     xyz = np.array([row[0] for row in rows]).reshape(-1, 3)
     surface, side, hole, mirrored = np.array([row[1:] for row in rows], np.int64).reshape(-1, 4).T
-    bounds = Bounds(Contacts.of(xyz, surface, BOUND, hole, 0).placed(faults), side, mirrored.astype(bool))
+    bounds = Bounds(
+        Contacts.of(xyz, surface, BOUND, hole, 0).placed(faults), side, mirrored.astype(bool), np.zeros(len(xyz), bool)
+    )
     return bounds[~bounds.points.near_fault & ~_beside_contact(bounds.points, contacts, _CONTACT_BERTH * cell)]
+
+
+def bounds_from_order(column: Column, contacts: Contacts, order: Mapping[int, Contact], cell: float) -> Bounds:
+    """A contact bounds each surface that its own would give way to, unless that surface has a contact there too."""
+    parts = [Bounds(contacts[:0], np.empty(0, np.int64), np.empty(0, bool), np.empty(0, bool))]
+    for surface, boundary in enumerate(column.boundaries):
+        own = contacts[contacts.surface == surface]
+        if boundary.fitted or surface == column.ground or not 0 < len(own) < WELL_KNOWN:
+            continue
+        below = [other for other, contact in order.items() if surface in contact.held_by]
+        above = [other for other, contact in order.items() if surface in contact.rests_on]
+        others = contacts[np.isin(contacts.surface, [*below, *above])]
+        distance, nearest = KDTree(own.xyz[:, :2]).query(others.xyz[:, :2])
+        beside = (distance < _CONTACT_BERTH * cell) & ~opposed(others.sites, own.sites[nearest])
+        others = others[~beside & ~others.near_fault]
+        points = replace(others, surface=np.full(len(others), surface), origin=np.full(len(others), BOUND))
+        side = np.where(np.isin(others.surface, below), 1, -1)
+        parts.append(Bounds(points, side, np.zeros(len(side), bool), np.ones(len(side), bool)))
+    return Bounds.join(parts)
 
 
 def _inside(intercept: Intercept, cell: float) -> Iterator[Floats]:

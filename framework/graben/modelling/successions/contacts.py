@@ -135,7 +135,7 @@ def hole_names(contacts: Contacts, column: Column, logs: Logs | None) -> list[st
         picks = column.boundaries[surface].picks
         if hole >= 0 and logs:
             names[place] = logs.boreholes.holes[hole].name
-        elif picks is not None and picks.holes is not None:
+        elif picks is not None and picks.holes is not None and contacts.origin[place] == PICKED:
             names[place] = picks.holes[row]
     return names
 
@@ -145,7 +145,11 @@ def label_of(contacts: Contacts, index: int, column: Column, logs: Logs | None) 
     picks = column.boundaries[contacts.surface[index]].picks
     if logs and contacts.hole[index] >= 0:
         return f"hole {logs.boreholes.holes[contacts.hole[index]].name}"
-    return f"{picks.source}, {picks.label(contacts.row[index])}" if picks else "a pick"
+    return (
+        f"{picks.source}, {picks.label(contacts.row[index])}"
+        if picks and contacts.origin[index] == PICKED
+        else "a pick of a neighbouring surface"
+    )
 
 
 def as_picks(contacts: Contacts, column: Column, logs: Logs | None) -> Picks:

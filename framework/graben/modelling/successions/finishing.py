@@ -18,6 +18,7 @@ from graben.modelling.successions.levels import Level
 from graben.modelling.successions.logs import Logs
 from graben.modelling.successions.meshing import Group, Meshes
 from graben.modelling.successions.structural import StructuralModel
+from graben.modelling.successions.support import supported
 from graben.modelling.successions.thrust_sheets import BASE
 from graben.modelling.successions.unit import HoleRecord, Unit
 from graben.modelling.successions.walls import Walls
@@ -113,9 +114,11 @@ def finish_horizon(
     model: StructuralModel, surface: int, sheets: Sheets, with_variance: bool, monitor: Monitor
 ) -> Horizon:
     boundary, walls = model.column.boundaries[surface], network_on(model, surface, sheets)
+    sheets = supported(model, surface, sheets)
     assert boundary.picks is not None
     monitor = monitor.about(boundary.title)
-    own = model.evidence.contacts[model.evidence.contacts.surface == surface]
+    contacts = model.evidence.contacts
+    own = contacts[(contacts.surface == surface) & (contacts.origin != BOUND)]
     samples = Samples(walls.for_network(own.sites, all_walls=True), own.z, np.zeros(len(own), bool))
     data = HorizonData(walls.network, boundary.picks, samples, own.row, model.faults.drawn.left_out.get(surface, ()))
     fit = _SurfaceOfModel(model, surface, walls)

@@ -14,11 +14,13 @@ from graben.core.geometry import TOLERANCE
 from graben.core.orientations import Orientations
 from graben.modelling.successions.column import Column
 from graben.modelling.successions.contacts import BOUND, HOLE_END, Contacts, hole_names, label_of
+from graben.modelling.successions.corrections import Corrections, spacing
 from graben.modelling.successions.fitter import Fitter
 from graben.modelling.successions.levels import Level, Memo, Structure
 from graben.modelling.successions.logs import Logs
 from graben.modelling.successions.packages import Package
-from graben.modelling.successions.thickness import THIN, Thickness, ThicknessSamples, fit_thickness, spacing
+from graben.modelling.successions.thickness import THIN, Thickness, ThicknessSamples, fit_thickness
+from graben.modelling.successions.throw_pairs import surplus_pairs
 from graben.modelling.successions.walls import Walls
 from graben.structure.fault_surfaces.sides import opposed
 from graben_interfaces import Bools, FaultNetwork, FitError, Floats, Ints, Monitor, Samples, Sites, Surface
@@ -98,8 +100,10 @@ class PackageFit:
         samples = _joined(Samples(own.sites, own.z), lent, cutoffs)
         samples = replace(samples, on_cutoff=np.arange(len(samples)) >= len(samples) - len(cutoffs))
         given = replace(samples, sites=walls.for_network(samples.sites, all_walls=True))
-        kept = np.flatnonzero(_unrepeated(given))
-        own = own[kept[kept < len(own)]]
+        unrepeated = _unrepeated(given)
+        surplus = unrepeated & surplus_pairs(given, walls.network, len(own))
+        kept = np.flatnonzero(unrepeated & ~surplus)
+        own, unfitted = own[kept[kept < len(own)]], own[surplus[: len(own)]]
 
         def label(index: int) -> str:
             if index < len(own):
@@ -120,7 +124,16 @@ class PackageFit:
             )
         )
         holes = hole_names(own[own.origin != BOUND], column, logs)
-        return Level(boundary.name, Structure(surface, method, walls, samples[kept], holes))
+        structure = Structure(surface, method, walls, samples[kept], holes)
+        if len(unfitted):
+            room = np.minimum(spacing(samples.sites.xy)[np.flatnonzero(surplus)[: len(unfitted)]], self._room)
+            corrections = Corrections.of(unfitted.sites, unfitted.z - structure.at(unfitted.sites), room)
+            structure = replace(structure, corrections=corrections)
+        return Level(boundary.name, structure)
+
+    @property
+    def _room(self) -> float:
+        return _CORRECTION_IN_ZONES * self.fitter.area.cell
 
     def _lent_within(self, anchor: Level) -> Samples:
         """Points for the structure from the other surfaces' picks, where no pick nearer the anchor has shown it."""
@@ -200,9 +213,7 @@ class PackageFit:
             )
         sites, values = Sites.join([picks.sites, barren.sites]), np.r_[np.maximum(values, 0), np.zeros(len(barren))]
         samples = ThicknessSamples.away_from_faults(sites, values, holes)
-        samples = replace(
-            samples, room=np.where(sites.faults[:, 0] >= 0, _CORRECTION_IN_ZONES * self.fitter.area.cell, np.inf)
-        )
+        samples = replace(samples, room=np.where(sites.faults[:, 0] >= 0, self._room, np.inf))
         near = np.r_[picks.near_fault, np.zeros(len(barren), bool)]
         if near.any() and not near.all():
             expected = self._thickness(samples[~near], boundary.title, Monitor()).at(sites)

@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import TypeAlias
 
 import numpy as np
 
 from graben.modelling.horizons.fitting import checked_values
 from graben.modelling.horizons.method import Method
+from graben.modelling.successions.corrections import Corrections
 from graben.modelling.successions.thickness import Thickness
 from graben.modelling.successions.walls import Walls
 from graben.structure.fault_surfaces.sides import distinct
@@ -29,6 +30,8 @@ class Structure:
         With the model's walls: the surface's own picks, then points that other surfaces lend, then the cut-offs.
     holes
         The hole of each of its own picks, or "".
+    corrections
+        For the picks that were not fitted, since they would have made a throw swing.
     """
 
     surface: Surface
@@ -36,12 +39,13 @@ class Structure:
     walls: Walls
     samples: Samples
     holes: Sequence[str]
+    corrections: Corrections = field(default_factory=Corrections)
 
     def at(self, sites: Sites) -> Floats:
         if not len(sites):
             return np.zeros(0)
         own, which = distinct(self.walls.for_network(sites))
-        return checked_values(self.surface.predict(own), own, self.surface)[which]
+        return checked_values(self.surface.predict(own), own, self.surface)[which] + self.corrections.at(sites)
 
 
 @dataclass(frozen=True, eq=False)

@@ -13,7 +13,7 @@ from graben.modelling.successions.contacts import HOLE_END, Contacts
 from graben.structure.solids.layers import Layer
 from graben.structure.solids.sheets import Contact
 
-_WELL_KNOWN = 1000  # picks, with which a horizon needs no help from its neighbours
+WELL_KNOWN = 1000  # picks, with which a horizon needs no help from its neighbours
 _NEARLY_AS_MANY = 0.8  # of the most contacts that any surface has
 
 
@@ -95,7 +95,7 @@ def _divided(column: Column, run: Sequence[int], merit: Mapping[int, tuple[float
 
 def _stands_alone(column: Column, surface: int) -> bool:
     boundary = column.boundaries[surface]
-    return bool(boundary.lines or boundary.method or (boundary.picks and len(boundary.picks) >= _WELL_KNOWN))
+    return bool(boundary.lines or boundary.method or (boundary.picks and len(boundary.picks) >= WELL_KNOWN))
 
 
 def contacts_in_order(packages: Sequence[Package], known: Mapping[int, Contact]) -> dict[int, Contact]:

@@ -78,7 +78,9 @@ def pick_faults(
     for index, fault in points.items():
         if index in picked.thrust_sheets.carried:
             picked.cuts[index] = offered[index]
-        elif _passes_by(picked.surfaces[index], contacts.xyz[np.isin(contacts.surface, [*offered[index]])], fitter.area):
+        elif _passes_by(
+            picked.surfaces[index], contacts.xyz[np.isin(contacts.surface, [*offered[index]])], fitter.area
+        ):
             continue
         elif (trace := _trace(picked, index, fault, offered[index], pictures)) is not None:
             lines[index] = FaultLine(fault.name, trace[:, :2], "vertical", source=fault.source)

@@ -14,7 +14,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from graben.modelling.successions.bending import bend_to_contacts, bend_to_logs
-from graben.modelling.successions.bounds import Bounds, find_bounds
+from graben.modelling.successions.bounds import Bounds, bounds_from_order, find_bounds
 from graben.modelling.successions.column import Column
 from graben.modelling.successions.contacts import BOUND, LOGGED, Contacts, gather_contacts
 from graben.modelling.successions.drawn_faults import draw_faults, with_elevations
@@ -97,11 +97,13 @@ def fit_structure(column: Column, logs: Logs | None, fitter: Fitter, monitor: Mo
         logs = without_contradictions(logs, placed, monitor)
         logs, cut_ends = mark_cut_ends(logs, first, placed) if placed else (logs, [])
     contacts = gather_contacts(column, logs, picked).placed(placed)
-    evidence, bounds = Evidence(column, logs, contacts, contacts[:0]), None
+    evidence, of_logs = Evidence(column, logs, contacts, contacts[:0]), []
     if logs:
         missing = find_missing(logs, first, placed, monitor)
         evidence = _with_barren_holes(replace(evidence, logs=replace(logs, statuses=missing.statuses)), missing, placed)
-        bounds = find_bounds(column, logs, missing, evidence.contacts, placed, cell)
+        of_logs = [find_bounds(column, logs, missing, evidence.contacts, placed, cell)]
+    order = contacts_in_order(packages, {})
+    bounds = Bounds.join([*of_logs, bounds_from_order(column, evidence.contacts, order, cell)])
     evidence, surfaces = _fit_within_bounds(evidence, bounds, packages, faults, fitter, monitor)
     monitor.progress("surfaces", 2, 3)
 
@@ -109,9 +111,7 @@ def fit_structure(column: Column, logs: Logs | None, fitter: Fitter, monitor: Mo
     logged = evidence.contacts[evidence.contacts.origin != BOUND]
     faults = replace(faults, placed=bend_to_logs(placed, logged, cut_ends, logs, surfaces, cell) if placed else [])
     monitor.progress("surfaces", 3, 3)
-    return StructuralModel(
-        fitter, evidence, faults, packages, surfaces, contacts_in_order(packages, {}), _nodes(evidence, bounds)
-    )
+    return StructuralModel(fitter, evidence, faults, packages, surfaces, order, _nodes(evidence, bounds))
 
 
 def _clear(contacts: Contacts) -> Contacts:
@@ -135,7 +135,7 @@ def _with_barren_holes(evidence: Evidence, missing: Missing, faults: Sequence[Pl
 
 def _fit_within_bounds(
     evidence: Evidence,
-    bounds: Bounds | None,
+    bounds: Bounds,
     packages: Sequence[Package],
     faults: ModelFaults,
     fitter: Fitter,
@@ -149,7 +149,7 @@ def _fit_within_bounds(
             break
         added = bounds.worst(breaches)
         if attempt < _GENTLE_ROUNDS:
-            added &= breaches >= np.median(breaches[added])
+            added &= bounds.at_once | (breaches >= np.median(breaches[added]))
         more = bounds[added].as_contacts(breaches[added], fitter.rules.pinch_out)
         evidence, bounds = replace(evidence, contacts=Contacts.join([evidence.contacts, more])), bounds[~added]
     monitor.absorb(heard)
@@ -178,9 +178,9 @@ def _on_fitted_lines(faults: ModelFaults, surfaces: Surfaces, fitter: Fitter) ->
     return placed
 
 
-def _nodes(evidence: Evidence, bounds: Bounds | None) -> Floats:
+def _nodes(evidence: Evidence, bounds: Bounds) -> Floats:
     """Of a dense ground that is meshed by itself, the grid is enough."""
     contacts, boundaries = evidence.contacts, evidence.column.boundaries
     dense = [s for s, one in enumerate(boundaries) if one.erodes and one.fitted and one.picks and len(one.picks) > 5000]
     parts = [contacts.xyz[~np.isin(contacts.surface, dense)], evidence.barren.xyz]
-    return np.vstack([*parts, *([bounds.points.xyz] if bounds else [])])[:, :2]
+    return np.vstack([*parts, bounds.points.xyz])[:, :2]

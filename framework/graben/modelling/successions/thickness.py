@@ -11,7 +11,8 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from graben.core.geometry.runs import components
-from graben.structure.fault_surfaces.sides import distinct, opposed
+from graben.modelling.successions.corrections import Corrections, spacing
+from graben.structure.fault_surfaces.sides import distinct
 from graben_interfaces import Bools, Floats, Samples, Sites, Surface
 
 Fit: TypeAlias = Callable[[Samples], Surface]
@@ -21,7 +22,6 @@ THIN = 0.004
 """A layer no thicker than this, in metres, is absent."""
 
 _TWIN_SHARE = 0.03  # of the holes' usual spacing, within which two are fitted as one
-_EXACT = 1e-4  # metres
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,7 +69,7 @@ class ThicknessSamples:
 
 @dataclass(frozen=True, eq=False)
 class Thickness:
-    """A smooth field between `limits`, plus a local correction within `reach` of each hole that it `misses`.
+    """A smooth field between `limits`, plus a local correction at each hole that it misses.
 
     smooth: the interpolator's surface; None if there is only one value.
     fitted: the samples that it was given, with the negative values that stand for barren holes.
@@ -79,20 +79,11 @@ class Thickness:
     smooth: Surface | None
     fitted: Samples
     limits: tuple[float, float]
-    misses: Samples
-    reach: Floats
+    corrections: Corrections
 
     def at(self, sites: Sites) -> Floats:
-        """Negative where the layer is absent. A correction stays on its own side of a fault."""
-        values = _bounded(self.smooth, self.fitted, self.limits, sites.xy)
-        if len(self.misses) and len(sites):
-            near = KDTree(sites.xy, balanced_tree=False).query_ball_point(self.misses.sites.xy, self.reach)
-            miss, site = np.repeat(np.arange(len(near)), list(map(len, near))), np.concatenate(near).astype(np.int64)
-            distance = np.hypot(*(sites.xy[site] - self.misses.sites.xy[miss]).T) / self.reach[miss]
-            weight = (1 - distance**2) ** 2 * ~opposed(sites[site], self.misses.sites[miss])
-            total = np.maximum(np.bincount(site, weight, len(values)), 1)
-            values += np.bincount(site, weight * self.misses.values[miss], len(values)) / total
-        return values
+        """Negative where the layer is absent."""
+        return _bounded(self.smooth, self.fitted, self.limits, sites.xy) + self.corrections.at(sites)
 
 
 def fit_thickness(samples: ThicknessSamples, fit: Fit, pinch_out: float = 0.5) -> Thickness:
@@ -111,16 +102,8 @@ def fit_thickness(samples: ThicknessSamples, fit: Fit, pinch_out: float = 0.5) -
     smooth, fitted, limits = _smooth(regional, values, fit, pinches=bool(barren.any()))
     predicted = _bounded(smooth, fitted, limits, samples.sites.xy)
     misses = np.where(samples.barren, np.minimum(predicted, -THIN), samples.least) - predicted
-    missed = np.abs(misses) > _EXACT
     reach = np.minimum(spacing(samples.sites.xy), samples.room)
-    return Thickness(samples, smooth, fitted, limits, Samples(samples.sites, misses)[missed], reach[missed])
-
-
-def spacing(xy: Floats) -> Floats:
-    """The distance from each position to the nearest other one."""
-    distances = KDTree(xy).query(xy, k=8)[0]
-    nearest = np.where(distances > 1e-3, distances, np.inf).min(1)
-    return np.where(np.isfinite(nearest), nearest, 1.0)
+    return Thickness(samples, smooth, fitted, limits, Corrections.of(samples.sites, misses, reach))
 
 
 def _smooth(

@@ -16,7 +16,7 @@ import shapely
 from scipy.spatial import KDTree
 
 from graben.modelling.successions.contacts import Contacts
-from graben.modelling.successions.thickness import spacing
+from graben.modelling.successions.corrections import spacing
 from graben.structure.fault_surfaces.from_points import PointSurface
 from graben_interfaces import HANGING, Bools, Floats, Ints, Sites
 

@@ -10,7 +10,7 @@ import numpy as np
 from graben.core.geometry import polylines
 from graben_interfaces import Bools, Fault, FaultEnd, FaultNetwork, Floats, Samples, Sites
 
-_NEAR_TIP = 0.1  # of a fault's length; nearer, an error in thickness would pass for a huge throw
+NEAR_TIP = 0.1  # of a fault's length; nearer, an error in thickness would pass for a huge throw
 _CLEAR = 0.5  # metres beyond a fault's polygon, from where the position alone tells the wall
 
 
@@ -53,7 +53,7 @@ class Walls:
             wall = sites.wall_of(index)
             rows = np.flatnonzero(wall)
             along = polylines.project(fault.trace, sites.xy[rows]) / polylines.length(fault.trace)
-            low, high = (_NEAR_TIP * (end.kind == "tip") for end in fault.ends)
+            low, high = (NEAR_TIP * (end.kind == "tip") for end in fault.ends)
             rows = rows[(along >= low) & (along <= 1 - high)]
             labels.append((rows, np.full(len(rows), index), wall[rows]))
         return Sites.labelled(sites.xy, *(np.concatenate(column) for column in zip(*labels, strict=True)))
