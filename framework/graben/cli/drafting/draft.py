@@ -117,7 +117,7 @@ def _model_lines(found: Mapping[Role, list[Finding]], entries: Entries, unused: 
 
     faults, dips, surfaces = found["faults"], found["orientations"], found["fault_surfaces"]
     tables = boreholes.table_lines(drilled, entries, has_ground=bool(ground))
-    if not drilled.choice.units:
+    if drilled.holes.labels and not drilled.choice.units:
         voxels = boreholes.voxel_lines(drilled, ground.findings if ground else [], entries)
         return [*horizon_lines(beds, faults, dips, surfaces, entries), *tables, *voxels]
     return [
