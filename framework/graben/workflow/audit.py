@@ -101,8 +101,10 @@ def _stack(job: Job, seams: SeamModel, boreholes: Boreholes | None) -> AuditedSt
 
 def _unit(job: Job, unit: Unit) -> AuditedUnit:
     entry = next((entry for entry in job.project.units if entry.name == unit.name), None)
+    # Like picks that are left out, these rows have a warning of their own.
+    set_aside = tuple(record.hole for record in unit.holes if record.status in ("ignored", "not logged"))
     if entry is None:  # a split that only its seam's entry names
-        return AuditedUnit(unit.name, unit.solid, unit.prisms, parent=unit.parent)
+        return AuditedUnit(unit.name, unit.solid, unit.prisms, parent=unit.parent, stated_holes=set_aside)
     return AuditedUnit(
         unit.name,
         unit.solid,
@@ -110,7 +112,7 @@ def _unit(job: Job, unit: Unit) -> AuditedUnit:
         aliases=entry.aliases,
         parent=unit.parent,
         between=(entry.top, entry.base) if entry.top and entry.base else None,
-        stated_holes=tuple(entry.holes),
+        stated_holes=(*entry.holes, *set_aside),
         points=inputs.read_picks(job, entry.points) if entry.points else None,
         stated_heights=_heights(unit.network) if entry.faults else np.empty(0),
     )

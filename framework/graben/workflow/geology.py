@@ -52,9 +52,11 @@ def read_geology(job: Job) -> Geology:
     horizons = {entry.name: read_horizon(job, entry) for entry in project.horizons}
     logged = [entry for entry in project.units if entry.top is None]
     lines = {entry.name: inputs.read_fault_lines(job, entry.faults) for entry in logged if entry.faults}
-    source = project.stack.fault_surfaces
-    fault_points = inputs.read_fault_points(job, source) if source and project.units else []
-    if source and not project.units:
+    sources = dict.fromkeys(
+        filter(None, (project.stack.fault_surfaces, *(unit.fault_surfaces for unit in project.units)))
+    )
+    fault_points = [fault for source in sources for fault in inputs.read_fault_points(job, source)]
+    if sources and not project.units:
         raise InputError(
             "stack.fault_surfaces: it serves [[units]], and there are none. Give it in each horizon instead."
         )

@@ -17,6 +17,7 @@ class UnitSettings(Section):
     """A unit of the logs or, with `top` and `base`, the zone between two `[[horizons]]`.
 
     faults, points: the cut-off lines of its floor, and further points on its floor.
+    fault_surfaces: as in [stack], since a surface cuts every unit that it reaches.
     unconformity: its floor is an erosion surface, which cuts off the units below.
     holes: per hole, what a missing or thin intercept means, where the geologist knows better than the model.
     found_at: per hole, a depth within a row that is this unit, whatever the log calls it.
@@ -26,6 +27,7 @@ class UnitSettings(Section):
     name: str = Field(min_length=1)
     aliases: tuple[str, ...] = ()
     faults: Source | None = None
+    fault_surfaces: Source | None = None
     points: Source | None = None
     density: float | None = Field(None, gt=0)
     min_thickness: float | None = Field(None, ge=0)

@@ -29,6 +29,7 @@ _PAIRED = 0.25  # of a pick's spacing: with the structure known this near, the p
 _STRUCTURE_OVER_THICKNESS = 3.0  # how much faster structure usually changes with distance than thickness does
 _CHANGED_BY_FAULT = 0.15  # the share by which a thickness beside a fault may differ, and still count further away
 _CORRECTION_IN_ZONES = 1.5  # cells; further from a fault, sites no longer say which wall they are on
+_CROWDED = 0.4  # of the holes' spacing: a bound this near a measurement would make the field ring
 _MOST_LENT = 3000
 
 
@@ -219,6 +220,11 @@ class PackageFit:
             expected = self._thickness(samples[~near], boundary.title, Monitor()).at(sites)
             differs = np.abs(values - expected) > _CHANGED_BY_FAULT * np.abs(expected) + THIN
             samples = replace(samples, local=near & differs)
+        inferred = np.r_[picks.origin == BOUND, np.zeros(len(barren), bool)]
+        if inferred.any() and not inferred.all():
+            measured = sites.xy[~inferred]
+            crowding = KDTree(measured).query(sites.xy)[0] < _CROWDED * np.median(spacing(measured))
+            samples = replace(samples, local=samples.local | (inferred & crowding))
         return Level(boundary.name, None, parent, sign, self._thickness(samples, boundary.title, monitor))
 
     def _thickness(self, samples: ThicknessSamples, title: str, monitor: Monitor) -> Thickness:

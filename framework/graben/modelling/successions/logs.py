@@ -14,7 +14,7 @@ from graben.core.boreholes.intercepts import Intercept, find_intercepts
 from graben.core.boreholes.order import infer_order, out_of_order
 from graben.modelling.successions.bedding import with_known_sides
 from graben.modelling.successions.rules import LoggedUnit, LogRules, StackRules, Status
-from graben.modelling.successions.splits import divided
+from graben.modelling.successions.splits import divided, warn_of_unstated_splits
 from graben_interfaces import Bools, Floats, InputError, Monitor, suggest
 
 _AS_THICK = 0.8  # of the complete intercepts: holes that end after this much of a unit have stopped on its floor
@@ -102,6 +102,7 @@ def sort_logs(
     order = _order(passes, units, rules.order)
     logs = Logs(boreholes, units, rules, order, tuple(map(tuple, passes)), statuses)
     _refuse_unusable(logs)
+    warn_of_unstated_splits(logs.passes, order, monitor)
     logs = _with_ends_as_floors(_with_thrust_contacts(logs), stack, monitor)
     return _with_collars(logs, has_ground=stack.topography is not None, monitor=monitor)
 

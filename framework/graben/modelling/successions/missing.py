@@ -160,9 +160,8 @@ class _Path:
         labels = {plain_name(hole.labels[row]) for row in np.flatnonzero((hole.bases >= top) & (hole.tops <= base))}
         step = self.depths[1] - self.depths[0]
         throw = self.throws[(self.depths > top - step) & (self.depths < base + step)].max(initial=0)
-        if throw > (base - top) / 4 - self.logs.rules.clearance / 2 + DEPTH_TOLERANCE or labels & set(
-            map(plain_name, self.logs.rules.fault_labels)
-        ):
+        thickness = max(base - top - 2 * self.logs.rules.clearance, 0)
+        if throw > thickness / 4 + DEPTH_TOLERANCE or labels & set(map(plain_name, self.logs.rules.fault_labels)):
             return "faulted"
         depths = np.linspace(top + DEPTH_TOLERANCE, base - DEPTH_TOLERANCE, 100)
         return "absent" if self.logs.says_what_is_at(hole, depths).mean() > 0.97 else "not logged"

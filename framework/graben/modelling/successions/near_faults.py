@@ -153,13 +153,14 @@ def without_contradictions(logs: Logs, faults: Sequence[PlacedFault], monitor: M
     for unit, holes in misplaced.items():
         monitor.warn(
             f"{logs.boreholes.source}: {unit} is out of order in {listed(holes)}, and is left out there. The order is "
-            f"{', '.join(logs.order)}. Correct the names in the log, or set order in [stack]."
+            f"{', '.join(logs.order)}. Correct the names in the log, or set order in [stack].",
+            "serious",
         )
     for unit, holes in repeated.items():
         monitor.warn(
             f"unit {unit} occurs more than once in {listed(list(dict.fromkeys(holes)))}, where no mapped fault repeats "
             "it. The thickest intercept is used. Add the reverse fault, correct the names, or raise max_parting. "
-            "If it is a kind of rock that recurs, model it with [voxels] instead."
+            'If the seam divides, give it "splits"; if it is a kind of rock that recurs, model it with [voxels].'
         )
     return replace(logs.replacing(changes), statuses=statuses)
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import json
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -10,7 +11,7 @@ from scipy.spatial import KDTree
 
 from graben.core.boreholes.intercepts import Intercept
 from graben.modelling.successions.rules import LoggedUnit
-from graben_interfaces import Floats
+from graben_interfaces import Floats, Monitor
 
 _NEIGHBOURS = 6
 _Logs = Sequence[Sequence[Intercept]]
@@ -68,3 +69,16 @@ def _parts(intercept: Intercept, seam: LoggedUnit, known: _Thicknesses) -> list[
     parts[0] = replace(parts[0], entry_seen=intercept.entry_seen)
     parts[-1] = replace(parts[-1], exit_seen=intercept.exit_seen)
     return parts
+
+
+def warn_of_unstated_splits(logs: _Logs, order: Sequence[str], monitor: Monitor) -> None:
+    """Notice a unit whose name starts those of two others, which holes log together and never with it."""
+    holes = {name: {one.hole.name for log in logs for one in log if one.unit == name} for name in order}
+    for seam in order:
+        parts = [name for name in order if name.startswith(seam) and name != seam and not holes[name] & holes[seam]]
+        if len(parts) > 1 and set.intersection(*(holes[name] for name in parts)):
+            monitor.warn(
+                f"unit {seam} is never logged in a hole with {' or '.join(parts)}, so each thins out where the other "
+                f"begins. If they are its splits, write splits = {json.dumps(parts, ensure_ascii=False)} in its entry.",
+                "serious",
+            )

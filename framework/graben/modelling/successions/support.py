@@ -19,35 +19,45 @@ from graben.structure.solids.sheets import Sheets
 from graben_interfaces import Bools, Floats, Sites
 
 _SAME_HOLE = 1.0  # metres in plan
+_BENEFIT_OF_DOUBT = 2.0  # a sheet is kept unless a hole that lacks it is this much nearer than one that has it
 _IN_HOLES = 0.8  # of a sheet's picks must have one beneath them, or a missing pick says nothing
 
 
 def supported(model: StructuralModel, surface: int, sheets: Sheets) -> Sheets:
-    """The sheets without the triangles whose nearest hole lacks them."""
+    """The sheets without the triangles around the holes that lack them."""
     thrust_sheets, contacts = model.surfaces.sheets, model.evidence.contacts
     if not thrust_sheets.carried:
         return sheets
     picks = contacts[
         (contacts.origin == PICKED) & np.isin(contacts.surface, model.column.succession_of(surface).surfaces)
     ]
-    sheet_of_pick, holes = thrust_sheets.of(picks.sites), np.unique(picks.xyz[:, :2], axis=0)
+    sheet_of_pick, upward = thrust_sheets.of(picks.sites), picks.xyz[np.argsort(picks.z)]
+    holes, first = np.unique(upward[:, :2], axis=0, return_index=True)
+    deepest = upward[first, 2]
     mesh, kept = sheets.mesh, np.ones(len(sheets.mesh.triangles), bool)
     centres = mesh.vertices[mesh.triangles].mean(1)
     sheet_of_triangle = thrust_sheets.of(find_sides(model.faults.placed, centres).sites())
     for sheet in set(sheet_of_pick.tolist()) - {BASE}:
         own = picks[sheet_of_pick == sheet]
         if _has_pick(own.xyz[:, :2], picks.xyz[sheet_of_pick != sheet, :2]).mean() >= _IN_HOLES:
-            lacking = ~_has_pick(holes, own.xyz[own.surface == surface, :2]) & _modelled(model, surface, sheet, holes)
+            having = own.xyz[own.surface == surface, :2]
+            lacking = holes[~_has_pick(holes, having) & _passed(model, surface, sheet, holes, deepest)]
             rows = np.flatnonzero(sheet_of_triangle == sheet)
-            kept[rows] = ~lacking[KDTree(holes).query(centres[rows, :2])[1]]
+            kept[rows] = _BENEFIT_OF_DOUBT * _distance(centres[rows, :2], lacking) >= _distance(
+                centres[rows, :2], having
+            )
     return replace(sheets, mesh=mesh.select(kept), sites=sheets.sites[np.unique(mesh.triangles[kept])])
 
 
 def _has_pick(xy: Floats, picks: Floats) -> Bools:
-    return KDTree(picks).query(xy)[0] < _SAME_HOLE if len(picks) else np.zeros(len(xy), bool)
+    return _distance(xy, picks) < _SAME_HOLE
 
 
-def _modelled(model: StructuralModel, surface: int, sheet: int, xy: Floats) -> Bools:
-    """Whether the surface, as it is fitted in a sheet, lies inside that sheet."""
+def _distance(xy: Floats, others: Floats) -> Floats:
+    return KDTree(others).query(xy)[0] if len(others) else np.full(len(xy), np.inf)
+
+
+def _passed(model: StructuralModel, surface: int, sheet: int, xy: Floats, deepest: Floats) -> Bools:
+    """Whether the surface, as it is fitted in a sheet, lies inside that sheet and above a hole's deepest pick."""
     z = model.surfaces.levels[sheet][surface].at(Sites.plain(xy))
-    return model.surfaces.sheets.of(find_sides(model.faults.placed, np.c_[xy, z]).sites()) == sheet
+    return (model.surfaces.sheets.of(find_sides(model.faults.placed, np.c_[xy, z]).sites()) == sheet) & (z > deepest)
