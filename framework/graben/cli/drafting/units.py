@@ -72,6 +72,8 @@ def choose_units(boreholes: Boreholes, seam_names: Collection[str], ignored: Col
     beds = _in_order(_only(set(holes), whole), least_share=0.2)
     filled = sum(length for name, length in lengths.items() if _root(name, parent) in beds)
     if filled >= _LAYERED * lengths.total():
+        if _repeating(_only(set(holes), whole)):  # among kinds of rock, a name in few holes is a lens and no layer
+            beds = [name for name in beds if 2 * holes[name] >= max(holes.values()) or name in splits]
         return UnitChoice(beds, splits, aliases, holes, are_seams=boreholes.selective)
     # Among rocks that repeat, a seam stands out by its name, or by occurring once inside most holes.
     inside = Counter(name for log in _only(set(holes), whole) for name in log[1:-1])

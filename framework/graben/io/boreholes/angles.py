@@ -22,28 +22,32 @@ def angle_field(table: InputTable) -> Field | None:
 
 
 def read_directions(
-    table: InputTable, depths: Floats, collars: Floats, settings: BoreholeSettings
+    table: InputTable, starts: Bools, collars: Floats, settings: BoreholeSettings
 ) -> tuple[Floats, Floats]:
     """Return each row's azimuth, and its dip in degrees below the horizontal.
 
     Parameters
     ----------
-    depths, collars
-        Each row's depth along its hole, and the position of that hole's collar, (n, 3).
+    starts
+        Which rows are the first station of their hole. A steered hole may turn any way below that.
+    collars
+        The position of each row's collar, (n, 3).
     """
     field = angle_field(table) or DIP
     heading = table.require(field)
     angles = table.numbers(field, required=True)
-    if _from_vertical(table, field, angles[depths <= np.quantile(depths, 0.1)], settings):
+    if _from_vertical(table, field, angles[starts], settings):
         refuse(table, (angles < 0) | (angles > 180), "the angle is out of range. Give 0 to 180 from the vertical.")
         table.use.meanings[heading] = "angle from the vertical"
         dips = 90 - angles
     else:
         refuse(table, abs(angles) > 90, "the angle is out of range. Give a dip of -90 to 90, or set survey_angle.")
-        sign = settings.dip_sign if settings.dip_sign != "auto" else _guess_sign(table, heading, angles, collars)
+        # A lateral wavers about the horizontal, which says nothing of the sign.
+        telling = np.where(starts | (abs(angles) >= _NEARLY_LEVEL), angles, 0.0) if angles[starts].any() else angles
+        sign = settings.dip_sign if settings.dip_sign != "auto" else _guess_sign(table, heading, telling, collars)
         table.use.meanings[heading] = f"dip, {sign.replace('-', ' ')}"
         dips = angles if sign == "positive-down" else -angles
-        if settings.survey_angle == "auto" and np.median(abs(dips)) < _NEARLY_LEVEL:
+        if settings.survey_angle == "auto" and np.median(abs(dips[starts])) < _NEARLY_LEVEL:
             table.job.monitor.warn(
                 f'{table.label}: "{heading}" is read as dip, so the holes are nearly horizontal. State it with '
                 'survey_angle = "from-horizontal" in [boreholes], or "from-vertical" if 0 is straight down.'

@@ -74,7 +74,9 @@ def _surveyed(table: InputTable, settings: BoreholeSettings, collars: CollarTabl
         table, holes = in_unit_of_collars(table, [DEPTH], collars.length_unit).select(holes >= 0), holes[holes >= 0]
         depths = table.numbers(DEPTH, required=True)
         refuse(table, depths < 0, "the depth is negative. Give the distance along the hole from the collar.")
-        azimuths, dips = read_directions(table, depths, collars.xyz[holes], settings)
+        shallowest = np.full(len(collars.names), np.inf)
+        np.minimum.at(shallowest, holes, depths)
+        azimuths, dips = read_directions(table, depths == shallowest[holes], collars.xyz[holes], settings)
         for row, hole in enumerate(holes.tolist()):
             yield hole, _Station(depths[row], azimuths[row], dips[row], table, row)
 
@@ -113,7 +115,7 @@ def _at_collars(settings: BoreholeSettings, collars: CollarTable, holes: Ints) -
         table, holes = table.select(given), holes[given]
         # survey_angle describes the surveys, where there are some, and the two tables often differ.
         own = settings.model_copy(update={"survey_angle": "auto"}) if settings.surveys else settings
-        azimuths, dips = read_directions(table, np.zeros(len(holes)), collars.xyz[holes], own)
+        azimuths, dips = read_directions(table, np.ones(len(holes), bool), collars.xyz[holes], own)
         for row, hole in enumerate(holes.tolist()):
             yield hole, _Station(0.0, azimuths[row], dips[row], table, row)
 

@@ -285,3 +285,12 @@ def test_a_collar_may_say_vertical_in_place_of_its_angles(tmp_path):
     site = Site(tmp_path, None, table)
     assert [hole.path.at(100)[0, 2] for hole in site.boreholes] == pytest.approx([50, 0, 0, 0, 0])
     assert site.warnings == ""
+
+
+def test_a_lateral_that_wavers_about_the_horizontal_gives_no_warning(tmp_path):
+    dips = [-75, -50, -25, -1, 1.5, 1.5, -1, 2, -1]
+    site = Site(
+        tmp_path, surveys="hole,depth,azimuth,dip\n" + "".join(f"B,{50 * i},0,{d}\n" for i, d in enumerate(dips))
+    )
+    assert site.warnings == ""
+    assert site.hole.path.directions[[0, 4], 2] == pytest.approx(np.sin(np.radians([-75, 1.5])))
