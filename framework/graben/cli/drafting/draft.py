@@ -145,6 +145,8 @@ def _from_horizons(
         surfaces = [as_traces(one) if one.table.source.where else one for one in surfaces]
     elif faults and len(beds) > _MOST_CARRIED * len(faults):
         obstacle = "zones would carry one horizon's faults to all the others"
+    elif len(faults) >= len(beds) and all(horizon.is_mapped for horizon in beds):
+        obstacle = "it is a grid with fault lines of its own, which a joint fit follows less closely"
     zoned = len(beds) > 1 and not obstacle
 
     horizons = [ground, *beds] if ground else beds
