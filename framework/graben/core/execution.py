@@ -2,12 +2,16 @@
 
 from __future__ import annotations
 
+import os
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Sequence
+from multiprocessing.pool import ThreadPool
 from typing import TypeVar
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
+
+_MOST_THREADS = 4  # each holds its piece's arrays, and more would mostly wait for the interpreter
 
 
 class Executor(ABC):
@@ -20,9 +24,29 @@ class Executor(ABC):
         or its item arrive with its result; progress does not.
         """
 
+    def side_by_side(self, work: Callable[[Item], Result], items: Sequence[Item]) -> Iterator[Result]:
+        """As `map`, for pieces that each keep one core busy and call no plugin, so that they may share a process."""
+        return iter(self.map(work, items))
+
 
 class LocalExecutor(Executor):
     """One piece after another in this process; the kernels inside use all cores."""
 
     def map(self, work: Callable[[Item], Result], items: Sequence[Item]) -> Iterator[Result]:
         return map(work, items)
+
+    def side_by_side(self, work: Callable[[Item], Result], items: Sequence[Item]) -> Iterator[Result]:
+        threads = min(_usable_cores(), _MOST_THREADS, len(items))
+        if threads < 2:
+            yield from self.map(work, items)
+            return
+        # Unlike an executor's threads, a pool's do not hold up an error or an interrupt.
+        with ThreadPool(threads) as pool:
+            yield from pool.imap(work, items)
+
+
+def _usable_cores() -> int:
+    """Those that this process may run on, unless the user limits the kernels to fewer."""
+    if (stated := os.environ.get("NUMBA_NUM_THREADS", "")).isdecimal():
+        return int(stated)
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

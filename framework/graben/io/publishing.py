@@ -37,6 +37,16 @@ def checkpoint_folder(out: Path) -> Path:
     return out / _WORK / "checkpoints"
 
 
+def cache_folder(out: Path) -> Path:
+    """Where a build keeps the results that the next one may use again."""
+    return out / _WORK / "cache"
+
+
+def status_script(out: Path) -> Path:
+    """Where a watching build tells the open report how things stand."""
+    return out / _WORK / "status.js"
+
+
 def whole_output(out: Path) -> Path:
     """The folder that holds all the files of one build: `out`, unless a build was killed while it replaced them."""
     if not (out / _OLD).is_dir():
@@ -79,7 +89,7 @@ def amending(out: Path) -> Iterator[None]:
             "free some space, or choose another output folder."
         ) from error
     finally:
-        if not existed and work.is_dir() and [path.name for path in work.iterdir()] == ["lock"]:
+        if not existed and work.is_dir() and {path.name for path in work.iterdir()} <= {"lock", cache_folder(out).name}:
             with suppress(OSError):
                 shutil.rmtree(work)
                 out.rmdir()
