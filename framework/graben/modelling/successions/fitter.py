@@ -2,29 +2,42 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 
 from graben.core.area import Area
+from graben.core.cache import NO_CACHE, Cache
 from graben.core.fingerprints import fingerprint
 from graben.core.orientations import Orientations
 from graben.modelling.horizons.method import Method
+from graben.modelling.horizons.remembered import RememberedSurface
 from graben.modelling.horizons.surfaces import fit_surface
 from graben.modelling.successions.rules import StackRules
 from graben.structure.faults.settings import FaultSettings
 from graben_interfaces import FaultNetwork, FitError, Monitor, Samples, Surface
 
 
+@dataclass(eq=False)
+class _Fit:
+    """A surface with the warnings of its fit, and the subject that its latest user put in front of them."""
+
+    surface: RememberedSurface
+    said: Monitor
+    prefix: str = ""
+
+
 @dataclass(frozen=True, eq=False)
 class Fitter:
-    """Fits structures and thicknesses. The model is fitted in rounds, and a fit that has not changed is kept."""
+    """Fits structures and thicknesses. A fit that an earlier round or the last build has made is not made again."""
 
     area: Area
     method: Method
     thickness_method: Method
     fault_settings: Mapping[str, FaultSettings]
     rules: StackRules
-    _fits: dict[str, tuple[Surface, Monitor]] = field(default_factory=dict)
+    cache: Cache = NO_CACHE
+    _fits: dict[str, _Fit] = field(default_factory=dict)
 
     def fit(
         self,
@@ -37,14 +50,45 @@ class Fitter:
         label: Callable[[int], str] | None = None,
     ) -> Surface:
         """A fit that is used again gives its warnings again, since only the last round's are shown."""
-        key = fingerprint([method.description, samples, network, orientations, label is None])
+        key = fingerprint([method.description, method.fault_settings, samples, network, orientations, label is None])
+        named: dict[int, str] = {}
+
+        def noting_label(index: int) -> str:
+            assert label is not None
+            return named.setdefault(int(index), label(index))
+
+        def make(own: Monitor) -> Surface:
+            return fit_surface(
+                method, samples, network, own, orientations=orientations or None, label=label and noting_label
+            )
+
+        def fit_now(own: Monitor) -> dict[int, str]:
+            surface.fitted(own)
+            return named
+
+        def names_hold(stored: dict[int, str]) -> bool:
+            """Warnings name holes and rows, which can change while the samples stay the same."""
+            return label is None or all(label(index) == text for index, text in stored.items())
+
         if key not in self._fits:
-            own = Monitor()
+            surface, said = RememberedSurface(make, key, self.cache), Monitor(on_notice=monitor.on_notice)
             try:
-                surface = fit_surface(method, samples, network, own, orientations=orientations or None, label=label)
+                self.cache.remember_with_warnings(["fit", key], fit_now, said, names_hold)
             except FitError as error:
                 raise FitError(f"{monitor.prefix}{error}") from error
-            self._fits[key] = surface, own
-        surface, said = self._fits[key]
-        monitor.absorb(said)
-        return surface
+            self._fits[key] = _Fit(surface, said)
+        fit = self._fits[key]
+        fit.prefix = monitor.prefix
+        monitor.absorb(fit.said)
+        return fit.surface
+
+    @contextmanager
+    def reporting(self, monitor: Monitor) -> Iterator[None]:
+        """Within this, the monitor hears what the surfaces say while they predict. Trial predictions are not heard."""
+        for fit in self._fits.values():
+            fit.surface.monitor = monitor.about(fit.prefix.removesuffix(": ")) if fit.prefix else monitor
+        try:
+            yield
+        finally:
+            for fit in self._fits.values():
+                fit.surface.monitor = Monitor()
