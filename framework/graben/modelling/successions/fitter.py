@@ -29,7 +29,10 @@ class _Fit:
 
 @dataclass(frozen=True, eq=False)
 class Fitter:
-    """Fits structures and thicknesses. A fit that an earlier round or the last build has made is not made again."""
+    """Fits structures and thicknesses. A fit that an earlier round or the last build has made is not made again.
+
+    `notices` hears why a fit takes long, also that of a trial whose warnings nobody hears.
+    """
 
     area: Area
     method: Method
@@ -37,6 +40,7 @@ class Fitter:
     fault_settings: Mapping[str, FaultSettings]
     rules: StackRules
     cache: Cache = NO_CACHE
+    notices: Monitor = field(default_factory=Monitor)
     _fits: dict[str, _Fit] = field(default_factory=dict)
 
     def fit(
@@ -71,7 +75,7 @@ class Fitter:
             return label is None or all(label(index) == text for index, text in stored.items())
 
         if key not in self._fits:
-            surface, said = RememberedSurface(make, key, self.cache), Monitor(on_notice=monitor.on_notice)
+            surface, said = RememberedSurface(make, key, self.cache), Monitor(on_notice=self.notices.on_notice)
             try:
                 self.cache.remember_with_warnings(["fit", key], fit_now, said, names_hold)
             except FitError as error:
