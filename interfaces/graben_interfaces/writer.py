@@ -48,7 +48,9 @@ class Writer(Plugin):
     takes: ClassVar[tuple[type, ...]] = ()
     needs: ClassVar[tuple[tuple[str, str], ...]] = ()
     """The optional modules that it imports, each with its extra, so that a missing one is named before a build."""
+    writes_each_alone: ClassVar[bool] = False
+    """True if a product's files do not depend on the others. A rebuild then writes only those that have changed."""
 
     @abstractmethod
     def write(self, products: Sequence[Any], destination: Destination) -> None:
-        """Called once, with at least one product."""
+        """Called once with at least one product, or once per product if `writes_each_alone`."""

@@ -24,6 +24,7 @@ class ObjWriter(Writer):
     """Meshes as Wavefront OBJ, to the micrometre."""
 
     takes = (NamedMesh,)
+    writes_each_alone = True
 
     def write(self, products: Sequence[NamedMesh], destination: Destination) -> None:
         for product in products:

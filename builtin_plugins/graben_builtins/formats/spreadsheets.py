@@ -27,6 +27,7 @@ class CsvWriter(Writer):
     """Tables, and lines with a row per vertex, as CSV."""
 
     takes = (Table, LineSet)
+    writes_each_alone = True
 
     def write(self, products: Sequence[Table | LineSet], destination: Destination) -> None:
         for product in products:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from graben.core.cache import NO_CACHE, Cache
 from graben.core.execution import Executor, LocalExecutor
 from graben.core.plugins.registry import Registry
 from graben.io.column_use import ColumnUse
@@ -18,6 +19,7 @@ class Job:
     """folder: where the project's paths start. previous: the output of the last build, to read and never to write.
 
     checkpoints: a folder that outlives a failed or interrupted build, and is removed after a complete one.
+    cache: the results of the last build, by the content of their inputs.
     """
 
     project: Project
@@ -28,6 +30,7 @@ class Job:
     previous: Path | None = None
     checkpoints: Path | None = None
     tables_read: list[ColumnUse] = field(default_factory=list)
+    cache: Cache = NO_CACHE
 
 
 def open_job(project: str | Path, registry: Registry | None, monitor: Monitor | None, executor: Executor | None) -> Job:

@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from importlib.metadata import version
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from graben.analysis.model import section_through, warnings_beside_audit
 from graben.core.boreholes.holes import listed
+from graben.core.cache import NO_CACHE, Cache
 from graben.core.warning_groups import group_warnings
 from graben.report import faults, sections, variograms
 from graben.report.audit import audit_blocks
@@ -17,6 +19,7 @@ from graben.report.layers import Field, Layer, colours_of, layers_of
 from graben.report.maps import field_maps
 from graben.report.page import FILE_NAME, Block, Folded, Note, Plot, Row, Tabs, Warnings, page
 from graben.report.record import record_blocks
+from graben.report.rendered import Rendered, geometry_of
 from graben.report.resources import resource_blocks
 from graben.report.scene import Part, layer_parts, scene
 from graben.report.validation import validation_slots
@@ -34,22 +37,24 @@ _LOG_NOTE = " Holes show their logs. One that lies off the line can differ from 
 
 
 def write_report(
-    model: ModelParts, folder: Path, fingerprint: str = "", results: Mapping[str, Any] | None = None
+    model: ModelParts,
+    folder: Path,
+    fingerprint: str = "",
+    results: Mapping[str, Any] | None = None,
+    cache: Cache = NO_CACHE,
 ) -> None:
     """Write report.html into a folder.
 
     `fingerprint` is that of the build's inputs, and `results` the validation and comparison made from those, by kind.
     """
-    layers = [layer for layer in layers_of(model) if layer.fields]
+    layers, drawn = cache.call(_drawings, geometry_of(model))
     alert, validation = validation_slots(fingerprint, results or {})
     chapters: dict[str, Sequence[Block]] = {
         "Audit": audit_blocks(model.audit) if model.audit else [],
         "Warnings": _warnings(warnings_beside_audit(model)),
-        "3D view": _view(model, layers),
-        "Maps": _by_layer(
-            {layer.name: _maps(model, layer, sum(len(one.fields) for one in layers)) for layer in layers}
-        ),
-        "Sections": _sections(model, layers),
+        "3D view": drawn["view"],
+        "Maps": drawn["maps"],
+        "Sections": drawn["sections"],
         "Voxels": slice_blocks(model.voxels) if model.voxels else [],
         "Volumes": [
             *_distance_note(model),
@@ -57,8 +62,8 @@ def write_report(
             *(class_volume_blocks(model.voxels) if model.voxels else ()),
         ],
         "Resources": resource_blocks(model.resources) if model.resources else [],
-        "Faults": _by_layer({layer.name: _faults(layer) for layer in layers}),
-        "Variograms": _by_layer({layer.name: _variograms(layer, layers) for layer in layers}),
+        "Faults": drawn["faults"],
+        "Variograms": drawn["variograms"],
         "Validation": [validation],
         "Methods": record_blocks(model),
     }
@@ -66,6 +71,21 @@ def write_report(
     title = f"Model of {listed(names, 5)}" if names else "Voxel model" if model.voxels else "Model"
     with (folder / FILE_NAME).open("wb") as file:
         file.writelines(page(title, _facts(model, layers), alert, chapters))
+
+
+def _drawings(model: ModelParts) -> tuple[list[Layer], dict[str, list[Block]]]:
+    """Return the layers without their meshes, and the chapters that take long to draw."""
+    layers = [layer for layer in layers_of(model) if layer.fields]
+    fields = sum(len(layer.fields) for layer in layers)
+    chapters = {
+        "view": _view(model, layers),
+        "maps": _by_layer({layer.name: _maps(model, layer, fields) for layer in layers}),
+        "sections": _sections(model, layers),
+        "faults": _by_layer({layer.name: _faults(layer) for layer in layers}),
+        "variograms": _by_layer({layer.name: _variograms(layer, layers) for layer in layers}),
+    }
+    bare = [replace(layer, fields=(), solid=None, audit=None) for layer in layers]
+    return bare, {name: [Rendered.of(block) for block in blocks] for name, blocks in chapters.items()}
 
 
 def _facts(model: ModelParts, layers: Sequence[Layer]) -> list[str]:

@@ -40,7 +40,7 @@ def with_audit(job: Job, model: Model, boreholes: Boreholes | None = None) -> Mo
     tolerance = Tolerance(settings.tolerance, settings.tolerance) if settings.tolerance else Tolerance()
     quiet = replace(job, monitor=Monitor())  # whatever is read again has given its warnings
     stack = _stack(quiet, model.seams, boreholes) if model.seams else None
-    result = audit(_horizons(quiet, model.horizons), stack, tolerance, settings.max_distance)
+    result = job.cache.call(audit, _horizons(quiet, model.horizons), stack, tolerance, settings.max_distance)
     for finding in result.of_severity("failure", "caution"):
         job.monitor.warn(finding.warning, "serious")
     if model.seams and settings.max_distance:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
 from dataclasses import asdict
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -52,11 +53,11 @@ def _east_north(job: Job, points: ArrayLike) -> Floats:
 
 
 def _contours(job: Job, horizons: Mapping[str, Horizon], seams: SeamModel | None) -> Iterator[LineSet]:
-    settings = job.project.contours
-    maps = {name: contour(horizon.mesh, interval=settings.interval) for name, horizon in horizons.items()}
+    settings, draw = job.project.contours, partial(job.cache.call, contour)
+    maps = {name: draw(horizon.mesh, None, settings.interval) for name, horizon in horizons.items()}
     for name, unit in (seams.units if seams else {}).items():
-        maps[f"{name}-floor"] = contour(unit.floor, interval=settings.interval)
-        maps[f"{name}-thickness"] = contour(*unit.isopach(), settings.thickness_interval)
+        maps[f"{name}-floor"] = draw(unit.floor, None, settings.interval)
+        maps[f"{name}-thickness"] = draw(*unit.isopach(), settings.thickness_interval)
     for name, found in maps.items():
         if found.lines:
             yield LineSet(name, "contours", found.lines, {"level": found.levels, "sheet": found.blocks + 1})

@@ -16,6 +16,7 @@ from graben.modelling.successions.stacking import build_column
 from graben.modelling.successions.structural import StructuralModel, fit_structure
 from graben.workflow.geology import Geology, stack_rules
 from graben.workflow.horizons import horizon_method, project_area
+from graben_interfaces import Monitor
 
 GROUND = "ground"
 """The name of the surface through the collars."""
@@ -43,7 +44,7 @@ def fit_stack(job: Job, geology: Geology, alone: Mapping[str, FittedHorizon]) ->
     zones = [Zone(unit.name, unit.top, unit.base) for unit in project.units if unit.top and unit.base]
     positions = [one.positions() for one in geology.horizons.values() if zones or not project.units]
     area = project_area(job, [*geology.unit_positions(), *positions])
-    fitter = Fitter(area, method, for_thickness, settings, rules)
+    fitter = Fitter(area, method, for_thickness, settings, rules, job.cache, Monitor(on_notice=job.monitor.on_notice))
     horizons = {
         entry.name: Boundary.of_horizon(
             geology.horizons[entry.name],
