@@ -10,6 +10,8 @@ from graben.core.geometry.runs import expand
 from graben_interfaces import Floats, Ints
 
 _PAIRS_AT_ONCE = 15_000
+_LONG_LINE, _MANY_POINTS = 120, 2000  # beyond both, a tree is quicker than trying every segment
+_PIECES_PER_SEGMENT, _CANDIDATES = 2, 6
 
 
 def cross(first: Floats, second: Floats) -> Floats:
@@ -52,6 +54,8 @@ def at_distance(line: Floats, distance: Floats) -> Floats:
 
 def project(line: Floats, points: Floats) -> Floats:
     """The distance along the line of the nearest place to each point."""
+    if len(line) > _LONG_LINE and len(points) > _MANY_POINTS:
+        return _project_many(line, points)
     along, (dx, dy) = stations(line), np.diff(line[:, :2], axis=0).T
     inverse, step = 1 / np.maximum(dx * dx + dy * dy, 1e-200), 1 + _PAIRS_AT_ONCE // len(line)
     index = np.empty(len(points))
@@ -61,6 +65,18 @@ def project(line: Floats, points: Floats) -> Floats:
         segments = ((x - shares * dx) ** 2 + (y - shares * dy) ** 2).argmin(axis=1)
         index[start : start + step] = segments + shares[np.arange(len(x)), segments]
     return np.interp(index, np.arange(len(line)), along)
+
+
+def _project_many(line: Floats, points: Floats) -> Floats:
+    """The same, trying only the nearest few of short and even pieces of the line."""
+    line = densify(without_repeats(line[:, :2]), length(line) / (_PIECES_PER_SEGMENT * len(line)))
+    along, steps = stations(line), np.diff(line, axis=0)
+    pieces = KDTree(line[:-1] + steps / 2).query(points[:, :2], _CANDIDATES)[1]
+    x, y = (points[:, axis, None] - line[pieces, axis] for axis in (0, 1))
+    dx, dy = steps[pieces, 0], steps[pieces, 1]
+    shares = np.clip((x * dx + y * dy) / (dx * dx + dy * dy), 0, 1)
+    best = ((x - shares * dx) ** 2 + (y - shares * dy) ** 2).argmin(1)[:, None]
+    return np.interp(np.take_along_axis(pieces + shares, best, 1)[:, 0], np.arange(len(line)), along)
 
 
 def signed_distance(line: Floats, points: Floats) -> Floats:

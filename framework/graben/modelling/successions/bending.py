@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.spatial import KDTree
@@ -19,6 +19,7 @@ from graben.structure.fault_surfaces.sides import find_sides, with_wall
 from graben_interfaces import FOOT, HANGING, Floats, Ints
 
 _CLEAR = 0.005  # metres that a bent fault keeps from a contact
+_ROOM_IN_HOLES, _ROOM_AT_PICKS = 0.01, 0.3  # metres
 _MISFIT_PER_THROW, _LEAST_MISFIT = 0.2, 0.3  # the usual error of a surface beside a fault; the second in metres
 _WORST = 25.0  # squared standard deviations: a contact that fits neither wall has no say
 _STEPS, _STEPS_PER_PASS = 100, 24  # along the stretch of a hole in which a fault may lie, and in each unit
@@ -37,7 +38,7 @@ def bend_to_contacts(
     hole = _verticals(contacts, contacts.hole.max(initial=-1) + 1)[sides.point]
     key = sides.fault * (hole.max(initial=0) + 1) + hole
     pairs = np.flatnonzero(np.isin(key, key[sides.within(NEAR_FAULT) & bendable[sides.fault]]))
-    near = contacts[sides.point[pairs]]
+    near = replace(contacts, sites=sides.sites())[sides.point[pairs]]
     hanging, foot = (
         surfaces.each_at(near.surface, with_wall(near.sites, sides.fault[pairs], w)) for w in (HANGING, FOOT)
     )
@@ -81,8 +82,11 @@ def bend_to_logs(
             continue
         clearance = fault.clearance(contacts.xyz[rows])
         least, most = np.full((2, holes + len(contacts)), [[-np.inf], [np.inf]])
-        np.maximum.at(least, vertical[rows][wall[rows] == FOOT], clearance[wall[rows] == FOOT] + _CLEAR / 5)
-        np.minimum.at(most, vertical[rows][wall[rows] == HANGING], clearance[wall[rows] == HANGING] - _CLEAR / 5)
+        np.maximum.at(least, vertical[rows][wall[rows] == FOOT], clearance[wall[rows] == FOOT])
+        np.minimum.at(most, vertical[rows][wall[rows] == HANGING], clearance[wall[rows] == HANGING])
+        # Without some room, what is left of a sheet at a pick would be too small to mesh.
+        room = np.minimum(np.where(np.arange(len(least)) < holes, _ROOM_IN_HOLES, _ROOM_AT_PICKS), (most - least) / 3)
+        least, most = least + room, most - room
         shift, places = np.clip(0, least, most), {}
         for hole, crossing in crossings.get(index, {}).items():
             shift[hole] = crossing.best_shift(least[hole], most[hole])

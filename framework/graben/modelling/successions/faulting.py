@@ -55,7 +55,7 @@ class ModelFaults:
         return replace(fault, hanging=hanging, foot=foot, stated_throw=np.abs(fault.offset))
 
     def walls(self, surface: int, sheet: int, monitor: Monitor) -> Walls:
-        own = sorted(index for index in self.cutting[surface] if self.picked.sheet.get(index, BASE) == sheet)
+        own = sorted(index for index in self.cutting[surface] if sheet in self.picked.sheets.get(index, {BASE}))
         faults = {index: fault for index in own if (fault := self.described(index, surface))}
         walls = Walls(network_of(faults), tuple(faults))
         if not faults:

@@ -26,6 +26,7 @@ from graben_interfaces import Fault, FaultNetwork, Floats, Monitor, Samples, Sit
 
 _ROUGH_CELLS = 18  # along each side of the area, for the first and smooth picture of a succession
 _END_TOLERANCE = 0.03  # of a fault's length: sticks stop short of what the fault stops on, or overshoot it
+_IN_SHEET = 0.1  # of a fault's points must lie in a thrust sheet for it to cut that sheet
 _STRAYS = 0.01  # of the picks, which may lie on its wrong side where the surface is smoothed
 _FLAT = 20.0  # degrees; a flatter fault may run along the beds, as a detachment or a roof thrust
 
@@ -40,8 +41,8 @@ class PickedFaults:
         Each as the interpolator sees it: a line midway between its walls, whose throw is to be found.
     cuts
         The surfaces that it reaches.
-    sheet
-        The thrust sheet that it lies in.
+    sheets
+        The thrust sheets that it lies in.
     """
 
     names: dict[int, str] = field(default_factory=dict)
@@ -49,7 +50,7 @@ class PickedFaults:
     surfaces: dict[int, PointSurface] = field(default_factory=dict)
     traces: dict[int, Fault] = field(default_factory=dict)
     cuts: dict[int, set[int]] = field(default_factory=dict)
-    sheet: dict[int, int] = field(default_factory=dict)
+    sheets: dict[int, set[int]] = field(default_factory=dict)
     thrust_sheets: ThrustSheets = field(default_factory=ThrustSheets)
 
 
@@ -168,7 +169,7 @@ def _trace(
 ) -> Floats | None:
     """Notes the surfaces that a fault reaches, and returns its trace on the best known of them."""
     sheets, counts = np.unique(pictures.sheet_at(fault.points), return_counts=True)
-    picked.sheet[index] = sheet = int(sheets[counts.argmax()])
+    sheet, picked.sheets[index] = int(sheets[counts.argmax()]), set(sheets[counts > _IN_SHEET * counts.sum()].tolist())
     traces = {}
     for surface in offered:
         trace = picked.surfaces[index].trace_on(lambda xyz, surface=surface: pictures.height(surface, sheet, xyz))  # type: ignore[misc]

@@ -16,7 +16,7 @@ import numpy as np
 from graben.modelling.successions.bending import bend_to_contacts, bend_to_logs
 from graben.modelling.successions.bounds import Bounds, bounds_from_order, find_bounds
 from graben.modelling.successions.column import Column
-from graben.modelling.successions.contacts import BOUND, LOGGED, Contacts, gather_contacts
+from graben.modelling.successions.contacts import BOUND, LOGGED, PICKED, Contacts, gather_contacts
 from graben.modelling.successions.drawn_faults import draw_faults, with_elevations
 from graben.modelling.successions.faulting import ModelFaults, find_faults
 from graben.modelling.successions.fitter import Fitter
@@ -32,6 +32,7 @@ from graben.structure.fault_surfaces.sides import find_sides, with_wall
 from graben.structure.solids.sheets import Contact
 from graben_interfaces import FOOT, HANGING, Floats, Ints, Monitor
 
+_FIRST_PICKS = 3000  # per surface
 _MOST_ROUNDS = 12
 _GENTLE_ROUNDS = 2  # in which only the worse half of the broken bounds are added
 
@@ -82,17 +83,17 @@ def fit_structure(column: Column, logs: Logs | None, fitter: Fitter, monitor: Mo
     faults = find_faults(column, gather_contacts(column, logs, picked), drawn, fitter, monitor)
 
     plain_logs = logs and without_contradictions(logs, faults.placed, Monitor())
-    contacts = gather_contacts(column, plain_logs, picked).placed(faults.placed)
+    contacts = gather_contacts(column, plain_logs, picked)
     packages = [one for part in column.successions for one in find_packages(column, part, faults.cutting, contacts)]
     first = fit_surfaces(
-        Evidence(column, plain_logs, _clear(contacts), contacts[:0]), packages, faults, fitter, Monitor()
+        Evidence(column, plain_logs, _clear(_thinned(contacts).placed(faults.placed)), contacts[:0]), packages, faults, fitter, Monitor()
     )
     monitor.progress("surfaces", 1, 3)
 
     placed, cut_ends = list(faults.placed), list[CutEnd]()
     if placed:
         logs = logs and split_at_thrusts(logs, first, faults)
-        placed = bend_to_contacts(placed, gather_contacts(column, logs, picked).placed(placed), first, cell)
+        placed = bend_to_contacts(placed, gather_contacts(column, logs, picked), first, cell)
     if logs:
         logs = without_contradictions(logs, placed, monitor)
         logs, cut_ends = mark_cut_ends(logs, first, placed) if placed else (logs, [])
@@ -112,6 +113,13 @@ def fit_structure(column: Column, logs: Logs | None, fitter: Fitter, monitor: Mo
     faults = replace(faults, placed=bend_to_logs(placed, logged, cut_ends, logs, surfaces, cell) if placed else [])
     monitor.progress("surfaces", 3, 3)
     return StructuralModel(fitter, evidence, faults, packages, surfaces, order, _nodes(evidence, bounds))
+
+
+def _thinned(contacts: Contacts) -> Contacts:
+    """Of very many picks, the first fit needs only some."""
+    counts = np.bincount(contacts.surface)[contacts.surface]
+    chance = np.random.default_rng(0).random(len(contacts))
+    return contacts[(contacts.origin != PICKED) | (chance * counts < _FIRST_PICKS)]
 
 
 def _clear(contacts: Contacts) -> Contacts:

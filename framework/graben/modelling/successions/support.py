@@ -19,7 +19,7 @@ from graben.structure.solids.sheets import Sheets
 from graben_interfaces import Bools, Floats, Sites
 
 _SAME_HOLE = 1.0  # metres in plan
-_BENEFIT_OF_DOUBT = 2.0  # a sheet is kept unless a hole that lacks it is this much nearer than one that has it
+_BENEFIT_OF_DOUBT = 2.75  # a sheet is kept unless a hole that lacks it is this much nearer than one that has it
 _IN_HOLES = 0.8  # of a sheet's picks must have one beneath them, or a missing pick says nothing
 
 
