@@ -17,7 +17,7 @@ sys.path.insert(0, str(Path(__file__).parents[1]))
 import graben
 from graben.cli.demos.tables import ORIGIN
 from support.benchmarks import SMALL, record
-from support.coalfields import as_manifold, missed_contacts, random_field, true_volume, write_project
+from support.coalfields import as_manifold, holes_of, missed_contacts, random_field, true_volume, write_project
 
 SEEDS = range(100, 102 if SMALL else 130)
 
@@ -28,9 +28,9 @@ def floor_error(field, seam, unit):
     return np.sqrt(np.average(field.height_above_floors(corners.mean(1))[0][:, seam] ** 2, weights=areas))
 
 
-def polygon_method(field, model, name):
+def polygon_method(field, model, name, project):
     """From the holes that have the whole seam or prove it absent."""
-    holes = {hole.name: hole for hole in model.seams.fits.inputs.boreholes}
+    holes = {hole.name: hole for hole in holes_of(project)}
     records = [r for r in model.seams.units[name].holes if r.status in ("present", "absent")]
     ends = np.array([holes[r.hole].path.at([r.top or 0, r.base or 0]) for r in records]) - ORIGIN
     xy = np.stack(np.meshgrid(*(np.arange(5, size, 10) for size in field.size)), -1).reshape(-1, 2)
@@ -41,14 +41,14 @@ def main(folder):
     volumes, floors, overlaps, missed, whole = {True: [], False: []}, [], [], 0, 0
     for seed in SEEDS:
         field, given = random_field(seed, faults=2 + seed % 5, seams=3), seed % 3
-        model, upright = (
-            graben.build(write_project(folder, field, 90, seed, given_on=given, deviated=0.2, extra=extra))
-            for extra in ("", '[stack]\ncarry = "vertical"\n')
-        )
+        project = write_project(folder, field, 90, seed, given_on=given, deviated=0.2)
+        model = graben.build(project)
+        project.write_text(project.read_text() + '[stack]\ncarry = "vertical"\n')
+        upright = graben.build(project)
         for seam, (name, unit) in enumerate(model.seams.units.items()):
-            estimates = np.array([unit.volume, polygon_method(field, model, name)])
+            estimates = np.array([unit.volume, polygon_method(field, model, name, project)])
             volumes[bool(field.seams[seam].washout)].append(100 * np.abs(estimates / true_volume(field, seam) - 1))
-            missed += len(missed_contacts(model, name))
+            missed += len(missed_contacts(model, name, project))
             whole += model.summary()["units"][name]["holes"]["present"]
             if seam != given:
                 floors.append([floor_error(field, seam, each.seams.units[name]) for each in (model, upright)])

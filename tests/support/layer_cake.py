@@ -49,3 +49,70 @@ def statuses(unit):
 
 def log(model, x, y):
     return [(entry.unit, round(entry.roof, 2), round(entry.floor, 2)) for entry in model.seams.log_at([x, y])]
+
+
+def scattered(per_side, seed=0):
+    """One position in each square of a grid over the area, to the metre."""
+    corners = np.stack(np.meshgrid(*[np.arange(per_side)] * 2), -1).reshape(-1, 2)
+    return ((corners + np.random.default_rng(seed).uniform(0.15, 0.85, corners.shape)) * 1000 / per_side).round()
+
+
+def in_blocks(levels, blocks):
+    """`beds` for units that are moved up or down as rigid blocks.
+
+    levels: name, roof and floor before faulting. blocks(x, y): the rise, top and bottom of each block, top down.
+    """
+
+    def beds(x, y):
+        parts = [
+            (name, min(roof + rise, top), max(floor + rise, bottom))
+            for rise, top, bottom in blocks(x, y)
+            for name, roof, floor in levels
+        ]
+        return [(name, round(roof, 2), round(floor, 2)) for name, roof, floor in parts if roof > floor + 0.02]
+
+    return beds
+
+
+def write_sticks(path, **faults):
+    """Each fault is a list of sticks, and each stick a list of points."""
+    rows = [(name, *map(float, point)) for name, sticks in faults.items() for stick in sticks for point in stick]
+    write_table(path, "fault x y z", rows)
+
+
+def add_hole(folder, name, collar, stations, rows):
+    """A surveyed hole. stations: depth, azimuth and dip, negative down. rows: from, to and unit."""
+    surveys = folder / "surveys.csv"
+    if not surveys.exists():
+        surveys.write_text("hole,depth,azimuth,dip\n")
+    for table, lines in (("collars", [collar]), ("surveys", stations), ("intervals", rows)):
+        with (folder / f"{table}.csv").open("a") as file:
+            file.writelines(",".join(map(str, (name, *line))) + "\n" for line in lines)
+
+
+SURVEYS = 'surveys = "surveys.csv"\nsurvey_angle = "from-horizontal"\ndip_sign = "negative-down"\n'
+"""To follow `HEAD` in a project that has holes from `add_hole`."""
+
+
+def share_right(model, beds, tolerance=1.0, per_side=15):
+    """The share of vertical lines on which the model has the true units, with each contact within the tolerance."""
+
+    def is_right(found, true):
+        same_units = [bed[0] for bed in found] == [bed[0] for bed in true]
+        return same_units and np.allclose([bed[1:] for bed in found], [bed[1:] for bed in true], 0, tolerance)
+
+    return np.mean([is_right(log(model, x, y), beds(x, y)) for x, y in scattered(per_side, seed=99)])
+
+
+def volumes(model):
+    return {name: unit.volume for name, unit in model.seams.units.items()}
+
+
+def volumes_of(beds, step=(2.0, 50.0)):
+    """The true volumes, by the midpoint rule."""
+    found = {}
+    for x in np.arange(step[0] / 2, 1000, step[0]).tolist():
+        for y in np.arange(step[1] / 2, 1000, step[1]).tolist():
+            for name, roof, floor in beds(x, y):
+                found[name] = found.get(name, 0.0) + (roof - floor) * step[0] * step[1]
+    return found

@@ -148,7 +148,10 @@ def test_a_fault_still_stops_on_its_host_after_carrying(tmp_path):
     model = graben.build(write(tmp_path, beds, units(*"ABC", B=FAULTS)))
     for name, unit in model.seams.units.items():
         assert unit.prisms.block.max() == 2 and coalfields.open_edges(unit.solid) == 0
-        assert unit.volume == pytest.approx(1.956e6, rel=4e-3) and coalfields.missed_contacts(model, name, tmp_path / "project.toml") == []
+        assert (
+            unit.volume == pytest.approx(1.956e6, rel=4e-3)
+            and coalfields.missed_contacts(model, name, tmp_path / "project.toml") == []
+        )
 
 
 @settings(max_examples=8)

@@ -9,7 +9,7 @@ from graben.cli.demos import mine
 from graben.cli.demos.tables import ORIGIN, write_table
 from graben_interfaces import InputError
 from support.coalfields import as_manifold, missed_contacts, open_edges, true_volume
-from support.layer_cake import GRID, log, units, write, write_fault
+from support.layer_cake import GRID, SURVEYS, log, units, write, write_fault
 
 
 def rows(path):
@@ -69,7 +69,7 @@ def test_odd_names_an_empty_unit_and_requests_that_miss_still_build(tmp_path):
 
 
 def test_holes_drilled_upward_from_a_roadway_count_too(tmp_path):
-    project = write(tmp_path, lambda x, y: [("A", 22, 20), ("B", 3, 0)], 'surveys = "surveys.csv"\n' + units("A", "B"))
+    project = write(tmp_path, lambda x, y: [("A", 22, 20), ("B", 3, 0)], SURVEYS + units("A", "B"))
     (tmp_path / "surveys.csv").write_text("hole,depth,azimuth,dip\nH0,0,0,-90\nH1,0,0,-90\nUP,0,90,30\n")
     with (tmp_path / "collars.csv").open("a") as file:
         file.write("UP,400,400,-10\n")
@@ -77,7 +77,7 @@ def test_holes_drilled_upward_from_a_roadway_count_too(tmp_path):
         file.write("UP,0,20,rock\nUP,20,27,B\nUP,27,60,rock\nUP,60,64,A\nUP,64,80,rock\n")
     model = graben.build(project)
     assert log(model, 400 + 27 * np.cos(np.pi / 6), 400)[1][:2] == ("B", 3.5)
-    assert missed_contacts(model, "A", tmp_path / "project.toml") == missed_contacts(model, "B", tmp_path / "project.toml") == [] and model.warnings == ()
+    assert missed_contacts(model, "A", project) == missed_contacts(model, "B", project) == [] and model.warnings == ()
 
 
 def test_plain_horizons_get_contours_and_sections(tmp_path):
@@ -151,5 +151,6 @@ def test_the_ararangua_workbook_builds(tmp_path, shared_data):
     assert list(model.seams.units) == names and overlap(model, [650000, 6790000, 0]) < 1e-9
     assert model.summary()["units"]["Barro Branco"]["holes"] == {"present": 10, "absent": 3}
     assert all(
-        open_edges(unit.solid) == 0 and not missed_contacts(model, name, tmp_path / "project.toml") for name, unit in model.seams.units.items()
+        open_edges(unit.solid) == 0 and not missed_contacts(model, name, tmp_path / "project.toml")
+        for name, unit in model.seams.units.items()
     )

@@ -165,7 +165,11 @@ def test_any_interpolator_meets_the_logs(tmp_path, name):
     model = graben.build(
         write(tmp_path, beds, f'[interpolator]\nname = "{name}"\n' + units("A", "B")), registry=registry
     )
-    assert missed_contacts(model, "A", tmp_path / "project.toml") == missed_contacts(model, "B", tmp_path / "project.toml") == []
+    assert (
+        missed_contacts(model, "A", tmp_path / "project.toml")
+        == missed_contacts(model, "B", tmp_path / "project.toml")
+        == []
+    )
     assert [len(log(model, x, 100)) for x in (100, 500)] == [1, 1]
 
 

@@ -16,10 +16,9 @@ class Spline(Surface):
         return self.spline(sites.xy)
 
 
-def samples(xy, least, most=None, sites=None):
-    least, names = np.asarray(least, float), tuple(f"{x:.0f} {y:.0f}" for x, y in xy)
-    most = least if most is None else np.asarray(most, float)
-    return ThicknessSamples.away_from_faults(sites or Sites.plain(xy), least, most, names)
+def samples(xy, values, sites=None):
+    names = tuple(f"{x:.0f} {y:.0f}" for x, y in xy)
+    return ThicknessSamples.away_from_faults(sites or Sites.plain(xy), np.asarray(values, float), names)
 
 
 GRID = np.stack(np.meshgrid(np.arange(6) * 100.0, np.arange(4) * 100.0), -1).reshape(-1, 2)
@@ -45,13 +44,6 @@ def test_a_wedge_follows_its_own_trend_to_zero():
 def test_without_a_barren_hole_a_thinning_layer_never_pinches_out():
     field = fit_thickness(samples(GRID, 6 - GRID[:, 0] / 100), Spline)
     assert field.at(Sites.plain([[5000, 0], [-5000, 0]])).tolist() == [0.5, 8.5]
-
-
-def test_a_hole_that_ends_in_the_layer_only_ever_thickens_it():
-    least, most = np.full(24, 2.0), np.full(24, 2.0)
-    least[[7, 15]], most[[7, 15]] = (0.5, 3.0), np.inf
-    shallow, deep = fit_thickness(samples(GRID, least, most), Spline).at(Sites.plain(GRID[[7, 15]]))
-    assert shallow == pytest.approx(2, abs=0.1) and deep == pytest.approx(3)
 
 
 def test_each_sheet_of_a_thrust_keeps_its_own_thickness():

@@ -1,24 +1,39 @@
-from dataclasses import replace
-
 import manifold3d
 import numpy as np
 import pytest
 import trimesh
-from hypothesis import example, given
+from hypothesis import given
 from hypothesis import strategies as st
 
 from graben.core.geometry.verticals import elevations
 from graben.modelling.horizons.recipe import choose_triangulator
-from graben.structure.faults import reconnect
-from graben.structure.meshing import lay_out, triangulate_plan
-from graben.structure.solids import conform, solid_between
-from graben_interfaces import FaultNetwork
+from graben.modelling.successions.drawn_faults import with_elevations
+from graben.modelling.successions.meshing import Group, mesh_group
+from graben.structure.fault_surfaces.from_lines import LineSurface
+from graben.structure.fault_surfaces.placed import PlacedFault
+from graben.structure.meshing import triangulate_plan
+from graben.structure.solids.cells import find_cells
+from graben.structure.solids.layers import Layer
+from support.coalfields import as_manifold
 from support.networks import AREA, block_elevations, enclosed_volume, lens, network_of, random_lines
 
 
-def layouts_of(registry, networks, cell=100.0):
-    plan = triangulate_plan(AREA, cell, np.empty((0, 2)), networks, choose_triangulator(None, registry))
-    return [lay_out(plan, index) for index in range(len(networks))]
+def solids_of(registry, surfaces, layers, faults=(), cell=100.0):
+    """surfaces: functions of sites. layers: the indices of each solid's lower surfaces, and of its upper ones."""
+    lines = [
+        line for fault in faults for line in (fault.wall_lines() if fault.surface.upright else fault.surface.drawn)
+    ]
+    plan = triangulate_plan(AREA, cell, np.empty((0, 2)), [], choose_triangulator(None, registry), lines)
+    cells = find_cells(plan.xy, plan.triangles, faults, range(len(faults)))
+    heights = {index: surface(cells.sites) + np.zeros(len(cells.sites)) for index, surface in enumerate(surfaces)}
+    named = {str(index): Layer(*sides) for index, sides in enumerate(layers)}
+    return list(mesh_group(Group(plan.xy, plan.triangles, cells, faults, heights, named, {}, [])).solids.values())
+
+
+def placed(*lines, reach=300.0):
+    """One fault, from its lines on one or more horizons."""
+    filled = [with_elevations(line, 0.0, 0.0) for line in lines]
+    return PlacedFault(lines[0].name, LineSurface(lines, filled), reach, lines[0].ends)
 
 
 def checked_volume(solid):
@@ -34,29 +49,31 @@ def checked_volume(solid):
     return volume
 
 
-def carried(network, rise):
-    """Up a dip of 45 degrees, each fault as a whole."""
-    moved = []
-    for fault in network:
-        run = (fault.trace[-1] - fault.trace[0]) / np.hypot(*(fault.trace[-1] - fault.trace[0]))
-        shift = np.array([run[1], -run[0], 0]) * rise * (fault.kind != "vertical") + (0, 0, rise)
-        moved.append(replace(fault, hanging=fault.hanging + shift, foot=fault.foot + shift))
-    return reconnect(FaultNetwork(tuple(moved)), AREA, 50.0)
+def stepped(kind, level):
+    """Level blocks 40 m apart, on either side of one fault that runs north at x = 500."""
+
+    def surface(sites):
+        wall = np.where(sites.wall_of(0) != 0, sites.wall_of(0), np.sign(500 - sites.xy[:, 0]))
+        return level + wall * (20 if kind == "reverse" else -20)
+
+    return surface
 
 
-def stepped(layout, throw):
-    """Level blocks on either side of one fault that runs north."""
-    sites, fault = layout.horizon_sites, layout.network[0]
-    wall = np.where(sites.wall_of(0) != 0, sites.wall_of(0), np.sign(fault.trace[0, 0] - sites.xy[:, 0]))
-    return wall * (throw if fault.kind == "reverse" else -throw) / 2
+def northward(kind, x=500, level=0.0):
+    return network_of(lens("F", (x, -50), (x, 1050), kind, throw=40, heave=40, level=level, taper=False))[0]
+
+
+def east(sites):
+    return sites.xy[:, 0]
+
+
+BETWEEN = [((0,), (1,))]
 
 
 @pytest.mark.parametrize("thickness", [5.0, 40.0, 90.0])
 @pytest.mark.parametrize(("kind", "gained"), [("normal", -40), ("reverse", 40), ("vertical", 0)])
 def test_a_plane_fault_adds_or_removes_its_heave(registry, kind, gained, thickness):
-    floor = network_of(lens("F", (500, -50), (500, 1050), kind, throw=40, heave=40, taper=False))
-    layouts = layouts_of(registry, [floor, carried(floor, thickness)])
-    solid = solid_between(conform(layouts, [stepped(layouts[0], 40), stepped(layouts[1], 40) + thickness]), 0)
+    (solid,) = solids_of(registry, [stepped(kind, 0), stepped(kind, thickness)], BETWEEN, [placed(northward(kind))])
 
     assert checked_volume(solid) == pytest.approx((1000 + gained) * 1000 * thickness, rel=1e-4)
     assert len(np.unique(solid.prisms.block)) == 2
@@ -68,59 +85,55 @@ def test_a_plane_fault_adds_or_removes_its_heave(registry, kind, gained, thickne
 @pytest.mark.parametrize("shift", [-0.5, 0.0, 0.5])
 @pytest.mark.parametrize(("kind", "gained"), [("normal", -40), ("reverse", 40), ("vertical", 0)])
 def test_lines_drawn_a_little_apart_on_floor_and_roof_raise_no_spike(registry, kind, gained, shift):
-    networks = [network_of(lens("F", (x, -50), (x, 1050), kind, 40, 40, taper=False)) for x in (500, 500 + shift)]
-    layouts = layouts_of(registry, networks)
-    stack = conform(layouts, [stepped(layouts[0], 40), stepped(layouts[1], 40) + 2])
+    fault = placed(northward(kind), northward(kind, 500 + shift, level=2))
+    (solid,) = solids_of(registry, [stepped(kind, 0), stepped(kind, 2)], BETWEEN, [fault])
 
-    assert np.abs(stack.z[1][stack.layouts[1].on_horizon] - 2) == pytest.approx(20)
-    assert checked_volume(solid_between(stack, 0)) == pytest.approx((1000 + gained) * 2000, rel=0.015)
+    assert np.abs(np.abs(solid.mesh.vertices[:, 2] - 1) - 20).max() < 1.001
+    assert checked_volume(solid) == pytest.approx((1000 + gained) * 2000, rel=0.015)
 
 
 def test_a_pinch_out_follows_its_line_between_the_nodes(registry):
-    layouts = layouts_of(registry, [FaultNetwork(), FaultNetwork()])
-    x = layouts[0].horizon_sites.xy[:, 0]
-    solid = solid_between(conform(layouts, [0 * x, (437 - x) / 100]), 0)
+    (solid,) = solids_of(registry, [lambda sites: 0, lambda sites: (437 - east(sites)) / 100], BETWEEN)
     assert checked_volume(solid) == pytest.approx(437 * 4.37 / 2 * 1000)
     assert solid.mesh.vertices[:, 0].max() == pytest.approx(437)
 
 
-def test_an_erosive_horizon_cuts_the_units_below_it(registry):
-    layouts = layouts_of(registry, [FaultNetwork()] * 4)
-    x = layouts[0].horizon_sites.xy[:, 0]
-    stack = conform(layouts, [0 * x, 0 * x + 2, (x - 333) / 100, 0 * x + 10], erosive=[False, False, True, False])
-    volumes = [checked_volume(solid_between(stack, floor)) for floor in range(3)]
-    assert volumes == pytest.approx([(200 + 467 * 2) * 1000, 467 * 4.67 / 2 * 1000, (10 - 1.67) * 1e6])
-
-
-def test_nothing_is_left_above_the_ceiling(registry):
-    layouts = layouts_of(registry, [FaultNetwork(), FaultNetwork()])
-    x = layouts[0].horizon_sites.xy[:, 0]
-    stack = conform(layouts, [0 * x, 0 * x + 2], ceiling=(layouts[0].plan.xy[:, 0] - 333) / 100)
-    assert checked_volume(solid_between(stack, 0)) == pytest.approx((200 + 467 * 2) * 1000)
+def test_an_erosion_surface_cuts_the_units_below_it(registry):
+    surfaces = [lambda sites: 0, lambda sites: 2, lambda sites: (east(sites) - 333) / 100, lambda sites: 10]
+    solids = solids_of(registry, surfaces, [((0,), (1, 2)), ((1,), (2,)), ((2,), (3,))])
+    expected = [(200 + 467 * 2) * 1000, 467 * 4.67 / 2 * 1000, (10 - 1.67) * 1e6]
+    assert [checked_volume(solid) for solid in solids] == pytest.approx(expected)
 
 
 def test_a_unit_that_is_absent_everywhere_is_empty(registry):
-    layouts = layouts_of(registry, [FaultNetwork(), FaultNetwork()])
-    x = layouts[0].horizon_sites.xy[:, 0]
-    solid = solid_between(conform(layouts, [0 * x, 0 * x - 1]), 0)
+    (solid,) = solids_of(registry, [lambda sites: 0, lambda sites: -1], BETWEEN)
     assert len(solid.mesh.triangles) == len(solid.prisms.block) == 0
 
 
-@example(seed=51, rise=30.0)  # two triangles back to back
-@given(seed=st.integers(0, 10**6), rise=st.sampled_from([0.0, 0.0005, 3.0, 30.0]))
-def test_units_in_random_networks_are_closed_and_never_overlap(registry, seed, rise):
-    floor = network_of(random_lines(seed, count=4))
-    layouts = layouts_of(registry, [floor, carried(floor, rise), carried(floor, 2 * rise)], cell=125.0)
-    heights = []
-    for number, layout in enumerate(layouts):
-        x, y = layout.horizon_sites.xy.T
-        thickness = max(rise, 2) * (0.7 + np.sin(x / 170 + seed) * np.cos(y / 230))
-        heights.append(block_elevations(layout.network, layout.horizon_sites) + number * thickness)
-    stack = conform(layouts, heights)
-    solids = [solid_between(stack, index) for index in (0, 1)]
+@given(seed=st.integers(0, 10**6), thickness=st.sampled_from([0.0005, 3.0, 30.0]))
+def test_units_in_random_networks_are_closed_and_neither_overlap_nor_pass_through_themselves(registry, seed, thickness):
+    network = network_of(random_lines(seed, count=4))
+
+    def surface(number):
+        def heights(sites):
+            x, y = sites.xy.T
+            swell = 0.7 + np.sin(x / 170 + seed) * np.cos(y / 230)
+            return block_elevations(network, sites) + number * thickness * swell
+
+        return heights
+
+    layers = [((0,), (1,)), ((1, 0), (2,))]
+    solids = solids_of(registry, list(map(surface, range(3))), layers, [placed(fault) for fault in network], 125.0)
 
     assert all(checked_volume(solid) > 0 for solid in solids)
-    probes = np.random.default_rng(seed).uniform(1, 999, (300, 2))
-    for lower, upper in zip(*(elevations(solid.mesh, probes) for solid in solids), strict=True):
-        if len(lower) == len(upper) == 2:
-            assert min(lower[1], upper[1]) - max(lower[0], upper[0]) < 0.01
+    lower, upper = (as_manifold(solid.mesh, 0) for solid in solids)
+    assert (lower ^ upper).volume() < 0.01
+    # Near the faults, where it matters. Going up a vertical line, a sound solid is entered and left by turns.
+    rng = np.random.default_rng(seed)
+    probes = np.vstack([rng.uniform(1, 999, (50, 2)), *(f.trace + rng.normal(0, 20, f.trace.shape) for f in network)])
+    for solid in solids:
+        corners = solid.mesh.vertices[solid.mesh.triangles]
+        facing = np.cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0])[:, 2]
+        entries, exits = (elevations(solid.mesh.select(facing * sign > 1e-9), probes) for sign in (-1, 1))
+        for bottoms, tops in zip(entries, exits, strict=True):
+            assert len(bottoms) == len(tops) and (np.diff(np.c_[bottoms, tops].ravel()) > -1e-3).all()
