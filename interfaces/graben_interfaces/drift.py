@@ -31,6 +31,12 @@ class DriftPrior:
         One value per column.
     covariance : (k, k) array or None
         None leaves the coefficients free, as in classical external drift.
+
+    Examples
+    --------
+    A throw of 20 m, give or take 5 m, on the first fault:
+
+    >>> prior = DriftPrior(fault=0, mean=np.array([-20.0]), covariance=np.array([[5.0**2]]))
     """
 
     fault: int
@@ -48,6 +54,13 @@ class DriftOperator:
         From a coefficient per column to a value per site.
     transposed_times : callable
         From a weight per site to a sum per column.
+
+    Examples
+    --------
+    >>> matrix = np.array([[0.5], [-0.5]])
+    >>> operator = DriftOperator(lambda coefficients: matrix @ coefficients, lambda weights: weights @ matrix)
+    >>> operator.times(np.array([-20.0])).tolist()
+    [-10.0, 10.0]
     """
 
     times: Callable[[Floats], Floats]
@@ -55,7 +68,20 @@ class DriftOperator:
 
 
 class DriftBasis(ABC):
-    """The columns of one fault network. Only `priors` and `columns` are required; the rest have defaults."""
+    """The columns of one fault network. Only `priors` and `columns` are required; the rest have defaults.
+
+    Examples
+    --------
+    A free step at easting 0. `DriftField` has a whole plugin.
+
+    >>> class Step(DriftBasis):
+    ...     priors = [DriftPrior(0, np.zeros(1), None)]
+    ...
+    ...     def columns(self, sites):
+    ...         return np.sign(sites.xy[:, :1]) / 2
+    >>> Step().evaluate(Sites.plain([[-50, 0], [50, 0]]), np.array([20.0])).tolist()
+    [-10.0, 10.0]
+    """
 
     @property
     @abstractmethod
@@ -83,14 +109,40 @@ class DriftBasis(ABC):
         return np.repeat([prior.fault for prior in self.priors], widths).astype(np.int64)
 
     def evaluate(self, sites: Sites, coefficients: Floats) -> Floats:
-        """G times the coefficients, in bounded memory."""
+        """G times the coefficients, in bounded memory.
+
+        Parameters
+        ----------
+        sites : Sites
+            Where to evaluate.
+        coefficients : (columns,) array
+            In metres.
+
+        Returns
+        -------
+        (sites,) array
+            The drift at each site.
+        """
         values = np.zeros(len(sites))
         for rows in self._chunks(len(sites)):
             values[rows] = self.columns(sites[rows]) @ coefficients
         return values
 
     def block_columns(self, block: int, sites: Sites) -> Floats:
-        """The columns of G that belong to `priors[block]`."""
+        """The columns of G that belong to `priors[block]`.
+
+        Parameters
+        ----------
+        block : int
+            An index into `priors`.
+        sites : Sites
+            Where to evaluate.
+
+        Returns
+        -------
+        (sites, k) array
+            One column per coefficient of that prior.
+        """
         start = sum(len(prior.mean) for prior in self.priors[:block])
         values = np.empty((len(sites), len(self.priors[block].mean)))
         for rows in self._chunks(len(sites)):
@@ -98,7 +150,18 @@ class DriftBasis(ABC):
         return values
 
     def operator(self, sites: Sites) -> DriftOperator:
-        """Products with G. By default G is kept if it is small, and else computed anew for each product."""
+        """Products with G. By default G is kept if it is small, and else computed anew for each product.
+
+        Parameters
+        ----------
+        sites : Sites
+            The rows of G.
+
+        Returns
+        -------
+        DriftOperator
+            Valid for these sites alone.
+        """
         if len(sites) * len(self.column_faults) <= _KEPT_ENTRIES:
             kept = self.columns(sites)
             return DriftOperator(lambda coefficients: kept @ coefficients, lambda weights: weights @ kept)
@@ -109,9 +172,17 @@ class DriftBasis(ABC):
         return DriftOperator(lambda coefficients: self.evaluate(sites, coefficients), transposed_times)
 
     def jump_lines(self, block: int) -> Sequence[Floats] | None:
-        """The lines in plan, each (n, 2), off which a block's columns are smooth. Iterative solvers speed up by it.
+        """The lines in plan off which a block's columns are smooth. Iterative solvers speed up by it.
 
-        None stands for the block's own fault and those that it stops on, directly or not.
+        Parameters
+        ----------
+        block : int
+            An index into `priors`.
+
+        Returns
+        -------
+        sequence of (n, 2) arrays, or None
+            None stands for the block's own fault and those that it stops on, directly or not.
         """
         return None
 

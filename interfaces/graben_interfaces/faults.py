@@ -38,6 +38,13 @@ class FaultEnd:
         The index of that other fault, else -1.
     wall : int
         The host's wall on whose cut-off line it stops, HANGING or FOOT; else 0.
+
+    Examples
+    --------
+    An end that stops on the footwall of the network's third fault:
+
+    >>> FaultEnd("truncated", host=2, wall=FOOT)
+    FaultEnd(kind='truncated', host=2, wall=-1)
     """
 
     kind: Literal["tip", "infinite", "truncated"] = "tip"
@@ -126,13 +133,29 @@ class Fault:
         return returns and all(end.kind == "infinite" for end in self.ends)
 
     def cutoff(self, wall: int) -> Floats:
-        """The cut-off line of a wall, HANGING or FOOT, (n, 3)."""
+        """The cut-off line of one wall.
+
+        Parameters
+        ----------
+        wall : int
+            HANGING or FOOT.
+
+        Returns
+        -------
+        (n, 3) array
+            `hanging` or `foot`.
+        """
         return self.hanging if wall == HANGING else self.foot
 
 
 @dataclass(frozen=True, eq=False)
 class FaultNetwork:
     """A horizon's faults. Sites and fault ends refer to a fault by its index here.
+
+    Attributes
+    ----------
+    faults : tuple of Fault
+        The network can also be indexed and iterated itself.
 
     Examples
     --------

@@ -29,6 +29,15 @@ class Gradients:
         The rise per metre towards the east and towards the north.
     errors : (n,) array
         The standard error of each of a reading's two slopes; positive.
+
+    Examples
+    --------
+    A bed that dips east at 45 degrees:
+
+    >>> import numpy as np
+    >>> readings = Gradients(Sites.plain([[250, 250]]), slopes=np.array([[-1.0, 0.0]]), errors=np.array([0.05]))
+    >>> len(readings)
+    1
     """
 
     sites: Sites
@@ -46,7 +55,24 @@ class Gradients:
 class FitContext:
     """An interpolator's collaborators, already bound to the faults. One that is not in use is None.
 
-    `gradients` are given only to an interpolator whose `takes_gradients` says so.
+    Attributes
+    ----------
+    network : FaultNetwork
+        The horizon's faults. It may be empty.
+    drift : DriftBasis or None
+        Given only to an interpolator with a `default_drift`.
+    seed_rules : SeedRules or None
+        Given only to an interpolator with a `default_seed_filter`.
+    monitor : Monitor
+        Takes the warnings, counts and progress.
+    gradients : Gradients or None
+        Given only to an interpolator whose `takes_gradients` says so.
+
+    Examples
+    --------
+    >>> context = FitContext()  # no faults
+    >>> len(context.network), context.drift
+    (0, None)
     """
 
     network: FaultNetwork = field(default_factory=FaultNetwork)
@@ -59,24 +85,66 @@ class FitContext:
 class Surface(ABC):
     """A fitted interpolator. Only `predict` is required.
 
-    predicts_in_tiles: True if the cost of `predict` grows with the number of sites alone, so that a large request may
-        be cut into tiles and shared among workers.
+    Attributes
+    ----------
+    predicts_in_tiles : bool
+        True if the cost of `predict` grows with the number of sites alone, so that a large request may be cut into
+        tiles and shared among workers.
+
+    Examples
+    --------
+    >>> class Ramp(Surface):
+    ...     def predict(self, sites):
+    ...         return -0.1 * sites.xy[:, 0]
+    >>> Ramp().predict(Sites.plain([[200, 0]])).tolist()
+    [-20.0]
     """
 
     predicts_in_tiles: ClassVar[bool] = False
 
     @abstractmethod
     def predict(self, sites: Sites) -> Floats:
-        """One finite value per site, whatever other sites are asked for with it."""
+        """The surface's values.
+
+        Parameters
+        ----------
+        sites : Sites
+            Where, and on which walls.
+
+        Returns
+        -------
+        (n,) array
+            One finite value per site, whatever other sites are asked for with it.
+        """
 
     def variance(self, sites: Sites) -> Floats | None:
-        """The error variance per site, or None if the method has none."""
+        """The variance of the predictions' errors.
+
+        Parameters
+        ----------
+        sites : Sites
+            Where, and on which walls.
+
+        Returns
+        -------
+        (n,) array or None
+            In square metres. None if the method has no variance.
+        """
         return None
 
     def holdout_errors(self, groups: list[Any]) -> list[Floats] | None:
-        """Per array of sample indices, value minus prediction with that group left out.
+        """The errors of cross-validation, by a short cut.
 
-        None if the method has no short cut, in which case the framework fits again per group.
+        Parameters
+        ----------
+        groups : list of arrays
+            The indices of the samples to leave out together.
+
+        Returns
+        -------
+        list of arrays, or None
+            Per group, value minus prediction with that group left out. None if the method has no short cut, in which
+            case the framework fits again per group.
         """
         return None
 
@@ -86,7 +154,17 @@ class Surface(ABC):
 
 
 class Interpolator(Plugin):
-    """Fits a `Surface`. This is a whole plugin:
+    """A method that fits a `Surface` to samples. Only `fit` is required.
+
+    Attributes
+    ----------
+    default_drift, default_seed_filter : str or None
+        None if the interpolator cannot use that collaborator. Otherwise the name of the plugin that it gets unless
+        the project names another; "none" for none.
+
+    Examples
+    --------
+    This is a whole plugin:
 
     >>> import numpy as np
     >>> class Level(Surface):
@@ -100,9 +178,6 @@ class Interpolator(Plugin):
     >>> samples = Samples(Sites.plain([[0, 0], [10, 0]]), np.array([1.0, 3.0]))
     >>> Mean().fit(samples, FitContext()).predict(Sites.plain([[5, 5]])).tolist()
     [2.0]
-
-    default_drift, default_seed_filter: None if the interpolator cannot use that collaborator. Otherwise the
-        name of the plugin that it gets unless the project names another; "none" for none.
     """
 
     kind = "interpolator"
@@ -111,12 +186,38 @@ class Interpolator(Plugin):
 
     @abstractmethod
     def fit(self, samples: Samples, context: FitContext) -> Surface:
-        """There is at least one sample. Raise `FitError` if they do not determine a surface."""
+        """Fit a surface to the samples.
+
+        Parameters
+        ----------
+        samples : Samples
+            There is at least one.
+        context : FitContext
+            The faults, the collaborators and the monitor.
+
+        Returns
+        -------
+        Surface
+            It may be sent to the workers of a cluster.
+
+        Raises
+        ------
+        FitError
+            If the samples do not determine a surface.
+        """
 
     def takes_gradients(self, samples: int, gradients: int) -> bool:
-        """Whether `fit` honours `context.gradients`, given this many of each.
+        """Whether `fit` honours `context.gradients`.
 
-        If not, Graben draws a trend through the dip readings and has the interpolator fit what that leaves.
+        Parameters
+        ----------
+        samples, gradients : int
+            How many of each the fit would get.
+
+        Returns
+        -------
+        bool
+            If False, Graben draws a trend through the dip readings and has the interpolator fit what that leaves.
         """
         return False
 

@@ -9,7 +9,15 @@ import pydantic
 
 
 class Options(pydantic.BaseModel):
-    """Base of a plugin's options. Each field's description is shown by `graben plugins`."""
+    """Base of a plugin's options. Each field's description is shown by `graben plugins`.
+
+    Examples
+    --------
+    >>> class Reach(Options):
+    ...     radius: float = pydantic.Field(100.0, gt=0, description="In metres.")
+    >>> Reach(radius=250)
+    Reach(radius=250.0)
+    """
 
     model_config = pydantic.ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
 

@@ -70,14 +70,27 @@ class InputFile:
         return text.replace("\r\n", "\n").replace("\r", "\n")
 
     def text(self) -> str:
-        """The whole file, in whatever encoding it has, with "\\n" line ends."""
+        """The whole file, in whatever encoding it has, with each line break as one line feed."""
         text, remark = decode(self.path.read_bytes(), self.label, self.encoding)
         if remark:
             self.monitor.warn(f'{remark} If that is wrong, add encoding = "..." beside the file\'s name.')
         return text
 
     def error(self, problem: str, row: int | None = None) -> InputError:
-        """An error to raise, with the file and row in front."""
+        """An error to raise, with the file and row in front.
+
+        Parameters
+        ----------
+        problem
+            What is wrong, and the fix.
+        row
+            The row or line, counted from 1.
+
+        Returns
+        -------
+        InputError
+            The command line shows it without a traceback.
+        """
         return InputError(f"{self.label}{'' if row is None else f', row {row}'}: {problem}")
 
 
@@ -92,6 +105,14 @@ class Raster:
         training image, has a `spacing` of three, which tells it from colours.
     origin, spacing
         The lower left corner and a pixel's size along each axis, if the file gives them.
+
+    Examples
+    --------
+    Class 0 under class 1, along three pixels:
+
+    >>> import numpy as np
+    >>> Raster(np.array([[0, 1], [0, 1], [0, 1]])).values.shape
+    (3, 2)
     """
 
     values: NDArray[Any]
@@ -103,6 +124,18 @@ class Reader(Plugin):
     """What all readers share. Subclass `TableReader` or `RasterReader`.
 
     A reader that recognises the content goes before one that only has the extension.
+
+    Attributes
+    ----------
+    extensions
+        The endings of its files, with the dot.
+
+    Examples
+    --------
+    >>> class Levels(TableReader):
+    ...     @classmethod
+    ...     def recognises(cls, file):
+    ...         return file.opening.startswith("LEVELS")
     """
 
     kind = "reader"
@@ -110,13 +143,26 @@ class Reader(Plugin):
 
     @classmethod
     def recognises(cls, file: InputFile) -> bool | None:
-        """True if `file.head` or `file.opening` marks this format, False if it rules it out, else None."""
+        """Whether a file's content is of this format.
+
+        Parameters
+        ----------
+        file
+            Look only at its `head` or `opening`.
+
+        Returns
+        -------
+        bool or None
+            True if the content marks this format, False if it rules it out, and else None.
+        """
         return None
 
 
 class TableReader(Reader):
-    """Reads points, lines, surfaces, grids or logs.
+    """A reader of points, lines, surfaces, grids or logs.
 
+    Examples
+    --------
     >>> class Levels(TableReader):
     ...     extensions = (".lev",)
     ...     def read(self, file):
@@ -140,13 +186,45 @@ class TableReader(Reader):
         """
 
     def declared_crs(self, file: InputFile) -> str | None:
-        """The file's coordinate system, for a project that names none. Override it if the format has one."""
+        """The file's coordinate system, for a project that names none. Override it if the format has one.
+
+        Parameters
+        ----------
+        file
+            The file to look into.
+
+        Returns
+        -------
+        str or None
+            In a form that PROJ reads, such as "EPSG:32631".
+        """
         return None
 
 
 class RasterReader(Reader):
-    """Reads the picture of a cross-section."""
+    """A reader of the pictures of cross-sections.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> class Digits(RasterReader):
+    ...     extensions = (".digits",)
+    ...     def read(self, file):
+    ...         rows_from_the_top = np.genfromtxt(file.path, dtype=int, delimiter=1)
+    ...         return Raster(rows_from_the_top[::-1].T)
+    """
 
     @abstractmethod
     def read(self, file: InputFile) -> Raster:
-        """Return the picture, or the one among several that `file.layers` names."""
+        """Return the file's picture.
+
+        Parameters
+        ----------
+        file
+            The file to read. Raise `file.error(...)` for what is wrong with it.
+
+        Returns
+        -------
+        Raster
+            The only picture, or the one among several that `file.layers` names.
+        """

@@ -44,7 +44,18 @@ class Sites:
 
     @classmethod
     def plain(cls, xy: ArrayLike) -> Sites:
-        """Sites at (n, 2) positions that touch no fault."""
+        """Sites that touch no fault.
+
+        Parameters
+        ----------
+        xy : (n, 2) array
+            The positions.
+
+        Returns
+        -------
+        Sites
+            They name no wall.
+        """
         return cls.labelled(xy, [], [], [])
 
     @classmethod
@@ -74,7 +85,18 @@ class Sites:
 
     @classmethod
     def join(cls, parts: Sequence[Sites]) -> Sites:
-        """The sites of all the parts, in their order."""
+        """Several sets of sites as one.
+
+        Parameters
+        ----------
+        parts : sequence of Sites
+            At least one, all of the same fault network.
+
+        Returns
+        -------
+        Sites
+            Those of all the parts, in their order.
+        """
         width = max(part.faults.shape[1] for part in parts)
         pads = [((0, 0), (0, width - part.faults.shape[1])) for part in parts]
         return cls(
@@ -90,7 +112,18 @@ class Sites:
         return Sites(self.xy[rows], self.faults[rows], self.walls[rows])
 
     def wall_of(self, fault: int) -> Ints:
-        """Per site HANGING or FOOT, or 0 where it names no wall of the fault with this index."""
+        """The wall of one fault that each site names.
+
+        Parameters
+        ----------
+        fault : int
+            The fault's index in the network.
+
+        Returns
+        -------
+        (n,) array
+            HANGING or FOOT, or 0 where the site names neither.
+        """
         return (self.walls * (self.faults == fault)).sum(1, dtype=np.int8)
 
 

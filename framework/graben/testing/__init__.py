@@ -1,8 +1,10 @@
-"""The conformance suite: does a plugin keep the contract of its kind? In a plugin's tests:
+"""The conformance suite, which tells whether a plugin keeps the contract of its kind.
 
-@pytest.mark.parametrize("check", checks_for(MyPlugin), ids=str)
-def test_conformance(check):
-    check()
+In a plugin's tests:
+
+    @pytest.mark.parametrize("check", checks_for(MyPlugin), ids=str)
+    def test_conformance(check):
+        check()
 """
 
 from graben.testing.candidate import ConformanceError

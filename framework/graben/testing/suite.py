@@ -25,6 +25,11 @@ class Check:
     """One rule for one plugin; `str` gives its name.
 
     Calling it raises `ConformanceError` if the rule is broken, and `unittest.SkipTest` if it cannot be tried.
+
+    Examples
+    --------
+    >>> first, *others = checks_for(Registry.installed().load("trend", "step"))
+    >>> first()  # passes in silence
     """
 
     _rule: Rule
@@ -107,7 +112,18 @@ def check_plugin(
     examples: Iterable[str | Path] = (),
     registry: Registry | None = None,
 ) -> None:
-    """Run all the checks of `checks_for`, which takes the same arguments.
+    """Run all the checks that apply to a plugin's class.
+
+    Parameters
+    ----------
+    plugin : type
+        The class.
+    options : mapping, optional
+        The options to check it with. Needed for those without a default.
+    examples : iterable of paths
+        Files in a reader's format.
+    registry : Registry, optional
+        Where its collaborators come from; by default those installed.
 
     Raises
     ------

@@ -65,7 +65,15 @@ class Registry:
         return registry
 
     def add_package(self, package: object, origin: str) -> None:
-        """Add all that a module or object offers through the hooks, or nothing if it is faulty."""
+        """Add all that a module or object offers through the hooks, or nothing if it is faulty.
+
+        Parameters
+        ----------
+        package : module or object
+            It has the function `graben_plugins`, marked with `hookimpl`.
+        origin : str
+            How messages and the summary name it.
+        """
         manager = pluggy.PluginManager("graben")
         manager.add_hookspecs(Hooks)
         manager.register(package)
@@ -102,15 +110,53 @@ class Registry:
         self._offers[plugin.kind, name] = [offer]
 
     def names(self, kind: str) -> list[str]:
-        """The names of the plugins of one kind, sorted."""
+        """The names of the plugins of one kind, sorted.
+
+        Parameters
+        ----------
+        kind : str
+            Such as "interpolator" or "fault-type".
+
+        Returns
+        -------
+        list of str
+            Empty if there is none.
+        """
         return sorted(name for offered, name in self._offers if offered == kind)
 
     def origin(self, kind: str, name: str) -> str:
-        """The package that provides a plugin."""
+        """The package that provides a plugin.
+
+        Parameters
+        ----------
+        kind, name : str
+            Which plugin.
+
+        Returns
+        -------
+        str
+            The name of its distribution, or the module of a class that was registered from Python.
+        """
         return self._winner(kind, name).origin
 
     def load(self, kind: str, name: str) -> type[Plugin]:
-        """A plugin's class, imported now if need be."""
+        """A plugin's class, imported now if need be.
+
+        Parameters
+        ----------
+        kind, name : str
+            Which plugin.
+
+        Returns
+        -------
+        type
+            A subclass of that kind's base class.
+
+        Raises
+        ------
+        PluginError
+            If the name is unknown or contested, or the class is unusable.
+        """
         offer = self._winner(kind, name)
         target = offer.registration.target
         try:
@@ -134,7 +180,9 @@ class Registry:
         base : type
             The base class of its kind, such as `Interpolator`.
         name : str
+            What a project calls it.
         options : mapping, optional
+            Its options; by default it has its own defaults.
 
         Returns
         -------

@@ -44,6 +44,17 @@ class Horizon:
         What the build found odd about this horizon.
     fitted : FittedHorizon or None
         The live surface of the build; None in a model that was opened from disk.
+
+    Examples
+    --------
+    >>> import graben
+    >>> picks = [(x, y, -130 if x > 500 else -100) for x in (0, 300, 700, 1000) for y in (0, 500, 1000)]
+    >>> fault = graben.FaultLine("F1", [(500, -100), (500, 1100)], kind="vertical")
+    >>> horizon = graben.model_horizon(picks, [fault], cell=100)
+    >>> [levels.round().tolist() for levels in horizon.elevations([(490, 500), (510, 500)])]
+    [[-100.0], [-130.0]]
+    >>> horizon.fault_faces.group_names
+    ('F1',)
     """
 
     name: str
