@@ -7,7 +7,7 @@ WHEELS := --only-binary :all: --no-binary omf,properties,vectormath
 # pip leaves an editable install without bytecode, which slows every start where Python may not write its own.
 PRECOMPILE := $(BIN)/python -m compileall -q interfaces framework builtin_plugins
 
-.PHONY: demo test test-lowest lint benchmark
+.PHONY: demo test test-lowest lint docs pictures benchmark
 
 demo: $(VENV)/.base
 	$(BIN)/graben demo --out demo
@@ -26,6 +26,13 @@ lint: $(VENV)/.dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+# The manual as a site: open build/site/index.html.
+docs: $(VENV)/.dev
+	$(BIN)/mkdocs build --strict
+
+pictures: $(VENV)/.dev
+	$(BIN)/python docs/images/draw.py $(PICTURES)
 
 benchmark: $(VENV)/.dev
 	$(BIN)/python -m pip install --quiet --editable ".[benchmark]"
