@@ -34,7 +34,7 @@ def bend_to_contacts(
 ) -> list[PlacedFault]:
     """A contact near a fault goes to the wall whose surface it lies on. Those of one hole keep their order."""
     sides = find_sides(faults, contacts.xyz)
-    bendable = np.array([not fault.surface.upright and fault.outline is None for fault in faults])
+    bendable = np.array([not fault.surface.upright for fault in faults])
     hole = _verticals(contacts, contacts.hole.max(initial=-1) + 1)[sides.point]
     key = sides.fault * (hole.max(initial=0) + 1) + hole
     pairs = np.flatnonzero(np.isin(key, key[sides.within(NEAR_FAULT) & bendable[sides.fault]]))
