@@ -147,7 +147,7 @@ def test_a_ring_fault_drops_its_block_in_every_unit(tmp_path, heave):
     model = graben.build(project)
 
     assert share_right(model, beds) > 0.99 and model.warnings == ()
-    for (name, unit), thickness, middle in zip(model.seams.units.items(), (4, 3), (32, 1.5), strict=True):
+    for unit, thickness, middle in zip(model.seams.units.values(), (4, 3), (32, 1.5), strict=True):
         outer = 260 + middle * heave / 40
         assert unit.volume == pytest.approx(thickness * (1e6 - np.pi * (outer**2 - (outer - heave) ** 2)), rel=2e-3)
         assert unit.prisms.block.max() == 1 and open_edges(unit.solid) == 0
