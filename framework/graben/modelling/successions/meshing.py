@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
+from graben.core.area import Area
+from graben.core.cache import Cache
 from graben.core.fingerprints import fingerprint
 from graben.core.geometry.runs import leaders
 from graben.modelling.successions.packages import layer_of
@@ -22,6 +24,8 @@ from graben.structure.solids.sheets import Contact, Sheets, find_sheets
 from graben.structure.solids.shells import Solid, joined, prisms_of, rim_of, solid_of
 from graben_interfaces import Floats, Ints, Triangulator
 
+_PROBES = 200  # per fault
+
 
 @dataclass(frozen=True, eq=False)
 class Group:
@@ -35,6 +39,10 @@ class Group:
         By the name of each unit that has splits, the layers that make it up.
     contacts
         The surfaces whose sheets, fault faces and cut-offs are wanted.
+    horizons
+        Those among them whose sheets are wanted whole, and not only beside the faults.
+    strikes
+        A fingerprint of how the faults' surfaces order their cut-offs.
     """
 
     xy: Floats
@@ -45,12 +53,19 @@ class Group:
     layers: Mapping[str, Layer]
     seams: Mapping[str, Sequence[str]]
     contacts: Sequence[Contact]
+    horizons: Sequence[int]
+    strikes: str
 
     @cached_property
     def fingerprint(self) -> str:
-        """Equal for groups that give the same meshes."""
+        """Equal for groups that give the same solids."""
         names = [fault.name for fault in self.faults]
         return fingerprint([self.xy, self.triangles, self.cells, names, self.heights, self.layers, self.seams])
+
+    @property
+    def inputs(self) -> list[object]:
+        """All that its solids and sheets depend on."""
+        return [self.fingerprint, self.contacts, self.horizons, self.strikes]
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,7 +79,11 @@ def find_groups(model: StructuralModel, horizons: Collection[int], triangulator:
     column, faults, area = model.column, model.faults, model.fitter.area
     used = frozenset().union(*faults.cutting.values())
     lines = [line for index in sorted(used) for line in _breaklines(faults.placed[index])]
-    plan = triangulate_plan(area.polygon, area.cell, model.nodes, [], triangulator, lines)
+    cache = model.fitter.cache
+    xy, triangles = cache.remember(
+        ["plan", area, model.nodes, lines, type(triangulator).__qualname__, triangulator.options],
+        lambda: _plan(area, model.nodes, lines, triangulator),
+    )
     layers = {bed.name: layer_of(column, bed.name, model.order) for bed in column.beds}
     logs = model.evidence.logs
     seams = {unit.name: unit.leaves for seam in (logs.units if logs else ()) for unit in seam.family() if unit.splits}
@@ -75,12 +94,12 @@ def find_groups(model: StructuralModel, horizons: Collection[int], triangulator:
         for names, own in members
     ]  # fmt: skip
     cutting = [frozenset().union(*(faults.cutting[surface] for surface in need)) for need in needs]
-    cells = {key: find_cells(plan.xy, plan.triangles, faults.placed, key) for key in set(cutting)}
+    cells = {key: _cells(xy, triangles, faults.placed, key, cache) for key in dict.fromkeys(cutting)}
     heights = {
         key: model.surfaces.elevations(
             {s for need, own in zip(needs, cutting, strict=True) if own == key for s in need}, found.sites, signed=True
         )
-        for key, found in cells.items()
+        for key, (found, _) in cells.items()
     }
     groups = []
     for (names, own), key in zip(members, cutting, strict=True):
@@ -91,8 +110,34 @@ def find_groups(model: StructuralModel, horizons: Collection[int], triangulator:
         every = [*bounded.values(), *(layer for contact in contacts for layer in contact.layers)]
         needed = {s: heights[key][s] for s in sorted({s for layer in every for s in (*layer.lower, *layer.upper)})}
         parts = {name: leaves for name, leaves in seams.items() if leaves[0] in names}
-        groups.append(Group(plan.xy, plan.triangles, cells[key], faults.placed, needed, bounded, parts, contacts))
+        found, strikes = cells[key]
+        whole = [surface for surface in own if surface in horizons]
+        groups.append(Group(xy, triangles, found, faults.placed, needed, bounded, parts, contacts, whole, strikes))
     return groups
+
+
+def _plan(area: Area, nodes: Floats, lines: Sequence[Floats], triangulator: Triangulator) -> tuple[Floats, Ints]:
+    plan = triangulate_plan(area.polygon, area.cell, nodes, [], triangulator, lines)
+    return plan.xy, plan.triangles
+
+
+def _cells(
+    xy: Floats, triangles: Ints, faults: Sequence[PlacedFault], cutting: Collection[int], cache: Cache
+) -> tuple[Cells, str]:
+    """The cells, and the `strikes` of a group on them."""
+
+    def work() -> tuple[Cells, str]:
+        cells = find_cells(xy, triangles, faults, cutting)
+        strikes = []
+        for index in sorted(cutting):
+            beside = xy[triangles[cells.triangle[(cells.fault == index).any(1)], 0]]
+            surface = faults[index].surface
+            strikes.append([surface.upright, surface.trace, surface.along(beside[:: len(beside) // _PROBES + 1])])
+        return cells, fingerprint(strikes)
+
+    # A surface through points holds a spline, which has no fingerprint; such cells are found anew.
+    shapes = [replace(fault, surface=vars(fault.surface)) for fault in faults]  # type: ignore[arg-type]
+    return cache.remember(["cells", xy, triangles, shapes, frozenset(cutting)], work)
 
 
 def _breaklines(fault: PlacedFault) -> list[Floats]:
@@ -140,23 +185,27 @@ def _without_idle_neighbours(contact: Contact, heights: Mapping[int, Floats]) ->
 
 def mesh_group(group: Group) -> Meshes:
     cells, heights = group.cells, group.heights
-    bounds = {name: find_bounds(layer, cells, heights) for name, layer in group.layers.items()}
-    around = (find_bounds(layer, cells, heights) for contact in group.contacts for layer in contact.layers)
-    contours = [part for one in (*bounds.values(), *around) for part in find_contours(one, cells)]
-    plan = refine(group.xy, group.triangles, Contours.join(contours))
+    every = [*group.layers.values(), *(layer for contact in group.contacts for layer in contact.layers)]
+    meeting = (find_bounds(layer, cells, heights, only_meeting=True) for layer in every)
+    plan = refine(
+        group.xy, group.triangles, Contours.join([part for one in meeting for part in find_contours(one, cells)])
+    )
+    at_faults = np.zeros(len(group.triangles), bool)
+    at_faults[cells.triangle[cells.fault[:, 0] >= 0]] = True
+    sheets = {}
+    for contact in group.contacts:
+        part = plan if contact.surface in group.horizons else plan[np.flatnonzero(at_faults[plan.parent])]
+        sheets[contact.surface] = find_sheets(contact, cells, part, heights, group.faults)
     prisms = {
         name: prisms_of(
-            find_pieces(one, cells, plan),
+            find_pieces(find_bounds(layer, cells, heights), cells, plan),
             cells,
             group.triangles,
-            heights[one.layer.lower[0]],
-            heights[one.layer.upper[0]],
+            heights[layer.lower[0]],
+            heights[layer.upper[0]],
         )
-        for name, one in bounds.items()
+        for name, layer in group.layers.items()
     }
     prisms |= {name: joined([prisms[leaf] for leaf in leaves]) for name, leaves in group.seams.items()}
     rim = rim_of(plan.triangles)
-    return Meshes(
-        {name: solid_of(one, rim) for name, one in prisms.items()},
-        {contact.surface: find_sheets(contact, cells, plan, heights, group.faults) for contact in group.contacts},
-    )
+    return Meshes({name: solid_of(one, rim) for name, one in prisms.items()}, sheets)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -97,13 +97,9 @@ class Unit:
     def isopach(self) -> tuple[Mesh, Floats]:
         """The floor where its own roof lies over it, and the vertical thickness at each of its vertices."""
         prisms = self.prisms
-        whole = ~(prisms.floor_on_fault | prisms.roof_on_fault | self.across_faults)
-        vertex, floor, roof = (values[whole].ravel() for values in (prisms.triangles, prisms.floor, prisms.roof))
-        order = np.lexsort((roof, floor, vertex))
-        new = np.diff(np.c_[vertex, floor, roof][order], axis=0, prepend=np.nan).any(1)
-        welded, first = np.empty(len(order), np.int64), order[new]
-        welded[order] = np.cumsum(new) - 1
-        return Mesh(np.c_[prisms.xy[vertex[first]], floor[first]], welded.reshape(-1, 3)), (roof - floor)[first]
+        if self.across_faults.any():
+            prisms = replace(prisms, floor_on_fault=prisms.floor_on_fault | self.across_faults)
+        return prisms.isopach
 
     def measure(
         self, polygons: Mapping[str, shapely.Geometry] | None = None, min_thickness: float = 0.0

@@ -3,17 +3,37 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
+from functools import cached_property
 
 import numpy as np
 
 from graben.core.geometry.runs import expand
 from graben.structure.fault_surfaces.placed import PlacedFault
 from graben.structure.fault_surfaces.sides import distinct
+from graben.structure.solids.corners import any_of_three
 from graben_interfaces import FOOT, HANGING, Bools, Floats, Ints, Sites
 
 BELOW, UPRIGHT, ABOVE = -1, 0, 1
 """Where a fault lies, seen from a block that it bounds."""
+
+
+@dataclass(frozen=True, eq=False)
+class DippingFaults:
+    """Pairs of a cell and a fault below or above it, ordered by cell. The other fields are as in `Cells`."""
+
+    cell: Ints
+    fault: Ints
+    wall: Ints
+    lies: Ints
+    level: Floats
+
+    def __getitem__(self, pairs: Ints | Bools) -> DippingFaults:
+        return DippingFaults(*(getattr(self, field.name)[pairs] for field in fields(self)))
+
+    def leave_room_for(self, heights: Floats, margin: float = 0.0) -> Bools:
+        """Per pair, whether a corner of `heights`, which are given per cell, lies on the cell's side of the fault."""
+        return any_of_three((self.level - heights.take(self.cell, axis=0)) * self.lies[:, None] > margin)
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,9 +58,10 @@ class Cells:
     sites: Sites
     corners: Ints
 
-    def bounds(self, lies: int) -> Floats:
-        """(n, k, 3) the heights of the faults below or above, and an infinite one in the place of any other."""
-        return np.where(((self.lies == lies) & (self.fault >= 0))[:, :, None], self.level, lies * np.inf)
+    @cached_property
+    def dipping(self) -> DippingFaults:
+        cell, slot = np.nonzero((self.lies != UPRIGHT) & (self.fault >= 0))
+        return DippingFaults(cell, *(values[cell, slot] for values in (self.fault, self.wall, self.lies, self.level)))
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,18 +76,19 @@ class _Crossing:
 
 def find_cells(xy: Floats, triangles: Ints, faults: Sequence[PlacedFault], cutting: Collection[int]) -> Cells:
     """The cells that the faults with the indices `cutting` make."""
-    crossings = {index: _crossing(faults[index], xy, triangles) for index in sorted(cutting)}
+    middles = xy[triangles].mean(1)
+    crossings = {index: _crossing(faults[index], xy, triangles, middles) for index in sorted(cutting)}
     depth = np.zeros(len(triangles), np.int64)
     for crossing in crossings.values():
         depth[crossing.triangles] += 1
     builder = _Builder(np.flatnonzero(depth), max(int(depth.max()), 1))
     for index in _hosts_first(faults, crossings):
-        builder.divide(index, faults, crossings[index], xy[triangles])
+        builder.divide(index, faults, crossings[index], middles)
     return builder.finished(xy, triangles, np.flatnonzero(depth == 0))
 
 
-def _crossing(fault: PlacedFault, xy: Floats, triangles: Ints) -> _Crossing:
-    rows = fault.in_zone(xy[triangles].mean(1))
+def _crossing(fault: PlacedFault, xy: Floats, triangles: Ints, middles: Floats) -> _Crossing:
+    rows = fault.in_zone(middles)
     vertices, corner = np.unique(triangles[rows], return_inverse=True)
     corner = corner.reshape(-1, 3)
     along = fault.surface.along(xy[vertices])[corner]
@@ -98,17 +120,17 @@ class _Builder:
         self.level = np.zeros((*self.fault.shape, 3))
         self.beside = np.zeros(self.level.shape, bool)
 
-    def divide(self, index: int, faults: Sequence[PlacedFault], crossing: _Crossing, corners: Floats) -> None:
+    def divide(self, index: int, faults: Sequence[PlacedFault], crossing: _Crossing, middles: Floats) -> None:
         fault = faults[index]
         cells = np.flatnonzero(np.isin(self.triangle, crossing.triangles))
         rows = np.searchsorted(crossing.triangles, self.triangle[cells])
-        reached = ~self._beyond_host(fault, faults, cells, crossing.along[rows], corners)
+        reached = ~self._beyond_host(fault, faults, cells, crossing.along[rows], middles)
         cells, rows = cells[reached], rows[reached]
         parts = []
         for wall in (HANGING, FOOT):
             if fault.surface.upright:
                 lies = UPRIGHT
-                exists = fault.across(corners[self.triangle[cells]].mean(1), wall) * wall > 0
+                exists = fault.across(middles[self.triangle[cells]], wall) * wall > 0
             else:
                 lies = BELOW if wall == fault.surface.upper_wall else ABOVE
                 exists = self._leaves_room(cells, crossing.level[wall][rows], lies)
@@ -148,7 +170,7 @@ class _Builder:
 
     def _keep(self, cells: Ints) -> None:
         for name in ("triangle", "fault", "wall", "lies", "level", "beside"):
-            setattr(self, name, getattr(self, name)[cells])
+            setattr(self, name, getattr(self, name).take(cells, axis=0))
 
     def _leaves_room(self, cells: Ints, height: Floats, lies: int) -> Bools:
         """Whether anything can lie between the new fault and each that bounds the cell from the other side."""
@@ -157,7 +179,7 @@ class _Builder:
         return np.asarray((room | ~facing).all(1))
 
     def _beyond_host(
-        self, fault: PlacedFault, faults: Sequence[PlacedFault], cells: Ints, along: Floats, corners: Floats
+        self, fault: PlacedFault, faults: Sequence[PlacedFault], cells: Ints, along: Floats, middles: Floats
     ) -> Bools:
         beyond = np.zeros(len(cells), bool)
         for end, near_end in zip(fault.ends, (along < 0.5, along >= 0.5), strict=True):
@@ -166,7 +188,7 @@ class _Builder:
             wall = (self.wall[cells] * (self.fault[cells] == end.host)).sum(1)
             # Outside the host's zone, the position in plan tells its wall.
             outside = np.flatnonzero(near_end & (wall == 0))
-            centres = corners[self.triangle[cells[outside]]].mean(1)
+            centres = middles[self.triangle[cells[outside]]]
             wall[outside] = np.sign(faults[end.host].plan_side(centres))
             beyond |= near_end & (wall == -end.wall)
         return beyond
@@ -174,6 +196,7 @@ class _Builder:
 
 def cells_over(cells: Cells, triangles: Ints) -> tuple[Ints, Ints]:
     """Pairs of a place in the given list of plan triangles and a cell over that triangle."""
-    first, last = (np.searchsorted(cells.triangle, triangles, side) for side in ("left", "right"))
-    place, step = expand(last - first)
+    counts = np.bincount(cells.triangle, minlength=triangles.max(initial=-1) + 1)
+    first = (np.cumsum(counts) - counts)[triangles]
+    place, step = expand(counts[triangles])
     return place, first[place] + step

@@ -3,10 +3,15 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
 
 from graben.core.geometry.polylines import cross
 from graben.core.storage import UNSTORED
-from graben_interfaces import Bools, Floats, Ints
+from graben.structure.solids.corners import mean_of_three
+from graben.structure.solids.welding import distinct_at_vertices
+from graben_interfaces import Bools, Floats, Ints, Mesh
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,9 +45,17 @@ class Prisms:
 
     @property
     def areas(self) -> Floats:
-        a, b, c = self.xy[self.triangles.T]
+        a, b, c = self.xy.take(self.triangles.T, axis=0)
         return cross(b - a, c - a) / 2
 
-    @property
+    @cached_property
     def volumes(self) -> Floats:
-        return self.areas * (self.roof - self.floor).mean(1)
+        return self.areas * mean_of_three(self.roof - self.floor)
+
+    @cached_property
+    def isopach(self) -> tuple[Mesh, Floats]:
+        """The floor where no fault bounds a prism, and the vertical thickness at each of its vertices."""
+        whole = ~(self.floor_on_fault | self.roof_on_fault)
+        vertex, floor, roof = (values[whole].ravel() for values in (self.triangles, self.floor, self.roof))
+        first, welded = distinct_at_vertices(vertex, floor, roof)
+        return Mesh(np.c_[self.xy[vertex[first]], floor[first]], welded.reshape(-1, 3)), roof[first] - floor[first]

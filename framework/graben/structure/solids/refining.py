@@ -8,7 +8,8 @@ import numpy as np
 
 from graben.core.geometry import TOLERANCE, polylines
 from graben.core.geometry.runs import edge_keys, expand
-from graben_interfaces import Floats, Ints
+from graben.structure.solids.corners import any_of_three
+from graben_interfaces import Bools, Floats, Ints
 
 ZERO = 1e-6
 """Metres of height. A difference no larger than this has no sign."""
@@ -50,32 +51,40 @@ class RefinedPlan:
     weights: Floats
 
     def __getitem__(self, rows: Ints) -> RefinedPlan:
-        return RefinedPlan(self.xy, self.triangles[rows], self.parent[rows], self.weights[rows])
+        return RefinedPlan(
+            self.xy, self.triangles.take(rows, axis=0), self.parent[rows], self.weights.take(rows, axis=0)
+        )
 
 
 def refine(xy: Floats, triangles: Ints, contours: Contours) -> RefinedPlan:
     """Every contour becomes a chain of edges, except where it passes within a millimetre of a vertex."""
     whole = RefinedPlan(xy, triangles, np.arange(len(triangles)), np.broadcast_to(np.eye(3), (len(triangles), 3, 3)))
     edges = edge_keys(triangles, triangles[:, _NEXT])
-    touched = np.isin(edges, edges[contours.triangle]).any(1)
+    touched = any_of_three(_among(edges, np.unique(edges[contours.triangle]))[0])
     plan = whole[np.flatnonzero(touched)]
     piece, contour = np.searchsorted(plan.parent, contours.triangle), np.arange(len(contours.triangle))
     for _ in range(_MOST_ROUNDS):
         values = np.einsum("nij,nj->ni", plan.weights[piece], contours.values[contour])
         share = _crossing_shares(plan.xy[plan.triangles[piece]], values)
-        pending = np.isfinite(share).any(1)
+        pending = any_of_three(np.isfinite(share))
         if not pending.any():
             break
         piece, contour, share = piece[pending], contour[pending], share[pending]
         plan, origin = _split(plan, *_edges_to_split(plan, piece, contours.rank[contour], share))
         piece, contour = _handed_down(origin, piece, contour)
-    rest = whole[np.flatnonzero(~touched)]
+    rest = np.flatnonzero(~touched)
     return RefinedPlan(
         plan.xy,
-        np.vstack([rest.triangles, plan.triangles]),
-        np.r_[rest.parent, plan.parent],
-        np.concatenate([rest.weights, plan.weights]),
+        np.vstack([triangles[rest], plan.triangles]),
+        np.r_[rest, plan.parent],
+        np.concatenate([whole.weights[: len(rest)], plan.weights]),
     )
+
+
+def _among(edges: Ints, keys: Ints) -> tuple[Bools, Ints]:
+    """Whether each edge is among the sorted keys, and where."""
+    place = np.searchsorted(keys, edges)
+    return np.append(keys, -1)[place] == edges, place
 
 
 def _crossing_shares(corners: Floats, values: Floats) -> Floats:
@@ -103,12 +112,16 @@ def _split(plan: RefinedPlan, keys: Ints, shares: Floats) -> tuple[RefinedPlan, 
     low, high = plan.xy[keys >> 32], plan.xy[keys & 0xFFFFFFFF]
     xy = np.vstack([plan.xy, low + shares[:, None] * (high - low)])
     triangles, weights, origin = plan.triangles.copy(), np.array(plan.weights), np.arange(len(plan.triangles))
-    rows = origin
+    is_end = np.zeros(len(plan.xy), bool)
+    is_end[keys >> 32] = True
+    rows = np.flatnonzero(any_of_three(is_end[triangles]))
     while len(rows):
         edges = edge_keys(triangles[rows], triangles[rows][:, _NEXT])
-        place = np.minimum(np.searchsorted(keys, edges), len(keys) - 1)
-        marked = keys[place] == edges
-        rows, place, start = rows[marked.any(1)], place[marked.any(1)], marked[marked.any(1)].argmax(1)
+        marked, place = _among(edges, keys)
+        divided = any_of_three(marked)
+        if not divided.any():
+            break
+        rows, place, start = rows[divided], place[divided], marked[divided].argmax(1)
         place, end = place[np.arange(len(rows)), start], (start + 1) % 3
         share = np.where(triangles[rows, start] < triangles[rows, end], shares[place], 1 - shares[place])
         middle = weights[rows, start] + share[:, None] * (weights[rows, end] - weights[rows, start])
@@ -125,6 +138,7 @@ def _split(plan: RefinedPlan, keys: Ints, shares: Floats) -> tuple[RefinedPlan, 
 def _handed_down(origin: Ints, piece: Ints, contour: Ints) -> tuple[Ints, Ints]:
     """Each contour paired with every part of the triangle that it crossed."""
     parts = np.argsort(origin, kind="stable")
-    first, last = (np.searchsorted(origin[parts], piece, side) for side in ("left", "right"))
-    pair, step = expand(last - first)
+    counts = np.bincount(origin)
+    first = (np.cumsum(counts) - counts)[piece]
+    pair, step = expand(counts[piece])
     return parts[first[pair] + step], contour[pair]

@@ -9,9 +9,10 @@ import numpy as np
 
 from graben.structure.fault_surfaces.placed import PlacedFault
 from graben.structure.solids.cells import ABOVE, BELOW, UPRIGHT, Cells, cells_over
+from graben.structure.solids.corners import mean_of_three
 from graben.structure.solids.layers import Layer
 from graben.structure.solids.refining import ZERO, RefinedPlan
-from graben.structure.solids.shells import welded
+from graben.structure.solids.welding import distinct_rows, welded
 from graben_interfaces import FOOT, HANGING, Floats, Ints, Mesh, Sites
 
 _ON_FAULT = 0.005  # metres from a fault within which a vertex of a sheet is on its cut-off line
@@ -65,7 +66,7 @@ def find_sheets(
         cells.lies[cell[row], slot],
         np.einsum("nij,nj->ni", pieces.weights[row], cells.level[cell[row], slot]),
     )
-    cut_away = (bounds.level - z[row]).mean(1) * bounds.lies < -ZERO
+    cut_away = mean_of_three(bounds.level - z[row]) * bounds.lies < -ZERO
     present = np.bincount(row, cut_away, len(z)) == 0
     plan_vertex, heights, vertex = welded(pieces.triangles[present].ravel(), z[present].ravel())
     mesh = Mesh(np.c_[plan.xy[plan_vertex], heights], vertex.reshape(-1, 3))
@@ -102,10 +103,11 @@ def _cutoffs(
     row = bounds.row[pair]
     points = np.c_[pieces.xy[pieces.triangles[row, corner]], z[row, corner]]
     found = {}
-    for index in np.unique(bounds.fault[pair]).tolist():
+    fault_of, wall_of = bounds.fault[pair], bounds.wall[pair]
+    for index in np.unique(fault_of).tolist():
         for wall in (HANGING, FOOT):
-            own = points[(bounds.fault[pair] == index) & (bounds.wall[pair] == wall)]
-            own = own[np.unique(own.round(5), axis=0, return_index=True)[1]]
+            own = points[(fault_of == index) & (wall_of == wall)]
+            own = own[distinct_rows(own.round(5))[0]]
             if len(own) > 1:
                 found[index, wall] = own[np.argsort(faults[index].surface.along(own[:, :2]), kind="stable")]
     return found
@@ -113,14 +115,14 @@ def _cutoffs(
 
 def _sloping_faces(pieces: RefinedPlan, piece: Ints, z: Floats, bounds: _FaultBounds) -> tuple[Floats, Ints]:
     """The corners and faults of the faces that have rock from under the surface on one side only."""
-    middle = bounds.level.mean(1)
+    middle = mean_of_three(bounds.level)
     nearest = {}
     for lies in (BELOW, ABOVE):
         nearest[lies] = np.full(len(z), np.inf)
         np.minimum.at(nearest[lies], bounds.row[bounds.lies == lies], lies * middle[bounds.lies == lies])
     has_room = nearest[ABOVE] + nearest[BELOW] > 0
     limit = np.where(bounds.lies == ABOVE, nearest[ABOVE][bounds.row], -nearest[BELOW][bounds.row])
-    under = middle < z[bounds.row].mean(1) - ZERO
+    under = middle < mean_of_three(z)[bounds.row] - ZERO
     lids = bounds[(bounds.lies != UPRIGHT) & (middle == limit) & has_room[bounds.row] & under]
     # A face between two blocks that both have such rock there is listed twice, and is no boundary.
     keys = np.c_[piece[lids.row], lids.fault]
@@ -151,5 +153,5 @@ def _upright_faces(
 def _as_mesh(faces: Sequence[tuple[Floats, Ints]], names: tuple[str, ...]) -> Mesh:
     corners = np.concatenate([part for part, _ in faces]).reshape(-1, 3)
     fault = np.concatenate([part for _, part in faces]).astype(np.int64)
-    _, first, vertex = np.unique(corners.round(6), axis=0, return_index=True, return_inverse=True)
+    first, vertex = distinct_rows(corners.round(6))
     return Mesh(corners[first], vertex.reshape(-1, 3), fault, names).select(np.argsort(fault, kind="stable"))

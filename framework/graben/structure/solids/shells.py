@@ -10,14 +10,15 @@ import numpy as np
 from graben.core.geometry.runs import components, edge_keys
 from graben.structure.meshing.curtains import curtains, directed_edges
 from graben.structure.solids.cells import Cells
+from graben.structure.solids.corners import any_of_three
 from graben.structure.solids.layers import Pieces
 from graben.structure.solids.prisms import Prisms
+from graben.structure.solids.welding import welded
 from graben_interfaces import Floats, Ints, Mesh
 
 THINNEST = 1e-4
 """Metres. Anything thinner is no rock."""
 
-_WELD = 1e-6  # metres of height; files keep no more
 _PARTS = ("floor", "roof", "fault", "boundary")
 _FLOOR, _ROOF, _FAULT, _BOUNDARY = range(4)
 
@@ -50,9 +51,11 @@ def prisms_of(pieces: Pieces, cells: Cells, triangles: Ints, floor: Floats, roof
 def joined(parts: Sequence[Prisms]) -> Prisms:
     """The prisms of layers on one plan that hold some rock, with their blocks numbered from the largest."""
     names = [field.name for field in fields(Prisms) if field.name != "xy"]
-    filled = [(part.roof > part.floor).any(1) for part in parts]
+    filled = [any_of_three(part.roof > part.floor) for part in parts]
     columns = {
-        name: np.concatenate([getattr(part, name)[rows] for part, rows in zip(parts, filled, strict=True)])
+        name: np.concatenate(
+            [getattr(part, name).compress(rows, axis=0) for part, rows in zip(parts, filled, strict=True)]
+        )
         for name in names
     }
     prisms = Prisms(parts[0].xy, **columns)
@@ -67,7 +70,8 @@ def _by_size(block: Ints, volumes: Floats) -> Ints:
 def _blocks(cells: Cells, triangles: Ints, level: Floats, used: Ints) -> Ints:
     """A label for each of the `used` cells, shared by those that the layer's middle joins without a step."""
     middle = level[cells.corners] / 2
-    uncut = (middle[:, None] > cells.bounds(-1)).any(2).all(1) & (middle[:, None] < cells.bounds(1)).any(2).all(1)
+    uncut = np.ones(len(middle), bool)
+    uncut[cells.dipping.cell[~cells.dipping.leave_room_for(middle)]] = False
     uncut[used] = True
     _, z, vertex = welded(triangles[cells.triangle[uncut]].ravel(), middle[uncut].ravel())
     vertex = vertex.reshape(-1, 3)
@@ -81,7 +85,7 @@ def solid_of(prisms: Prisms, rim: Ints) -> Solid:
     plan_vertex, z, vertex = welded(np.tile(prisms.triangles.ravel(), 2), np.r_[prisms.floor, prisms.roof].ravel())
     bottom, top = vertex.reshape(2, -1, 3)
     # Where one prism stands on another, there is no surface between them.
-    _, covered, covering = np.intersect1d(_as_keys(bottom), _as_keys(top), return_indices=True)
+    covered, covering = _common_triangles(bottom, top, len(z))
     lids = np.vstack([np.delete(bottom, covered, axis=0)[:, ::-1], np.delete(top, covering, axis=0)])
     walls, under = curtains(*directed_edges(lids), plan_vertex, z)
     part = np.r_[
@@ -100,13 +104,14 @@ def rim_of(triangles: Ints) -> Ints:
     return keys[count == 1]
 
 
-def welded(plan_vertex: Ints, z: Floats) -> tuple[Ints, Floats, Ints]:
-    """One vertex per place: its plan vertex and elevation, and which of them each given vertex became."""
-    order = np.lexsort((z, plan_vertex))
-    starts = (np.diff(plan_vertex[order], prepend=-1) > 0) | (np.diff(z[order], prepend=-np.inf) > _WELD)
-    vertex = np.empty(len(z), np.int64)
-    vertex[order] = np.cumsum(starts) - 1
-    return plan_vertex[order[starts]], z[order[starts]], vertex
+def _common_triangles(first: Ints, second: Ints, vertices: int) -> tuple[Ints, Ints]:
+    """The rows at which two lists hold the same triangle. Only those on shared vertices are compared."""
+    shared = (np.bincount(first.ravel(), minlength=vertices) > 0) & (
+        np.bincount(second.ravel(), minlength=vertices) > 0
+    )
+    one, other = (np.flatnonzero(~any_of_three(~shared[triangles])) for triangles in (first, second))
+    _, in_one, in_other = np.intersect1d(_as_keys(first[one]), _as_keys(second[other]), return_indices=True)
+    return one[in_one], other[in_other]
 
 
 def _as_keys(triangles: Ints) -> np.ndarray:
@@ -122,7 +127,9 @@ def _two_per_edge(mesh: Mesh) -> Mesh:
     keys = edge_keys(*directed_edges(mesh.triangles))
     ordered = np.sort(keys)
     crowded = np.unique(ordered[2:][ordered[2:] == ordered[:-2]])
-    touched = np.isin(keys, crowded).reshape(-1, 3).any(1)
+    if not len(crowded):
+        return mesh
+    touched = any_of_three(np.isin(keys, crowded).reshape(-1, 3))
     faces = _without_back_to_back(np.c_[mesh.triangles[touched], mesh.groups[touched]].tolist())
     users: dict[tuple[int, int], list[int]] = {}
     for number, face in enumerate(faces):
