@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from functools import partial
 from importlib.util import find_spec
 from pathlib import Path
 
@@ -10,7 +11,8 @@ from graben.analysis.gridding import rasterise
 from graben.io.inputs.crs import model_crs
 from graben.io.job import Job
 from graben.io.outputs.names import FileNames
-from graben_interfaces import GrabenError, require
+from graben.io.outputs.written import Written, files_in
+from graben_interfaces import GrabenError, Monitor, require
 from graben_interfaces.products import Grid, NamedMesh, Product
 from graben_interfaces.writer import Destination, Writer
 
@@ -48,12 +50,13 @@ def export(job: Job, folder: Path, products: Iterable[Product]) -> list[Path]:
     if any(Grid in writer.takes for writer in writers.values()):
         products += _grids(job, products)
     names = FileNames(folder)
-    destination = Destination(names.claim, model_crs(job), job.monitor)
+    crs = model_crs(job)
     for done, (name, writer) in enumerate(writers.items()):
         job.monitor.progress("writing", done, len(writers))
-        if taken := [product for product in products if isinstance(product, writer.takes)]:
+        taken = [product for product in products if isinstance(product, writer.takes)]
+        for batch in [[product] for product in taken] if writer.writes_each_alone else filter(None, [taken]):
             try:
-                writer.write(taken, destination)
+                _write_or_link(job, name, writer, batch, names, folder, crs)
             except OSError as error:
                 raise GrabenError(
                     f"The {name} files could not be written ({error}). Free some space, or choose another folder."
@@ -62,10 +65,43 @@ def export(job: Job, folder: Path, products: Iterable[Product]) -> list[Path]:
     return names.given
 
 
+def _write_or_link(
+    job: Job, name: str, writer: Writer, products: Sequence[Product], names: FileNames, folder: Path, crs: str | None
+) -> None:
+    """Run a writer, unless the last build's files of these very products are still as it wrote them."""
+    if job.previous is None:
+        writer.write(products, Destination(names.claim, crs, job.monitor))
+        return
+    previous, present = job.previous, files_in(folder)  # these decide which names are free
+
+    def write(monitor: Monitor) -> Written:
+        claims = []
+
+        def claim(subfolder: str, stem: str, suffix: str) -> Path:
+            claims.append((subfolder, stem, suffix))
+            return names.claim(subfolder, stem, suffix)
+
+        writer.write(products, Destination(claim, crs, monitor))
+        return Written.of(folder, files_in(folder) - present, claims)
+
+    def taken_over(written: Written) -> bool:
+        if not written.is_intact(previous):
+            return False
+        for claim in written.claims:
+            names.claim(*claim)
+        written.link(previous, folder)
+        return True
+
+    job.cache.remember_with_warnings(["files", name, products, crs, sorted(present)], write, job.monitor, taken_over)
+
+
 def _grids(job: Job, products: list[Product]) -> list[Grid]:
     settings = job.project.output
+    cell = settings.grid_cell or job.project.grid.cell
     return [
-        rasterise(product.name, product.mesh, settings.grid_cell or job.project.grid.cell, sheet, job.monitor)
+        job.cache.remember_with_warnings(
+            ["grid", product, cell, sheet], partial(rasterise, product.name, product.mesh, cell, sheet), job.monitor
+        )
         for product in products
         if isinstance(product, NamedMesh) and product.role == "surface" and len(product.mesh.triangles)
         for sheet in dict.fromkeys(settings.grid_sheets)

@@ -2,21 +2,39 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Mapping
+from collections.abc import Mapping
+from dataclasses import dataclass
 from typing import Any
 
 from graben.modelling.successions.unit import Unit
 
 
-def changes(
-    before: Mapping[str, Unit], after: Mapping[str, Unit], reused: Collection[str]
-) -> dict[str, dict[str, Any]]:
-    """Per unit, whether it was reused, rebuilt, added or removed, and its change in volume."""
+@dataclass(frozen=True)
+class UnitState:
+    """What is needed of a unit to tell later whether it has changed."""
+
+    fingerprint: str
+    volume: float
+
+
+def states_of(units: Mapping[str, Unit]) -> dict[str, UnitState]:
+    """Return the state of each unit."""
+    return {name: UnitState(unit.fingerprint, unit.volume) for name, unit in units.items()}
+
+
+def changes(before: Mapping[str, UnitState], after: Mapping[str, UnitState]) -> dict[str, dict[str, Any]]:
+    """Return per unit whether it was reused, rebuilt, added or removed, and its change in volume."""
     found = {}
     for name in {**after, **before}:
         old, new = (units[name].volume if name in units else 0.0 for units in (before, after))
-        state = (
-            "reused" if name in reused else "added" if name not in before else "rebuilt" if name in after else "removed"
-        )
+        state = _state(before.get(name), after.get(name))
         found[name] = {"state": state, "volume_before_m3": old, "volume_m3": new, "change_m3": new - old}
     return found
+
+
+def _state(before: UnitState | None, after: UnitState | None) -> str:
+    if before is None:
+        return "added"
+    if after is None:
+        return "removed"
+    return "reused" if before == after else "rebuilt"
