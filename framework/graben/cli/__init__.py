@@ -34,7 +34,7 @@ def main() -> None:
             sys.exit(_INTERRUPTED)
         if os.environ.get("GRABEN_TRACEBACK"):
             raise
-        sys.stderr.write(f"Error: {_message(error)}\n")
+        sys.stderr.write(f"Error: {error_message(error)}\n")
         sys.exit(1)
     finally:
         interruption.stop_listening()
@@ -95,7 +95,8 @@ def _put_off_garbage_collection() -> None:
     atexit.register(gc.freeze)
 
 
-def _message(error: Exception) -> str:
+def error_message(error: Exception) -> str:
+    """Return what to tell the user of an error."""
     from graben_interfaces import GrabenError
 
     if isinstance(error, GrabenError):

@@ -21,15 +21,25 @@ def build(
     out: Annotated[Path | None, typer.Option(help='The output folder; by default "out" beside the project.')] = None,
     scheduler: Scheduler = None,
     strict: Annotated[bool, typer.Option("--strict", help="Exit with 1 if the model fails its audit.")] = False,
+    watch: Annotated[bool, typer.Option("--watch", help="Build again whenever an input is saved.")] = False,
+    fresh: Annotated[bool, typer.Option("--fresh", help="Use nothing of the last build.")] = False,
 ) -> None:
     """Build a project's horizons, solids and voxel models, and audit them."""
     from graben.workflow import api
 
     out = out or project.parent / "out"
-    with executing(scheduler) as executor, showing_progress() as monitor:
-        model = api.build(project, out, monitor=monitor, executor=executor)
-    echo_outcome(model, out)
-    if strict and model.audit and not model.audit.passed:
+
+    def build_once() -> Model:
+        with executing(scheduler) as executor, showing_progress() as monitor:
+            model = api.build(project, out, monitor=monitor, executor=executor, fresh=fresh)
+        echo_outcome(model, out)
+        return model
+
+    if watch:
+        from graben.cli.watch import keep_building
+
+        keep_building(build_once, project, out)
+    elif (audit := build_once().audit) and strict and not audit.passed:
         raise typer.Exit(1)
 
 

@@ -40,6 +40,7 @@ def build(
     registry: Registry | None = None,
     monitor: Monitor | None = None,
     executor: Executor | None = None,
+    fresh: bool = False,
 ) -> Model:
     """Build a project file, as `graben build` does.
 
@@ -55,6 +56,8 @@ def build(
         Receives the progress and the warnings.
     executor : Executor, optional
         A cluster from `open_executor`; by default all work is done here.
+    fresh : bool
+        Use nothing of the last build into `out`. By default, only what an edit reaches is done again.
 
     Returns
     -------
@@ -71,7 +74,7 @@ def build(
     >>> model.horizons["top"].elevations([40, 40])[0].round(3).tolist()
     [-5.0]
     """
-    return pipeline.run(open_job(project, registry, monitor, executor), None if out is None else Path(out))
+    return pipeline.run(open_job(project, registry, monitor, executor), None if out is None else Path(out), fresh=fresh)
 
 
 def model_horizon(
