@@ -16,7 +16,7 @@ from graben.modelling.successions.surfaces import Surfaces
 from graben.structure.fault_surfaces.from_lines import LineSurface
 from graben.structure.fault_surfaces.placed import Bends, PlacedFault
 from graben.structure.fault_surfaces.sides import find_sides, with_wall
-from graben_interfaces import FOOT, HANGING, Floats, Ints
+from graben_interfaces import FOOT, HANGING, Bools, Floats, Ints
 
 _CLEAR = 0.005  # metres that a bent fault keeps from a contact
 _ROOM_IN_HOLES, _ROOM_AT_PICKS = 0.01, 0.3  # metres
@@ -25,7 +25,6 @@ _WORST = 25.0  # squared standard deviations: a contact that fits neither wall h
 _STEPS, _STEPS_PER_PASS = 100, 24  # along the stretch of a hole in which a fault may lie, and in each unit
 _MISSING_UNIT = 3.0  # how much worse a logged metre of a unit is to lose than an unlogged one is to gain
 _STIFFNESS = 0.01  # metres of contradicted log that a bend of one standard deviation is worth
-_WARINESS = 0.1
 _SPREAD = 10.0  # the radius of a bend over its size
 
 
@@ -135,6 +134,7 @@ class _Crossing:
     xyz: Floats
     clearance: Floats
     wrong: Floats
+    in_unit: Bools
     doubt: float
 
     def best_shift(self, least: float, most: float) -> float:
@@ -142,9 +142,10 @@ class _Crossing:
         low, high = np.sort([self.clearance[:-1], self.clearance[1:]], axis=0)
         in_hanging_wall = np.clip((high - options[:, None]) / np.maximum(high - low, 1e-12), 0, 1)
         wrong = in_hanging_wall @ self.wrong[0] + (1 - in_hanging_wall) @ self.wrong[1]
-        # Slivers thinner than a step go unseen, so a fault keeps clear of steps that contradict the log beside it.
-        beside = np.maximum(np.r_[self.wrong.max(0), 0], np.r_[0, self.wrong.max(0)])
-        wrong += _WARINESS * np.interp(options, np.sort(self.clearance), beside[np.argsort(self.clearance)])
+        between = (high > least) & (low < most)
+        if np.isfinite(most - least) and self.in_unit[between].all():
+            # Within one pass, the middle is furthest from opening a sliver that the steps are too coarse to show.
+            return float(options[np.argmin(wrong + _STIFFNESS * ((2 * options - least - most) / (most - least)) ** 2)])
         return float(options[np.argmin(wrong + _STIFFNESS * (options / self.doubt) ** 2)])
 
     def place(self, shift: float) -> Floats:
@@ -204,6 +205,6 @@ def _compared(
         clearance = faults[index].clearance(ends)
         doubt = float(faults[index].surface.doubt(ends[[np.abs(clearance).argmin()]])[0])
         found.setdefault(index, {})[number] = _Crossing(
-            ends, clearance, (units != logged) * weight * np.diff(steps), doubt
+            ends, clearance, (units != logged) * weight * np.diff(steps), logged >= 0, doubt
         )
     return found

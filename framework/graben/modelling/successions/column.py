@@ -31,6 +31,8 @@ class Boundary:
         For a horizon that is modelled by itself and only used here, its fit.
     level
         For the model's bottom, its elevation.
+    within_seam
+        Whether it is the floor of a split that has another beneath it.
     """
 
     name: str
@@ -45,6 +47,7 @@ class Boundary:
     method: Method | None = None
     fitted: FittedHorizon | None = None
     level: float | None = None
+    within_seam: bool = False
 
     @classmethod
     def of_horizon(

@@ -9,6 +9,7 @@ import numpy as np
 from graben.core.geometry import polylines
 from graben.modelling.successions.structural import StructuralModel
 from graben.modelling.successions.walls import Walls, network_of
+from graben.structure.fault_surfaces.from_lines import LineSurface
 from graben.structure.fault_surfaces.placed import PlacedFault
 from graben.structure.solids.sheets import Sheets
 from graben_interfaces import FOOT, HANGING, Fault, FaultKind, Floats
@@ -65,7 +66,7 @@ def _with_lines(described: Fault, placed: PlacedFault, hanging: Floats, foot: Fl
     rise = np.mean(hanging[:, 2] - foot[:, 2]) * placed.surface.upper_wall
     kind: FaultKind = "reverse" if rise > 0 else "normal"
     if placed.surface.upright:
-        kind = described.kind
+        kind = described.kind if isinstance(placed.surface, LineSurface) else "vertical"
     return replace(
         described,
         name=placed.name,

@@ -25,6 +25,7 @@ from graben.modelling.successions.walls import Walls
 from graben.structure.solids.sheets import Sheets
 from graben_interfaces import FOOT, HANGING, Floats, Mesh, Monitor, Samples, Sites, Surface
 
+_TURNED = 0.4  # of a fault's largest throw
 _NO_MESH = Mesh(np.empty((0, 3)), np.empty((0, 3), np.int64), np.empty(0, np.int64))
 
 
@@ -135,6 +136,13 @@ def finish_horizon(
 def _warn_of_kinds(model: StructuralModel, walls: Walls, monitor: Monitor) -> None:
     for index, fault in zip(walls.faults, walls.network, strict=True):
         stated = model.faults.picked.settings.get(index)
+        against = -np.sign(fault.offset.mean()) * fault.offset
+        if stated and against.max() > max(_TURNED * np.abs(fault.offset).max(), 2.0):
+            x, y = fault.trace[against.argmax()]
+            monitor.warn(
+                f"fault {fault.name}: the picks turn its throw round near x {x:,.0f}, y {y:,.0f}, by "
+                f"{against.max():,.0f} m. A fault seldom does that: check the picks there."
+            )
         if stated and {stated.kind, fault.kind} == {"normal", "reverse"} and (rise := abs(np.mean(fault.offset))) > 1:
             monitor.warn(
                 f"fault {fault.name}: it is given as {stated.kind}, but the picks put its hanging wall {rise:,.0f} m "

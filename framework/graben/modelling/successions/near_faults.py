@@ -48,7 +48,8 @@ def split_at_thrusts(logs: Logs, surfaces: Surfaces, faults: ModelFaults) -> Log
     stated = np.array([faults.sense(index) or "" for index in range(len(faults.placed))])[sides.fault]
     reverse = (stated == "reverse") | ((stated == "") & (_throws(surfaces, parted, sides) > 0))
     doubled = sides.point[near & reverse & too_long[sides.point]]
-    return logs.replacing({parted[row]: parted[row].split() for row in doubled})
+    split = logs.replacing({parted[row]: parted[row].split() for row in doubled})
+    return split_at_thrusts(split, surfaces, faults) if len(doubled) else logs
 
 
 def mark_cut_ends(logs: Logs, surfaces: Surfaces, faults: Sequence[PlacedFault]) -> tuple[Logs, list[CutEnd]]:

@@ -68,7 +68,7 @@ def _merits(column: Column, succession: Succession, contacts: Contacts) -> dict[
     thickness = {
         bed.floor: level[bed.roof] - level[bed.floor] for bed in column.beds if {bed.roof, bed.floor} <= set(level)
     }  # type: ignore[index]
-    floors = {bed.floor for bed in column.beds if bed.logged}
+    floors = {bed.floor for bed in column.beds if bed.logged and not column.boundaries[bed.floor].within_seam}
     return {
         s: (
             bool(column.boundaries[s].lines),

@@ -173,6 +173,7 @@ class _Stacker:
             floor = replace(
                 shared,
                 name=f"{name} floor",
+                within_seam=lineage[0] not in ending,
                 picks=_joined([unit.points for unit in ending if unit.points]),
                 lines=[line for unit in ending for line in unit.lines],
                 orientations=Orientations.join([unit.orientations for unit in ending if unit.orientations]),

@@ -26,6 +26,7 @@ from graben.modelling.successions.missing import Missing, find_missing
 from graben.modelling.successions.near_faults import CutEnd, mark_cut_ends, split_at_thrusts, without_contradictions
 from graben.modelling.successions.packages import Package, contacts_in_order, find_packages
 from graben.modelling.successions.surfaces import Surfaces, fit_surfaces
+from graben.modelling.successions.throws import with_expected_throws
 from graben.structure.fault_surfaces.from_lines import LineSurface
 from graben.structure.fault_surfaces.placed import PlacedFault
 from graben.structure.fault_surfaces.sides import find_sides, with_wall
@@ -86,8 +87,13 @@ def fit_structure(column: Column, logs: Logs | None, fitter: Fitter, monitor: Mo
     contacts = gather_contacts(column, plain_logs, picked)
     packages = [one for part in column.successions for one in find_packages(column, part, faults.cutting, contacts)]
     first = fit_surfaces(
-        Evidence(column, plain_logs, _clear(_thinned(contacts).placed(faults.placed)), contacts[:0]), packages, faults, fitter, Monitor()
+        Evidence(column, plain_logs, _clear(_thinned(contacts).placed(faults.placed)), contacts[:0]),
+        packages,
+        faults,
+        fitter,
+        Monitor(),
     )
+    faults = with_expected_throws(faults, first)
     monitor.progress("surfaces", 1, 3)
 
     placed, cut_ends = list(faults.placed), list[CutEnd]()

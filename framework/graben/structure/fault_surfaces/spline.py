@@ -98,9 +98,10 @@ def _checked(fault: FaultPoints) -> Floats:
 
 def _fills_an_area(points: Floats) -> bool:
     """Whether level points are spread out, as on a detachment, rather than strung along a trace."""
-    return bool(
-        shapely.concave_hull(shapely.MultiPoint(points[:, :2]), 0.3).area > 0.05 * np.ptp(points, axis=0).max() ** 2
-    )
+    hull = shapely.MultiPoint(points[:, :2]).convex_hull
+    inside = shapely.contains_xy(hull.buffer(-0.1 * np.sqrt(hull.area)), *points[:, :2].T)
+    spread = shapely.concave_hull(shapely.MultiPoint(points[:, :2]), 0.3).area > 0.5 * hull.area
+    return bool(spread and inside.any() and hull.area > 0.05 * np.ptp(points, axis=0).max() ** 2)
 
 
 def _no_surface(fault: FaultPoints, reason: str) -> InputError:
