@@ -29,7 +29,7 @@ lint: $(VENV)/.dev
 
 # The manual as a site: open build/site/index.html.
 docs: $(VENV)/.dev
-	$(BIN)/mkdocs build --strict
+	NO_MKDOCS_2_WARNING=1 $(BIN)/mkdocs build --strict
 
 pictures: $(VENV)/.dev
 	$(BIN)/python docs/images/draw.py $(PICTURES)

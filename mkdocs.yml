@@ -7,7 +7,7 @@ theme:
   name: material
   font: false  # the reader's own fonts, and none from the web
   palette: {primary: blue grey, accent: deep orange}
-  features: [content.code.copy, navigation.footer, navigation.sections, search.highlight]
+  features: [content.code.copy, navigation.footer, navigation.sections, search.highlight, toc.integrate]
 
 plugins:
   - search
@@ -17,10 +17,12 @@ plugins:
         python:
           paths: [interfaces, framework]
           options:
+            preload_modules: [graben_interfaces]
             docstring_style: numpy
             docstring_section_style: list
             filters: ["!^_"]
-            members_order: source
+            members_order: alphabetical
+            merge_init_into_class: true
             separate_signature: true
             show_root_heading: true
             show_root_full_path: false
@@ -82,6 +84,7 @@ nav:
       - contributing.md
   - Explanation:
       - concepts.md
+      - structure.md
       - audit.md
       - Methods:
           - methods/rbf.md

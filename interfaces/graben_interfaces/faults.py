@@ -14,9 +14,13 @@ if TYPE_CHECKING:
     import networkx
 
 FaultKind: TypeAlias = Literal["normal", "reverse", "vertical"]
+"""A fault's sense: whether its cut-off lines leave a gap, overlap or coincide."""
 
 HANGING = 1
+"""The hanging wall, which lies above the fault."""
+
 FOOT = -1
+"""The footwall, which lies below the fault."""
 
 USUAL_DIP: dict[FaultKind, float] = {"normal": 60.0, "reverse": 30.0, "vertical": 90.0}
 """Degrees, where nothing tells a fault's dip: those of Anderson's theory of faulting."""

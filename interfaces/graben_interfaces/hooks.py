@@ -18,6 +18,7 @@ CONTRACT_VERSION = 2
 
 hookspec = pluggy.HookspecMarker("graben")
 hookimpl = pluggy.HookimplMarker("graben")
+"""The decorator for a package's `graben_plugins` and `graben_contract`."""
 
 
 @dataclass(frozen=True)

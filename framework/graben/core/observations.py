@@ -52,7 +52,7 @@ class FaultLine:
         Easting, northing and elevation. An elevation may be NaN.
     kind : str, optional
         "normal", "reverse", "vertical", or the name of another installed fault type.
-    wall : {"hanging", "foot"}, optional
+    wall : "hanging" or "foot", optional
         Which cut-off line this is. Without it, a line that ends where it began is a ring, and any other a trace.
     throw : float, optional
         The largest throw, in metres.
