@@ -15,16 +15,29 @@ NODE = 4
 _APART = 1e7
 """Between boreholes that are handled as the columns of one image."""
 
+# These four were chosen for the fewest wrong cells in known volumes of folded beds and of river channels.
+_REACH = 0.12  # of the bodies' thickness: beyond it, the depth inside a body counts for less and less
+_DIP_WINDOW_ALONG = 4  # cells
+_DIP_WINDOW_UP = 1.2  # of the bodies' thickness, so that a dip is that of several contacts
+_STEEP_DAMPING = 0.5  # keeps the upright end of a body from being taken for a steep dip
+
 
 @dataclass(frozen=True)
 class Evidence:
-    """One row per grid column that holds data.
+    """The data, with one row for each grid column that holds any.
 
-    depth_inside: (n, nz, bodies) signed distance into each body, in cell heights, compressed beyond `reach`.
-    gap: (n, nz) distance to the nearest known cell, since the distances are carried on where there are no data.
-    dip_terms: (n, z nodes, 5) xx, xy, yy, x and y terms of the normal equations for the dip vector.
-    on_section: whether the column lies on a section, and not only on a borehole.
-    flatness: the bodies' height over their length, in cells.
+    Attributes
+    ----------
+    depth_inside
+        The signed distance into each body, (n, nz, bodies), in cell heights and compressed far from a contact.
+    gap
+        The distance to the nearest known cell, (n, nz), since the distances are carried on where there are no data.
+    dip_terms
+        The xx, xy, yy, x and y terms of the normal equations for the dip vector, (n, z nodes, 5).
+    on_section
+        Whether the column lies on a section, and not only on a borehole.
+    thickness, flatness
+        The bodies' mean height in cells, and their height over their length.
     """
 
     columns: Ints
@@ -32,7 +45,7 @@ class Evidence:
     gap: Floats
     dip_terms: Floats
     on_section: Bools
-    reach: float
+    thickness: float
     flatness: float
 
     def only(self, rows: Bools) -> Evidence:
@@ -49,7 +62,7 @@ class Evidence:
 def gather_evidence(stage: Stage) -> Evidence:
     sections, holes, walled = stage.sections, stage.holes, bool(stage.name)
     flatness, thickness = _body_shape([s.codes for s in sections], holes.codes, stage.bodies)
-    reach = 0.3 * thickness
+    reach = _REACH * thickness
     parts = [_signed_distances(s.codes, stage.bodies, 2 * flatness, reach) for s in sections]
     dips = [_dip_terms(s, inside, gap, thickness, walled) for s, (inside, gap) in zip(sections, parts, strict=True)]
     if len(holes.codes):
@@ -75,7 +88,7 @@ def gather_evidence(stage: Stage) -> Evidence:
         gap=merged([gap for _, gap in parts]),
         dip_terms=merged(dips),
         on_section=first < len(row) - len(holes.codes),
-        reach=reach,
+        thickness=thickness,
         flatness=flatness,
     )
 
@@ -145,9 +158,9 @@ def _dip_terms(section: GridSection, inside: Floats, gap: Floats, thickness: flo
             along, up = np.gradient(ndimage.gaussian_filter(field, 1, mode="nearest"))
             near_contact = np.exp(-np.square(field / 3)) * counts
             cross += near_contact * along * up
-            upward += near_contact * (up * up + 0.02 * along * along)  # keeps the dip of an upright contact finite
+            upward += near_contact * (up * up + _STEEP_DAMPING * along * along)
     levels = np.minimum(np.arange(terms.shape[1]) * NODE, height - 1)
-    width = (3, max(2, 0.3 * thickness))
+    width = (_DIP_WINDOW_ALONG, max(2, _DIP_WINDOW_UP * thickness))
     cross, upward = (ndimage.gaussian_filter(field, width, mode="nearest")[:, levels] for field in (cross, upward))
     tx, ty = tangents(section.columns).T[..., None]
     terms[...] = np.stack([upward * tx * tx, upward * tx * ty, upward * ty * ty, -cross * tx, -cross * ty], axis=-1)

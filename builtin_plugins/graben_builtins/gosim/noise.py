@@ -15,6 +15,15 @@ from graben_interfaces import Floats, Ints
 GRAIN_CELLS = 5
 GRAIN_PERIOD = 31
 
+# These were chosen on known volumes of folded beds and of river channels.
+_NODE_LAGS = 0.9  # the broad lattice's spacing in plan, in lags of the variogram
+_NODE_BEDS = 0.3  # and upward, in thicknesses of the bodies
+_SMOOTHING = 0.6  # nodes
+_SWELL_BY_ROUGHNESS = 1.2  # how far a body grows or shrinks
+_LIFT_BY_ROUGHNESS, _LIFT_BY_DIP = 0.5, 0.6  # how far all beds move up or down together
+_GRAIN_LIFT = 0.48  # cells: just under a half, so that level contacts stay level
+_MOST_EXTRA_GRAIN_LIFT = 0.15  # cells, for rough contacts
+
 
 class Noise(NamedTuple):
     """Lattices with a value per body, added to its signed distance, and last one by which all beds are lifted.
@@ -34,17 +43,18 @@ def draw_noise(
     shape: tuple[int, ...], evidence: Evidence, continuity: Continuity, variability: float, rng: np.random.Generator
 ) -> Noise:
     bodies, roughness = evidence.depth_inside.shape[2], continuity.roughness
-    spacing = np.maximum([*(1.5 * continuity.lag / continuity.aspect), 2 * evidence.reach], 2)
+    spacing = np.maximum([*(_NODE_LAGS * continuity.lag / continuity.aspect), _NODE_BEDS * evidence.thickness], 2)
     lattice = (*(np.array(shape) / spacing).astype(int) + 4, bodies + 1)
-    broad = ndimage.gaussian_filter(rng.standard_normal(lattice, np.float32), (0.6, 0.6, 0.6, 0), mode="wrap")
+    smoothing = (_SMOOTHING,) * 3 + (0,)
+    broad = ndimage.gaussian_filter(rng.standard_normal(lattice, np.float32), smoothing, mode="wrap")
     # The roughness was measured along dips fitted to the same sections, so the dips' own doubt comes on top.
-    lift = np.hypot(0.5 * roughness, 0.6 * continuity.dip_change * continuity.lag ** (1 - EXPONENT / 2))
-    broad *= (
-        variability / broad.std() * np.array([1.2 * roughness * (1 + _doubt(continuity))] * bodies + [lift], np.float32)
-    )
+    dip_doubt = continuity.dip_change * continuity.lag ** (1 - EXPONENT / 2)
+    lift = np.hypot(_LIFT_BY_ROUGHNESS * roughness, _LIFT_BY_DIP * dip_doubt)
+    swell = _SWELL_BY_ROUGHNESS * roughness * (1 + _doubt(continuity))
+    broad *= variability / broad.std() * np.array([swell] * bodies + [lift], np.float32)
     # A section does not say where within a cell a contact lies. Without grain, the cells beside it would copy it.
     grain = rng.uniform(-1, 1, (GRAIN_PERIOD,) * 3 + (bodies + 1,))
-    grain *= [min(2 * roughness, 1)] * bodies + [0.48 + min(roughness, 0.15)]
+    grain *= [min(2 * roughness, 1)] * bodies + [_GRAIN_LIFT + min(roughness, _MOST_EXTRA_GRAIN_LIFT)]
     return Noise(broad, spacing, np.pad(grain, [(0, 1)] * 3 + [(0, 0)], mode="wrap").astype(np.float32))
 
 

@@ -34,4 +34,14 @@ class GosimOptions(Options):
         description="How far each start is perturbed; 1 is about one kriging standard deviation. Default: calibrated "
         "by leaving out sections.",
     )
-    follow_dip: bool = Field(True, description="Interpolate the start along the dip seen in the sections.")
+    follow_dip: bool = Field(
+        True,
+        description="Interpolate the start along the dip seen in the sections. Unless stated, calibration may drop it.",
+    )
+    elongation: float = Field(
+        1.0,
+        ge=0,
+        le=6,
+        description="The power to which the fitted anisotropy in plan is raised; 0 is none. Unless stated, calibration "
+        "chooses it.",
+    )

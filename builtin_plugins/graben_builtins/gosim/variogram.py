@@ -19,6 +19,8 @@ EXPONENT = 1.1
 _DIRECTIONS = np.arange(8) * np.pi / 8
 _MOST_LOG_ANISOTROPY = 2.0
 _MOST_PAIRS = 600
+_MOST_STRETCH = 2.5
+"""The logarithm of the largest ratio of the axes."""
 
 
 @dataclass(frozen=True)
@@ -44,6 +46,13 @@ class Continuity:
     aspect: Floats
     misfit: float
     dip_change: float
+
+    def elongated(self, power: float) -> Continuity:
+        """With its anisotropy raised to a power, and the same mean range."""
+        old = self.variogram
+        anisotropy = min(old.anisotropy**power, float(np.exp(_MOST_STRETCH)))
+        longer = float(np.sqrt(anisotropy / old.anisotropy))
+        return replace(self, variogram=replace(old, anisotropy=anisotropy, range=old.range * longer))
 
     @property
     def roughness(self) -> float:

@@ -27,10 +27,14 @@ class LeftOut:
 
 @dataclass(frozen=True)
 class Expectation:
-    """The variability that most data need, and the standard deviation of its logarithm among data sets."""
+    """The variability that most data need, and the standard deviation of its logarithm among data sets.
+
+    `excess` is the spread over the error that the trials must have for whole realizations to have 1.
+    """
 
     usual: float
     doubt: float
+    excess: float = 1.0
 
 
 def calibrate_variability(
@@ -47,7 +51,9 @@ def calibrate_variability(
     """
     excess, doubt = np.array([_excess_spread(draw(trial), left_out) for trial in trials]).T
     candidates = np.geomspace(trials[0], trials[-1], 101)
-    misfit = np.interp(np.log(candidates), np.log(trials), excess) / np.hypot(np.median(doubt), LEAST_DOUBT)
+    misfit = np.interp(np.log(candidates), np.log(trials), excess - np.log(expected.excess)) / np.hypot(
+        np.median(doubt), LEAST_DOUBT
+    )
     surprise = np.log(candidates / expected.usual) / expected.doubt
     variability = round(float(candidates[np.argmin(misfit**2 + surprise**2)]), 2)
     return Calibration({"variability": variability}, left_out.truth, draw(variability))
