@@ -16,8 +16,12 @@ from graben_interfaces import Floats, Ints
 
 COLUMNS_SEEN = 12
 LEVELS_SEEN = 3
-_OVERRELAXATION = -0.9
-"""A Gibbs step lands this far beyond the conditional mean (Adler), which crosses a smooth field's narrow ridges."""
+_RELAXATIONS = (-0.9, -0.9, -0.9, 0.5)
+"""The share of its distance from the conditional mean that a value keeps, sweep by sweep.
+
+A step beyond the mean (Adler) crosses a smooth field's narrow ridges fast. It is never taken where the mean is out of
+bounds, so every fourth is a short one.
+"""
 _START_MARGIN = 0.3
 _SYSTEMS_AT_ONCE = 1000
 
@@ -90,8 +94,8 @@ def draw_at_logs(bounds: Bounds, plan: Path, upward: Path, sweeps: int, rng: np.
     band = np.take_along_axis(dense, np.arange(levels)[:, None] + np.arange(2 * LEVELS_SEEN + 1), axis=1)
     field = signs * np.maximum(signs * thresholds + _START_MARGIN, 0)
     links = across.indptr.astype(np.int64), across.indices.astype(np.int64), across.data, across.diagonal()
-    for _ in range(sweeps):
-        _sweep(field, signs, thresholds, links, band, rng.standard_normal(field.shape, np.float32))
+    for relaxation in np.resize(_RELAXATIONS, sweeps):
+        _sweep(field, signs, thresholds, links, band, relaxation, rng.standard_normal(field.shape, np.float32))
     return field
 
 
@@ -110,13 +114,14 @@ def _sweep(
     thresholds: Floats,
     links: tuple[Ints, Ints, Floats, Floats],
     band: Floats,
+    relaxation: float,
     noise: Floats,
 ) -> None:
     """One step for every cell. A step that would cross the cell's threshold is not taken."""
     starts, others, precisions, own = links
     count, levels = field.shape
     surprise = np.zeros(levels + 2 * LEVELS_SEEN)  # a log less what the other logs lead one to expect
-    scatter = np.sqrt((1 - _OVERRELAXATION**2) / band[:, LEVELS_SEEN])
+    scatter = np.sqrt((1 - relaxation**2) / band[:, LEVELS_SEEN])
     for log in range(count):
         surprise[:] = 0
         for link in range(starts[log], starts[log + 1]):
@@ -128,7 +133,7 @@ def _sweep(
             pull = 0.0
             for offset in range(2 * LEVELS_SEEN + 1):
                 pull += band[level, offset] * surprise[level + offset]
-            step = (_OVERRELAXATION - 1) * pull / band[level, LEVELS_SEEN]
+            step = (relaxation - 1) * pull / band[level, LEVELS_SEEN]
             step += deviation * scatter[level] * noise[log, level]
             if signs[log, level] * (field[log, level] + step - thresholds[log, level]) >= 0:
                 field[log, level] += step
