@@ -39,6 +39,7 @@ class Check:
         return self._rule.__name__
 
     def __call__(self) -> None:
+        """Run the check."""
         try:
             with redirect_stdout(io.StringIO()) as printed:
                 self._rule(self._candidate)

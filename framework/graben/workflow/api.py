@@ -42,7 +42,7 @@ def build(
     executor: Executor | None = None,
     fresh: bool = False,
 ) -> Model:
-    """Build a project file, as `graben build` does.
+    r"""Build a project file, as `graben build` does.
 
     Parameters
     ----------
@@ -68,8 +68,8 @@ def build(
     --------
     >>> import tempfile, graben
     >>> with tempfile.TemporaryDirectory() as folder:
-    ...     _ = Path(folder, "picks.csv").write_text("x,y,z\\n0,0,-5\\n90,0,-5\\n0,90,-5\\n90,90,-5")
-    ...     _ = Path(folder, "project.toml").write_text('[[horizons]]\\nname = "top"\\npoints = "picks.csv"')
+    ...     _ = Path(folder, "picks.csv").write_text("x,y,z\n0,0,-5\n90,0,-5\n0,90,-5\n90,90,-5")
+    ...     _ = Path(folder, "project.toml").write_text('[[horizons]]\nname = "top"\npoints = "picks.csv"')
     ...     model = graben.build(Path(folder, "project.toml"))
     >>> model.horizons["top"].elevations([40, 40])[0].round(3).tolist()
     [-5.0]
