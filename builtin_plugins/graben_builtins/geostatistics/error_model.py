@@ -65,9 +65,15 @@ class _GaussianField(ErrorField):
         # This is zero at every hole, so it can move a realization toward the model without breaking a bound.
         model_less_kriging = task.at_nodes - field.kriged(task.at_holes)
         thickness = field.draw(at_holes, scales, rng) + np.outer(model_less_kriging, 1 - kriging_shares)
-        if self._edge:  # a ramp from nothing to the edge's height becomes a step of the same volume
-            thickness = np.where(thickness > self._edge / 2, thickness.clip(self._edge), thickness.clip(None, 0))
-        return thickness - task.at_nodes[:, None]
+        return (_stepped(thickness, self._edge) if self._edge else thickness) - task.at_nodes[:, None]
+
+
+def _stepped(thickness: Floats, edge: float) -> Floats:
+    """Each realization with its ramps from nothing to `edge` turned into steps of the same volume."""
+    ramps = np.where((thickness > 0) & (thickness < edge), thickness, 0.0)
+    raised = np.minimum(ramps.sum(axis=0) / edge + 0.5, len(ramps) - 1).astype(np.int64)
+    highest_lowered = np.take_along_axis(np.sort(ramps, axis=0)[::-1], raised[None], axis=0)
+    return np.where(ramps > 0, edge * (ramps > highest_lowered), thickness)
 
 
 def _height_of_edges(task: ErrorTask) -> float:

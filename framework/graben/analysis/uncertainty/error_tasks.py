@@ -6,8 +6,8 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from graben.analysis.uncertainty.calibration import Calibrated
-from graben.analysis.uncertainty.zones import ZoneSubject, nearest_clear_of_faults
-from graben.analysis.validation.subjects import ThicknessSubject
+from graben.analysis.uncertainty.zones import ZoneSubject, thickness_between
+from graben.analysis.validation.subjects import Subject, ThicknessSubject
 from graben.core.geometry.runs import leaders
 from graben_interfaces import ErrorTask, Floats, Ints, Sites
 
@@ -19,16 +19,26 @@ def error_task(source: Calibrated, nodes: Floats) -> ErrorTask:
     subject, measured = source.subject, source.subject.informative()
     xy, highest, left_out = subject.picks.sites.xy, subject.picks.values, source.predicted
     lowest = np.where(measured, highest, -np.inf)
-    if isinstance(subject, ThicknessSubject):
-        partial = subject.at_least
-        xy, left_out = np.vstack([xy, partial.sites.xy]), np.r_[left_out, np.full(len(partial), np.nan)]
-        lowest, highest = np.r_[lowest, partial.values], np.r_[highest, np.full(len(partial), np.inf)]
+    others, least, most = _bounding_holes(subject)
+    xy, left_out = np.vstack([xy, others]), np.r_[left_out, np.full(len(others), np.nan)]
+    lowest, highest = np.r_[lowest, least], np.r_[highest, most]
     rows = _one_per_position(xy, first=np.flatnonzero(lowest == highest))
     folds = [np.flatnonzero(np.isin(rows, fold)) for fold in source.folds]
-    at_holes, at_nodes = (source.surface.predict(Sites.plain(positions)) for positions in (xy[rows], nodes))
+    positions = np.vstack([xy[rows], nodes])
     if isinstance(subject, ZoneSubject):
-        at_nodes = at_nodes[nearest_clear_of_faults(subject.roof, subject.floor, nodes)]
+        modelled = thickness_between(subject.roof, subject.floor, positions)
+    else:
+        modelled = source.surface.predict(Sites.plain(positions))
+    at_holes, at_nodes = np.split(modelled, [len(rows)])
     return ErrorTask(xy[rows], lowest[rows], highest[rows], at_holes, folds, left_out[rows], nodes, at_nodes)
+
+
+def _bounding_holes(subject: Subject) -> tuple[Floats, Floats, Floats]:
+    """The positions of holes that are no picks, and the least and most thickness that each allows."""
+    if isinstance(subject, ThicknessSubject):
+        return subject.at_least.sites.xy, subject.at_least.values, np.full(len(subject.at_least), np.inf)
+    xy = subject.barren_holes() if isinstance(subject, ZoneSubject) else np.empty((0, 2))
+    return xy, np.full(len(xy), -np.inf), np.zeros(len(xy))
 
 
 def _one_per_position(xy: Floats, first: Ints) -> Ints:

@@ -13,8 +13,10 @@ from graben.analysis.validation.folds import number_holes
 from graben.analysis.validation.parts import layer_between
 from graben.analysis.validation.subjects import Subject
 from graben.modelling.successions.levels import Level
+from graben.modelling.successions.thickness import THIN
 from graben_interfaces import Bools, Floats, Ints, Samples, Sites, Surface
 
+_MOST_BARREN = 500
 _PROBES = 200  # positions from which a zone's usual thickness is taken
 
 
@@ -61,6 +63,12 @@ class ZoneSubject(Subject):
     def constraints(self) -> Floats:
         return np.empty((0, 2))
 
+    def barren_holes(self) -> Floats:
+        """The positions of the picks of either side at which the model has nothing between the two."""
+        xy = np.vstack([side.subject.picks.sites.xy for side in self.sides])
+        xy = xy[thickness_between(self.roof, self.floor, xy) <= THIN]
+        return xy[:: 1 + len(xy) // _MOST_BARREN]
+
     def fit(self, kept: Bools) -> Surface:
         structures = {}
         for side in self.sides:
@@ -103,10 +111,10 @@ def thickness_between(roof: Level, floor: Level, xy: Floats) -> Floats:
     """Roof minus floor, negative where the layer pinches out."""
     if layer := layer_between(roof, floor):
         return layer.at(Sites.plain(xy))
-    return _apart(roof, floor, xy)[nearest_clear_of_faults(roof, floor, xy)]
+    return _apart(roof, floor, xy)[_nearest_clear_of_faults(roof, floor, xy)]
 
 
-def nearest_clear_of_faults(roof: Level, floor: Level, xy: Floats) -> Ints:
+def _nearest_clear_of_faults(roof: Level, floor: Level, xy: Floats) -> Ints:
     """Per position the row of one that stands in for it, since across a fault roof minus floor would be a throw."""
     rows = np.flatnonzero(_clear_of_faults(roof, floor, xy))
     return rows[KDTree(xy[rows]).query(xy)[1]] if len(rows) else np.arange(len(xy))

@@ -98,3 +98,12 @@ def test_a_zone_between_two_structures_has_a_range_that_holds_its_volume(tmp_pat
     (zone,) = uncertainty.volumes
     assert abs(zone.p50 - true_volume(THICKNESS)) < 1.5 * (zone.p90 - zone.p10) < 0.03 * zone.p50
     assert [(one.name, one.quantity) for one in uncertainty.maps][-1] == ("zone", "thickness")
+
+
+def test_a_cover_stays_absent_at_a_hole_that_starts_in_rock(tmp_path):
+    xy = ORIGIN + 500 + 900 * np.indices((4, 3)).reshape(2, -1).T
+    logs = [[(0, 20, "sand"), (20, 50, "rock")]] * 4 + [[(0, 50, "rock")]] + [[(0, 20, "sand"), (20, 50, "rock")]] * 7
+    units = '[stack]\ntopography = "collars"\n[[units]]\nname = "sand"\n[[units]]\nname = "rock"\n'
+    sand = graben.build(logged_project(tmp_path, xy, logs, f"{units}[uncertainty]\nrealizations = 40\n")).uncertainty
+    everywhere = 20 * 4000 * 3000
+    assert sand.volumes[0].p10 < sand.volumes[0].p50 < 0.98 * everywhere
