@@ -88,6 +88,8 @@ class Layer:
     audit: Audit | None = None
     frame: tuple[Floats, Floats] | None = None
     """The corners of a unit's maps. They span the whole area, since barren holes lie beyond the unit."""
+    is_split: bool = False
+    """Whether it is part of a seam that is a layer too."""
 
 
 def layers_of(model: ModelParts) -> list[Layer]:
@@ -144,6 +146,7 @@ def unit_layer(model: ModelParts, unit: Unit) -> Layer:
         barren=_barren_holes(model, unit),
         audit=model.audit,
         frame=_frame(model),
+        is_split=unit.parent is not None,
     )
 
 

@@ -151,6 +151,7 @@ def mesh_part(toggles: tuple[Toggle, ...], name: str, mesh: Mesh, look: Spec) ->
 
 def layer_parts(layers: Sequence[Layer], holes: Mapping[str, Floats]) -> Iterator[Part]:
     """Yield each layer's surface, outline, faults and picks, and then the holes, given as paths by name."""
+    layers = [layer for layer in layers if not layer.is_split]  # its seam fills the same space
     if not layers:
         return
     plan = np.vstack([layer.fields[0].mesh.vertices[:, :2] for layer in layers])

@@ -3,7 +3,7 @@ from hypothesis import strategies as st
 
 from graben.core.boreholes.holes import Boreholes
 from graben.core.boreholes.intercepts import find_intercepts
-from graben.core.boreholes.order import infer_order, keep_ordered
+from graben.core.boreholes.order import infer_order, out_of_order
 from graben.io.boreholes.checks import check_logs
 from graben_interfaces import Monitor
 from support.logs import hole
@@ -72,14 +72,19 @@ def test_the_order_follows_from_holes_that_each_see_two_units(order, random):
     assert infer_order(logs_of(*sequences)) == list(order)
 
 
+def misplaced(logs):
+    rank = {unit: place for place, unit in enumerate(infer_order(logs))}
+    return [sorted(intercept.unit for intercept in out_of_order(log, rank)) for log in logs]
+
+
 def test_a_thrust_repeat_is_no_contradiction():
-    logs, monitor = logs_of("ABC", "ABCABC", "BCABC", "ABAC"), Monitor()
-    assert keep_ordered(logs, infer_order(logs), monitor) == logs
-    assert infer_order(logs) == ["A", "B", "C"] and monitor.warnings == []
+    logs = logs_of("ABC", "ABCABC", "BCABC", "ABAC")
+    assert infer_order(logs) == ["A", "B", "C"] and misplaced(logs) == [[]] * 4
 
 
-def test_the_minority_is_reported_and_left_out():
-    logs, monitor = logs_of("ABC", "ABC", "ACB"), Monitor()
-    kept = keep_ordered(logs, infer_order(logs), monitor)
-    assert [intercept.unit for intercept in kept[2]] == ["A"]
-    assert "C lies above B in H2" in monitor.warnings[0] and "2 holes" in monitor.warnings[0]
+def test_two_units_that_contradict_only_each_other_are_both_out_of_order():
+    assert misplaced(logs_of("ABC", "ABC", "ACB")) == [[], [], ["B", "C"]]
+
+
+def test_one_misplaced_unit_does_not_cost_the_others():
+    assert misplaced(logs_of("ABCD", "ABCD", "DABC")) == [[], [], ["D"]]

@@ -99,7 +99,7 @@ def _guess_sign(table: InputTable, heading: str, angles: Floats, collars: Floats
     positive_higher = np.median(collars[positive, 2]) - np.median(collars[negative, 2])
     is_fan = bool({*map(tuple, collars[positive].tolist())} & {*map(tuple, collars[negative].tolist())})
     if abs(positive_higher) > _OTHER_LEVEL + np.ptp(collars[negative if positive_higher > 0 else positive, 2]):
-        positive_down, reason = positive_higher > 0, "the holes with the highest collars point down"
+        positive_down, reason = bool(positive_higher > 0), "the holes with the highest collars point down"
     elif is_fan:
         positive_down, reason = False, "that is the usual sign underground"
     else:

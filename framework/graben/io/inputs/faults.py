@@ -135,8 +135,8 @@ def _unnamed_partner(lines: list[FaultLine], wall: str | None, given_names: set[
 def _kinds(table: InputTable) -> NDArray[Any]:
     """Per row the name of a fault type, or ""."""
     others = [name for name in table.job.registry.names(FaultType.kind) if name not in SENSES]
-    *first, last = [*SENSES, *others]
-    choices = f"{', '.join(first)} or {last}"
+    names: list[str] = [*SENSES, *others]
+    choices = f"{', '.join(names[:-1])} or {names[-1]}"
     return _meanings(table, KIND, lambda text: plugin_named(text, others) or kind_of(text), choices)
 
 

@@ -88,10 +88,9 @@ def find_bounds(
         rows.append((xyz, bed.floor, 1, hole, bed.roof is None) if unit_above else (xyz, bed.roof, -1, hole, False))
     rows = [row for row in rows if row[1] is not None and column.boundaries[row[1]].level is None]
     xyz = np.array([row[0] for row in rows]).reshape(-1, 3)
-    surface, side, hole, mirrored = np.array([row[1:] for row in rows], np.int64).reshape(-1, 4).T
-    bounds = Bounds(
-        Contacts.of(xyz, surface, BOUND, hole, 0).placed(faults), side, mirrored.astype(bool), np.zeros(len(xyz), bool)
-    )
+    surfaces, sides, holes, mirrored = np.array([row[1:] for row in rows], np.int64).reshape(-1, 4).T
+    points = Contacts.of(xyz, surfaces, BOUND, holes, 0).placed(faults)
+    bounds = Bounds(points, sides, mirrored.astype(bool), at_once=np.zeros(len(xyz), bool))
     return bounds[~bounds.points.near_fault & ~_beside_contact(bounds.points, contacts, _CONTACT_BERTH * cell)]
 
 

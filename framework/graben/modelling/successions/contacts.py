@@ -47,8 +47,11 @@ class Contacts:
 
     @classmethod
     def of(cls, xyz: Floats, surface: Ints | int, origin: Ints | int, hole: Ints | int, row: Ints | int) -> Contacts:
-        columns = (np.broadcast_to(values, len(xyz)).astype(np.int64) for values in (surface, origin, hole, row))
-        return cls(xyz, *columns, Sites.plain(xyz[:, :2]), np.zeros(len(xyz), bool))  # type: ignore[call-arg]
+        def column(values: Ints | int) -> Ints:
+            return np.broadcast_to(values, len(xyz)).astype(np.int64)
+
+        clear = np.zeros(len(xyz), bool)
+        return cls(xyz, column(surface), column(origin), column(hole), column(row), Sites.plain(xyz[:, :2]), clear)
 
     @classmethod
     def join(cls, parts: Sequence[Contacts]) -> Contacts:
@@ -59,7 +62,7 @@ class Contacts:
     def __len__(self) -> int:
         return len(self.xyz)
 
-    def __getitem__(self, rows: Bools | Ints) -> Contacts:
+    def __getitem__(self, rows: Bools | Ints | slice) -> Contacts:
         return Contacts(*(getattr(self, field.name)[rows] for field in fields(self)))
 
     @property
@@ -103,15 +106,15 @@ def _logged(column: Column, logs: Logs) -> Contacts:
             note(hole, intercept, end, surface_at(column, intercept, end))
         # Where units between two that touch are missing, all their surfaces pass through that contact.
         for first, second in pairwise(log):
-            ends = surface_at(column, first, 1), surface_at(column, second, 0)
-            if touches(first, second) and first.exit_seen and second.entry_seen and None not in ends:
-                for surface in range(min(ends) + 1, max(ends)):  # type: ignore[type-var, operator, arg-type]
+            ends = [s for s in (surface_at(column, first, 1), surface_at(column, second, 0)) if s is not None]
+            if touches(first, second) and first.exit_seen and second.entry_seen and len(ends) == 2:
+                for surface in range(min(ends) + 1, max(ends)):
                     note(hole, first, 1, surface)
     unseen = _unseen_surfaces(column, {surface for surface, _, _ in found})
     for hole, log in enumerate(logs.passes):
         for intercept, end in ((one, end) for one in log for end in (0, 1)):
-            if (surface := surface_at(column, intercept, end)) in unseen:
-                note(hole, intercept, end, surface)
+            if (side := surface_at(column, intercept, end)) is not None and side in unseen:
+                note(hole, intercept, end, side)
     for surface in _unseen_surfaces(column, {surface for surface, _, _ in found}):
         raise InputError(
             f"{logs.boreholes.source}: no hole shows the {column.boundaries[surface].name}. Add a hole that passes "

@@ -38,15 +38,13 @@ def network_on(model: StructuralModel, surface: int, sheets: Sheets | None) -> W
 def _paired(fault: PlacedFault, hanging: Floats, foot: Floats, spacing: float) -> tuple[Floats, Floats]:
     """The two lines at the same stations along strike."""
     along = [fault.surface.along(line[:, :2]) for line in (hanging, foot)]
-    if fault.outline is None:
-        limits = [limit if end.kind == "tip" else np.inf * (2 * limit - 1) for limit, end in enumerate(fault.ends)]
-        spans = [np.clip([shares[0], shares[-1]], *limits) for shares in along]
-    else:
-        spans = [np.array([shares[0], shares[-1]]) for shares in along]
+    start_is_tip, end_is_tip = (end.kind == "tip" for end in fault.ends)
+    low, high = 0.0 if start_is_tip else -np.inf, 1.0 if end_is_tip else np.inf
+    spans = [shares[[0, -1]].clip(low, high) for shares in along]
     length = max(np.ptp(span) for span in spans) * polylines.length(fault.surface.trace)
     count = int(np.clip(np.ceil(length / spacing) + 1, 3, _MOST_ROWS)) if length > spacing / 100 else 0
     lines = [
-        np.column_stack([np.interp(np.linspace(*span, count), shares, column) for column in line.T])
+        np.column_stack([np.interp(np.linspace(span[0], span[1], count), shares, column) for column in line.T])
         for line, shares, span in zip((hanging, foot), along, spans, strict=True)
     ]
     return lines[0], lines[1]

@@ -17,6 +17,7 @@ from graben.modelling.successions.cutoffs import network_on
 from graben.modelling.successions.levels import Level
 from graben.modelling.successions.logs import Logs
 from graben.modelling.successions.meshing import Group, Meshes
+from graben.modelling.successions.seam_columns import net_prisms
 from graben.modelling.successions.structural import StructuralModel
 from graben.modelling.successions.support import supported
 from graben.modelling.successions.thrust_sheets import BASE
@@ -39,7 +40,9 @@ def meshed_unit(model: StructuralModel, name: str, meshes: Meshes, group: Group)
     floor, solid = model.column.bed[_leaves(model, name)[-1]].floor, meshes.solids[name]
     walls = network_on(model, floor, meshes.sheets.get(floor))
     faces, whole = _faces(meshes.sheets.get(floor), walls), np.zeros(len(solid.prisms.triangles), bool)
-    return Unit(name, solid.mesh, solid.prisms, faces, walls.network, group.fingerprint, across_faults=whole)
+    splits = [meshes.solids[leaf].prisms for leaf in _leaves(model, name) if leaf != name]
+    net = net_prisms(solid.prisms, splits) if splits else None
+    return Unit(name, solid.mesh, solid.prisms, faces, walls.network, group.fingerprint, across_faults=whole, net=net)
 
 
 def finish_unit(model: StructuralModel, name: str, shape: Unit) -> Unit:
@@ -146,7 +149,8 @@ def _warn_of_kinds(model: StructuralModel, walls: Walls, monitor: Monitor) -> No
         if stated and {stated.kind, fault.kind} == {"normal", "reverse"} and (rise := abs(np.mean(fault.offset))) > 1:
             monitor.warn(
                 f"fault {fault.name}: it is given as {stated.kind}, but the picks put its hanging wall {rise:,.0f} m "
-                f"{'above' if fault.kind == 'reverse' else 'below'} its footwall, and the model follows them. Check its kind."
+                f"{'above' if fault.kind == 'reverse' else 'below'} its footwall. The model follows them. "
+                "Check its kind."
             )
 
 

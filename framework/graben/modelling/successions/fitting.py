@@ -190,7 +190,7 @@ class PackageFit:
         contacts = self._of(*self.package.surfaces)
         if not len(contacts):
             contacts = self.evidence.contacts[np.isin(self.evidence.contacts.surface, list(self.usual))]
-        best = np.bincount(contacts.surface).argmax()
+        best = int(np.bincount(contacts.surface).argmax())
         picks = contacts[contacts.surface == best]
         rise = self.usual[self.package.anchor].at(picks.sites) - self.usual[best].at(picks.sites)
         return Samples(picks.sites, picks.z + rise)
@@ -207,7 +207,7 @@ class PackageFit:
         barren = barren[~np.isin(barren.hole, picks.hole[picks.origin != BOUND])]
         holes = hole_names(Contacts.join([picks, barren]), column, self.evidence.logs)
         if len(crossing := np.flatnonzero((values < -0.01) & (picks.origin != BOUND))):
-            places = listed([label_of(picks, row, column, self.evidence.logs) for row in crossing], 5)
+            places = listed([label_of(picks, row, column, self.evidence.logs) for row in crossing.tolist()], 5)
             monitor.warn(
                 f"{boundary.title}: at {places} it would cross {parent.name}, and stops there instead. "
                 "Check these, and the faults near them."

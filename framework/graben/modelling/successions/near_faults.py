@@ -90,7 +90,7 @@ def _cut_short(
     throws = np.abs(_throws(surfaces, [one for one in passes for _ in (0, 1)], ends))
     possible = (cosines > 0) & (loss[row] > 2 * scatter[row]) & (throws > loss[row]) & ends.within(NEAR_FAULT)
     possible &= ~opposed(sites[::2], sites[1::2])[row] & _nearest_on_its_wall(ends, holes[row])
-    found, taken = [], set()
+    found, taken = [], set[tuple[object, object]]()
     for pair in sorted(np.flatnonzero(possible & (odds > 0)), key=lambda pair: -odds[pair]):
         # A pass is cut once, and a fault crosses a hole once.
         claims = {("pass", row[pair]), (ends.fault[pair], holes[row[pair]])}

@@ -65,9 +65,8 @@ def _merits(column: Column, succession: Succession, contacts: Contacts) -> dict[
     counts = np.bincount(sound.surface, minlength=len(column.boundaries))
     most = counts[list(succession.surfaces)].max()
     level = {s: float(np.median(sound.z[sound.surface == s])) for s in succession.surfaces if counts[s]}
-    thickness = {
-        bed.floor: level[bed.roof] - level[bed.floor] for bed in column.beds if {bed.roof, bed.floor} <= set(level)
-    }  # type: ignore[index]
+    bounded = [(bed.roof, bed.floor) for bed in column.beds if bed.roof is not None]
+    thickness = {floor: level[roof] - level[floor] for roof, floor in bounded if roof in level and floor in level}
     floors = {bed.floor for bed in column.beds if bed.logged and not column.boundaries[bed.floor].within_seam}
     return {
         s: (

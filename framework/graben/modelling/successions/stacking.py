@@ -111,7 +111,7 @@ class _Stacker:
 
     def _horizon_named_as_reference(self, names: Sequence[str], zones: Sequence[Zone]) -> int | None:
         wanted = next((zone.base for zone in zones if zone.name == self.rules.reference), self.rules.reference)
-        return self.index[wanted] if wanted in names else None
+        return self.index[wanted] if wanted and wanted in names else None
 
     def _cover(self, xyz: Floats, but: str = "") -> tuple[int, ...]:
         """The ground, and the horizons that are unconformities and lie above most of the points."""
@@ -158,7 +158,7 @@ class _Stacker:
         return logs.replacing(changes)
 
     def _add_succession(self, logs: Logs, names: Sequence[str], ceilings: tuple[int, ...], follows: bool) -> None:
-        column, surfaces, reference = self.column, [], None
+        column, surfaces, reference = self.column, list[int](), None
         for above, name in zip([None, *names], names, strict=False):
             lineage = logs.lineage(name)
             ending = [unit for unit in lineage if unit.leaves[-1] == name]
@@ -182,7 +182,7 @@ class _Stacker:
                 floor = Boundary(floor.name, level=self.rules.bottom)
             surfaces.append(column.add(floor))
             column.beds.append(Bed(name, roof, surfaces[-1], len(column.successions), logged=True))
-            if self.rules.reference in (unit.name for unit in ending):
+            if any(unit.name == self.rules.reference for unit in ending):
                 reference = surfaces[-1]
         column.successions.append(Succession(tuple(surfaces), ceilings, column.ground if follows else None, reference))
 

@@ -21,7 +21,8 @@ _APART = 0.2  # of a fault's length, between the pairs that are fitted
 def surplus_pairs(samples: Samples, network: FaultNetwork, picks: int) -> Bools:
     """True for the later sample of each pair that is not to be fitted. The first `picks` samples are preferred."""
     surplus, sites = np.zeros(len(samples), bool), samples.sites
-    rows = np.flatnonzero((sites.faults[:, 0] >= 0) & ~np.broadcast_to(samples.on_cutoff, len(samples)))
+    assert samples.on_cutoff is not None
+    rows = np.flatnonzero((sites.faults[:, 0] >= 0) & ~samples.on_cutoff)
     if len(rows) < 2:
         return surplus
     reach = _PAIRED * np.median(spacing(sites.xy[rows]))
@@ -33,7 +34,7 @@ def surplus_pairs(samples: Samples, network: FaultNetwork, picks: int) -> Bools:
         if surplus[first[pair]] or surplus[second[pair]]:
             continue
         free = []
-        for index in np.flatnonzero(parted[:, pair]):
+        for index in np.flatnonzero(parted[:, pair]).tolist():
             fault = network[index]
             along = polylines.project(fault.trace, sites.xy[[first[pair]]])[0] / polylines.length(fault.trace)
             low, high = (NEAR_TIP * (end.kind == "tip") for end in fault.ends)

@@ -53,7 +53,8 @@ def find_thrust_sheets(surfaces: Mapping[int, PointSurface], contacts: Contacts)
         if surface.run > _STEEPEST_RUN:
             inside, over = shapely.intersects_xy(surface.outline, *xyz[:, :2].T), xyz[:, 2] > surface.height(xyz[:, :2])
             if _repeats(xyz[inside & over, :2], xyz[inside & ~over, :2]) >= _FEWEST_POSITIONS:
-                covers[index], above[index] = inside, over
+                surface.root(xyz, float(np.hypot(*np.ptp(xyz[:, :2], axis=0))))
+                covers[index], above[index] = shapely.intersects_xy(surface.outline, *xyz[:, :2].T), over
     while order := _lowest_first({index: surfaces[index] for index in covers}):
         carrier = np.zeros(len(xyz), np.int64)
         for place, thrust in enumerate(order, 1):

@@ -58,6 +58,8 @@ class Unit:
         What the interpolators chose.
     parent : str or None
         The seam that it is a split of, whose solid and volume include its own.
+    net : Prisms or None
+        For a seam with splits, one prism per pass through it, as thick as the splits together.
     """
 
     name: str
@@ -75,6 +77,7 @@ class Unit:
     reserves: tuple[Reserve, ...] = ()
     found: Mapping[str, Any] = field(default_factory=dict)
     parent: str | None = None
+    net: Prisms | None = None
 
     @property
     def volume(self) -> float:
@@ -83,6 +86,8 @@ class Unit:
     @property
     def floor(self) -> Mesh:
         """Where the unit is present, facing up."""
+        if self.net:
+            return replace(self.net, roof_on_fault=np.zeros_like(self.net.roof_on_fault)).isopach[0]
         part = self._part("floor")
         return Mesh(part.vertices, part.triangles[:, ::-1])
 
@@ -96,7 +101,7 @@ class Unit:
 
     def isopach(self) -> tuple[Mesh, Floats]:
         """The floor where its own roof lies over it, and the vertical thickness at each of its vertices."""
-        prisms = self.prisms
+        prisms = self.net or self.prisms
         if self.across_faults.any():
             prisms = replace(prisms, floor_on_fault=prisms.floor_on_fault | self.across_faults)
         return prisms.isopach
@@ -105,4 +110,4 @@ class Unit:
         self, polygons: Mapping[str, shapely.Geometry] | None = None, min_thickness: float = 0.0
     ) -> list[Reserve]:
         """The volume table for other polygons, or another cut-off."""
-        return reserves(self.prisms, polygons or {}, min_thickness)
+        return reserves(self.net or self.prisms, polygons or {}, min_thickness)

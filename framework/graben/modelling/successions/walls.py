@@ -8,7 +8,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from graben.core.geometry import polylines
-from graben_interfaces import Bools, Fault, FaultEnd, FaultNetwork, Floats, Samples, Sites
+from graben_interfaces import Bools, Fault, FaultEnd, FaultNetwork, Floats, Ints, Samples, Sites
 
 NEAR_TIP = 0.1  # of a fault's length; nearer, an error in thickness would pass for a huge throw
 _CLEAR = 0.5  # metres beyond a fault's polygon, from where the position alone tells the wall
@@ -36,7 +36,7 @@ class Walls:
         Walls that the position tells are left out, so that equal sites look equal. Samples keep `all_walls`, since
         those tell two sheets at one position apart.
         """
-        labels = [(np.empty(0, np.int64),) * 3]
+        labels: list[tuple[Ints, Ints, Ints]] = [(np.empty(0, np.int64),) * 3]
         site, slot = np.nonzero(sites.faults >= 0)
         named, stated = sites.faults[site, slot], sites.walls[site, slot].astype(np.int64)
         for own, index in enumerate(self.faults):
@@ -48,7 +48,7 @@ class Walls:
 
     def where_thrown(self, sites: Sites) -> Sites:
         """The sites with the walls of only those faults that have a throw worth measuring there."""
-        labels = [(np.empty(0, np.int64),) * 3]
+        labels: list[tuple[Ints, Ints, Ints]] = [(np.empty(0, np.int64),) * 3]
         for index, fault in zip(self.faults, self.network, strict=True):
             wall = sites.wall_of(index)
             rows = np.flatnonzero(wall)

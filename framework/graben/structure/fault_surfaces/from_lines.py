@@ -101,10 +101,7 @@ def share_along(trace: Floats, xy: Floats) -> Floats:
 
 def _strike_lines(fault: Fault, xy: Floats, upper_wall: int) -> Floats:
     """Offsets down the dip and heights, (2, 2, n), of the up-dip and the down-dip cut-off line from each position."""
-    if fault.kind == "vertical":
-        foot_is_up_dip = bool(np.sum(fault.offset) < 0)
-    else:
-        foot_is_up_dip = fault.kind == "normal"
+    foot_is_up_dip = np.sum(fault.offset) < 0 if fault.kind == "vertical" else fault.kind == "normal"
     found = []
     for line in (fault.foot, fault.hanging)[:: 1 if foot_is_up_dip else -1]:
         length = polylines.length(line)

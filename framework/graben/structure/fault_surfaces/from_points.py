@@ -7,6 +7,7 @@ from functools import cached_property
 
 import numpy as np
 import shapely
+from shapely import affinity
 
 from graben.core.observations import FaultPoints
 from graben.structure.fault_surfaces.spline import PointSpline
@@ -21,6 +22,7 @@ _OVERSHOOT = 0.2  # of the fault's size: how far beyond its points its curvature
 _LEAST_RUN = 0.2  # of the usual run, where the points would have the fault overhang
 _DOUBT_PER_LENGTH = 0.003  # sticks and horizons are picked apart, and disagree by about this much
 _TRACE_STATIONS = 101
+_ROOT_STEPS = 6  # per width of the fault
 _REACH_BELOW = 0.5  # of the fault's height: sticks are seldom picked as deep as the fault goes
 
 
@@ -81,6 +83,19 @@ class PointSurface(FaultSurface):
         outline = widened.buffer(-reach / 2, quad_segs=2).simplify(reach / 20)
         shapely.prepare(outline)
         return outline
+
+    def root(self, xyz: Floats, distance: float) -> None:
+        """Carry the outline on down the dip, up to a distance, for as long as no pick lies under the fault there."""
+        step = -self.spline.axes[1, :2] / np.hypot(*self.spline.axes[1, :2]) * self.width / _ROOT_STEPS
+        under = xyz[xyz[:, 2] < self.height(xyz[:, :2]), :2]
+        under, start, parts = under[~shapely.intersects_xy(self.outline, *under.T)], self.outline, [self.outline]
+        for count in range(1, int(distance / np.hypot(*step)) + 2):
+            moved = affinity.translate(start, *(count * step))
+            if shapely.intersects_xy(moved, *under.T).any():
+                break
+            parts.append(moved)
+        self.outline = shapely.union_all(parts).simplify(self.width / 100) if len(parts) > 1 else start
+        shapely.prepare(self.outline)
 
     def trace_on(self, horizon: Callable[[Floats], Floats]) -> Floats | None:
         """Where the part of the fault that its points cover meets a horizon, (n, 3); None if it does not.
