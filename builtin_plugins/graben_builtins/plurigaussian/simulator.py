@@ -14,7 +14,7 @@ from graben_builtins.plurigaussian.options import PlurigaussianOptions
 from graben_builtins.plurigaussian.rules import Rule, learn_rules
 from graben_builtins.plurigaussian.splits import make_splits
 from graben_builtins.threads import serial_blas
-from graben_builtins.voxels.cells import batches, count_values
+from graben_builtins.voxels.cells import batches
 from graben_builtins.voxels.hierarchy import check_class_count, hierarchy, warn_of_missed_proportions
 from graben_builtins.voxels.layering import order_realization
 from graben_interfaces import (
@@ -98,7 +98,7 @@ def _learn(task: SimulationTask, options: PlurigaussianOptions, rng: np.random.G
     blind = replace(logs, codes=shifted(logs.codes, datum.blind_lifts, levels))
     logs = replace(logs, codes=shifted(logs.codes, lifts, levels))
     logged = hierarchy(replace(task, sections=(), training_images=()))
-    splits = make_splits(logged, count_values(logs.codes))
+    splits = make_splits(logged, logs.codes)
     return _Learnt(logs, blind, datum.lifts, learn_rules(logs, splits, options) if splits else [])
 
 

@@ -5,9 +5,14 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.sparse.csgraph import connected_components
 
+from graben_builtins.voxels.cells import count_values
 from graben_builtins.voxels.hierarchy import classes_of
-from graben_interfaces import ClassGroup, Codes, Ints
+from graben_interfaces import ClassGroup, Codes
+
+_MAJOR_SHARE = 0.1
+"""Of a body. The logs hold too little of a rarer class to show which others it never touches."""
 
 
 @dataclass(frozen=True)
@@ -26,12 +31,32 @@ class Split:
         return self.taken[0]
 
 
-def make_splits(whole: ClassGroup, cells: Ints) -> list[Split]:
-    """Takes one member after another out of each group, those with the most logged `cells` first."""
+def make_splits(whole: ClassGroup, logs: Codes) -> list[Split]:
+    """Takes one member after another out of each group: the commonest that does not keep two others apart.
+
+    Those two would meet wherever the member thins out, which the `logs` never show.
+    """
+    cells = count_values(logs)
+    touching = np.zeros((256, 256), bool)
+    touching[logs[:, 1:], logs[:, :-1]] = touching[logs[:, :-1], logs[:, 1:]] = True
+
+    def logged(member: int | ClassGroup) -> int:
+        return int(cells[list(classes_of(member))].sum())
+
+    def separates(member: int | ClassGroup, members: list[int | ClassGroup]) -> bool:
+        least = _MAJOR_SHARE * sum(map(logged, members))
+        others = [classes_of(other) for other in members if other != member and logged(other) >= least]
+        links = [[touching[np.ix_(one, other)].any() for one in others] for other in others]
+        return len(others) > 1 and connected_components(np.array(links))[0] > 1
 
     def ordered(group: ClassGroup) -> ClassGroup:
-        members = [ordered(member) if isinstance(member, ClassGroup) else member for member in group.members]
-        return ClassGroup(group.name, tuple(sorted(members, key=lambda m: -cells[list(classes_of(m))].sum())))
+        waiting = [ordered(member) if isinstance(member, ClassGroup) else member for member in group.members]
+        waiting.sort(key=lambda member: -logged(member))
+        members = []
+        while waiting:
+            members.append(next((member for member in waiting if not separates(member, waiting)), waiting[0]))
+            waiting.remove(members[-1])
+        return ClassGroup(group.name, tuple(members))
 
     def divided(group: ClassGroup) -> list[Split]:
         splits = [
