@@ -134,8 +134,8 @@ def _from_lines(name: str, drawn: DrawnFaults, index: int, span: float, fitter: 
     given, filled = list(drawn.given[index].values()), list(drawn.filled[index].values())
     surface = LineSurface(given, filled, upright=fitter.rules.upright_faults)
     longest = max(filled, key=lambda fault: polylines.length(fault.trace))
-    throw, heave = (max(np.abs(getattr(fault, size)).max() for fault in filled) for size in ("offset", "heave"))
-    reach = _SAFETY * (surface.run or 1) * (span + throw) + heave + _MARGIN * fitter.area.cell
+    heave = max(fault.heave.max() for fault in filled)
+    reach = _SAFETY * ((surface.run or 1) * span + heave / 2) + _MARGIN * fitter.area.cell
     return PlacedFault(name, surface, reach, longest.ends)
 
 
