@@ -77,6 +77,7 @@ nav:
       - resources.md
       - voxels.md
       - validation.md
+      - rebuilding.md
       - python.md
       - cluster.md
       - plugins.md
@@ -90,6 +91,7 @@ nav:
           - methods/rbf.md
           - methods/kriging.md
           - methods/gosim.md
+          - methods/plurigaussian.md
       - performance.md
       - limits.md
       - architecture.md
