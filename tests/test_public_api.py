@@ -24,6 +24,7 @@ from graben.io.project.schema import Project
 from support.results import PROMISED
 
 PINNED = Path(__file__).with_name("public_api.txt")
+SOURCES_LISTED = ("project.grid.boundary", "project.horizons.points")
 
 
 def signature(function):
@@ -82,7 +83,7 @@ def keys(name, annotation):
                 yield from keys(f"{name}.{key}", field.annotation)
     for argument in typing.get_args(annotation):
         # The keys beside a file's name are the same everywhere, so they are listed once.
-        if getattr(argument, "__name__", "") != "Source" or name == "project.grid.boundary":
+        if getattr(argument, "__name__", "") != "Source" or name in SOURCES_LISTED:
             yield from keys(name, argument)
 
 
