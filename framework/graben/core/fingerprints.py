@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import dataclasses
 from collections.abc import Mapping
-from pathlib import Path
+from datetime import date, time
+from pathlib import Path, PurePath
 from typing import Any
 
 import numpy as np
@@ -60,7 +61,9 @@ def _feed(digest: xxh3_128, value: Any) -> None:
             _feed(digest, member)
     elif dataclasses.is_dataclass(value) and not isinstance(value, type):
         digest.update(type(value).__qualname__.encode())
-        _feed(digest, [getattr(value, field.name) for field in dataclasses.fields(value) if field.init])
+        for field in dataclasses.fields(value):
+            if field.init:
+                _feed(digest, getattr(value, field.name))
     elif isinstance(value, Mapping):
         digest.update(b"{")
         _feed(digest, list(value.items()))
@@ -68,6 +71,8 @@ def _feed(digest: xxh3_128, value: Any) -> None:
         _feed(digest, sorted(map(fingerprint, value)))
     elif isinstance(value, np.generic):
         _feed(digest, value.item())
+    elif isinstance(value, (*_PLAIN, date, time, PurePath)):
+        _feed(digest, [type(value).__qualname__, repr(value)])
     elif isinstance(value, shapely.Geometry):
         digest.update(value.wkb)
     elif isinstance(value, pydantic.BaseModel):

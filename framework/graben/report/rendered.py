@@ -7,7 +7,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
+from graben.analysis.audit.result import Audit
 from graben.analysis.model import ModelParts
+from graben.report.layers import Layer
 from graben.report.page import Block
 
 
@@ -42,3 +44,16 @@ def geometry_of(model: ModelParts) -> ModelParts:
         warnings=(),
         counts={},
     )
+
+
+def with_own_audit(layer: Layer) -> Layer:
+    """Return the layer with only what the audit marks on its maps, so that an edit elsewhere leaves it the same."""
+    if layer.audit is None:
+        return layer
+    findings = tuple(
+        replace(finding, message="", spots=spots)
+        for finding in layer.audit.findings
+        if (spots := tuple(spot for spot in finding.spots if spot.name == layer.name))
+    )
+    support = {name: one for name, one in layer.audit.support.items() if name == layer.name}
+    return replace(layer, audit=Audit(findings, support=support))

@@ -55,7 +55,7 @@ class Shaping:
     Attributes
     ----------
     inputs
-        All that the shapes depend on.
+        A fingerprint of all that the shapes depend on.
     """
 
     def __init__(self, job: Job, geology: Geology) -> None:
@@ -63,7 +63,7 @@ class Shaping:
         boundary = job.project.grid.boundary
         outline = inputs.read_polygons(self._job, boundary) if boundary else None
         self._settings = fingerprint([job.project.model_dump(mode="json", exclude=_AFTER_SHAPING), outline])
-        self.inputs = [self._settings, geology]
+        self.inputs = fingerprint([self._settings, geology])
         self._joint: dict[str, Horizon] = {}
 
     def shapes(self, monitor: Monitor) -> Shapes:
