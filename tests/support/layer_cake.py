@@ -69,7 +69,12 @@ def in_blocks(levels, blocks):
             for rise, top, bottom in blocks(x, y)
             for name, roof, floor in levels
         ]
-        return [(name, round(roof, 2), round(floor, 2)) for name, roof, floor in parts if roof > floor + 0.02]
+        found = []
+        for name, roof, floor in (part for part in parts if part[1] > part[2] + 0.02):
+            if found and found[-1][::2] == (name, round(roof, 2)):  # a log shows no fault within one unit
+                roof = found.pop()[1]
+            found.append((name, round(roof, 2), round(floor, 2)))
+        return found
 
     return beds
 

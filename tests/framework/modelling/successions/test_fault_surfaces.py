@@ -46,8 +46,8 @@ def assert_true_to(model, beds, share=0.97, volume=0.01):
     assert all(open_edges(unit.solid) == 0 for unit in model.seams.units.values())
 
 
-def one_fault(height, rise):
-    return in_blocks(SEAMS, lambda x, y: [(rise, inf, height(x, y)), (0, height(x, y), -inf)])
+def one_fault(height, rise, levels=SEAMS):
+    return in_blocks(levels, lambda x, y: [(rise, inf, height(x, y)), (0, height(x, y), -inf)])
 
 
 @pytest.mark.parametrize("interpolator", ["rbf", "kriging"])
@@ -63,6 +63,33 @@ def test_the_cutoffs_of_every_unit_come_from_the_sticks(tmp_path, run, rise, int
         assert fault.kind == ("normal" if rise < 0 else "reverse")
         assert np.median(fault.foot[:, 0]) == pytest.approx(500 - run * floor, abs=1)
         assert np.median(fault.hanging[:, 0]) == pytest.approx(500 - run * (floor + rise), abs=1)
+
+
+def test_the_sticks_may_be_named_in_a_unit(tmp_path):
+    beds = one_fault(lambda x, y: 500 - x, -20)
+    write_sticks(tmp_path / "sticks.csv", F=sticks(lambda y, z: 500 - z))
+    project = write(tmp_path, beds, units("A", "B", B='fault_surfaces = "sticks.csv"'), HOLES)
+    assert_true_to(graben.build(project), beds)
+
+
+@pytest.mark.parametrize(("run", "rise"), [(0.6, -45), (2.0, 20), (1e-4, -20)], ids=["normal", "thrust", "upright"])
+def test_thick_units_may_meet_each_other_across_a_fault(tmp_path, run, rise):
+    beds = one_fault(lambda x, y: (500 - x) / run, rise, [("A", 60, 30), ("B", 30, 0)])
+    assert_true_to(build(tmp_path, beds, {"F": sticks(lambda y, z: 500 - run * z, -120, 170)}), beds)
+
+
+def test_a_fault_ends_at_the_unconformity_above_it(tmp_path):
+    below = one_fault(lambda x, y: (500 - x) / 0.6, -20, [("A", 70, 30), ("B", 3, 0)])
+
+    def beds(x, y):
+        return [("Q", 100, 55), *((name, min(roof, 55), floor) for name, roof, floor in below(x, y) if floor < 55)]
+
+    write_sticks(tmp_path / "sticks.csv", F=sticks(lambda y, z: 500 - 0.6 * z, high=55))
+    text = STICKS + 'topography = "collars"\n' + units(*"QAB", Q="unconformity = true")
+    model = graben.build(write(tmp_path, beds, text, HOLES))
+
+    assert_true_to(model, beds)
+    assert model.seams.units["Q"].floor.vertices[:, 2] == pytest.approx(55, abs=0.01)
 
 
 def test_a_fault_may_curve_along_strike_and_flatten_with_depth(tmp_path):

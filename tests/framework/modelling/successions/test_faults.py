@@ -156,10 +156,12 @@ def test_a_fault_still_stops_on_its_host_after_carrying(tmp_path):
 
 @settings(max_examples=8)
 @given(st.integers(0, 10**6), st.integers(1, 6), st.integers(0, 1))
-def test_random_networks_give_closed_solids_of_no_negative_thickness(tmp_path_factory, seed, faults, given_on):
+def test_random_networks_give_closed_solids_that_meet_the_logs_and_do_not_overlap(tmp_path_factory, seed, faults, given_on):
     field = coalfields.random_field(seed, faults)
     project = coalfields.write_project(tmp_path_factory.mktemp("field"), field, 70, seed, 80, given_on, deviated=0.2)
     model = graben.build(project)
+    upper, lower = (coalfields.as_manifold(unit.solid, ORIGIN) for unit in model.seams.units.values())
+    assert (upper ^ lower).volume() < 1
     for index, (name, unit) in enumerate(model.seams.units.items()):
         shell = trimesh.Trimesh(unit.solid.vertices - ORIGIN, unit.solid.triangles, process=False)
         assert shell.is_watertight and shell.is_winding_consistent

@@ -73,6 +73,11 @@ def test_a_fault_cuts_all_the_splits(tmp_path):
     assert all(len(unit.network) == 1 and open_edges(unit.solid) == 0 for unit in model.seams.units.values())
 
 
+def test_splits_that_are_listed_as_plain_units_are_noticed(tmp_path):
+    model = graben.build(write(tmp_path, splitting, units("B1", "B2", "B")))
+    assert any(f"write {SPLITS}" in warning for warning in model.warnings)
+
+
 def renamed(x, y):
     """Two seams. One hole has a typing error, one says just coal, and one has the two merged."""
     names = {(300, 300): ("7.1煤", "7-2煤"), (500, 500): ("煤", "7-2煤")}.get((x, y), ("7-1煤", "7-2煤"))
