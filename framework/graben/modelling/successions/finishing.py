@@ -23,6 +23,7 @@ from graben.modelling.successions.support import supported
 from graben.modelling.successions.thrust_sheets import BASE
 from graben.modelling.successions.unit import HoleRecord, Unit
 from graben.modelling.successions.walls import Walls
+from graben.structure.fault_surfaces.labels import WallLabels
 from graben.structure.solids.sheets import Sheets
 from graben_interfaces import FOOT, HANGING, Floats, Mesh, Monitor, Samples, Sites, Surface
 
@@ -179,14 +180,14 @@ class _SurfaceOfModel(Surface):
     def predict(self, sites: Sites) -> Floats:
         named = self.walls.for_model(sites)
         site, slot = np.nonzero(named.faults >= 0)
-        labels = [(site, named.faults[site, slot], named.walls[site, slot])]
+        labels = WallLabels(sites.xy)
+        labels.add(site, fault=named.faults[site, slot], wall=named.walls[site, slot])
         for index, fault in zip(self.walls.faults, self.walls.network, strict=True):
             rows = self.model.faults.placed[index].in_zone(sites.xy)
             rows = rows[named[rows].wall_of(index) == 0]
             wall = np.where(polylines.signed_distance(fault.trace, sites.xy[rows]) > 0, HANGING, FOOT)
-            labels.append((rows, np.full(len(rows), index), wall))
-        placed = Sites.labelled(sites.xy, *(np.concatenate(column) for column in zip(*labels, strict=True)))
-        return self.model.surfaces.elevations([self.surface], placed)[self.surface]
+            labels.add(rows, fault=index, wall=wall)
+        return self.model.surfaces.elevations([self.surface], labels.sites())[self.surface]
 
     def describe(self) -> Mapping[str, Any]:
         structure = self.model.surfaces.levels[BASE][self.surface].root.structure

@@ -4,64 +4,81 @@ from __future__ import annotations
 
 import re
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from difflib import SequenceMatcher
 
 import numpy as np
 
-from graben.core.boreholes.holes import DEPTH_TOLERANCE, Hole, listed, plain_name
+from graben.core.boreholes.holes import DEPTH_TOLERANCE, listed, plain_name
 from graben.modelling.successions.column import Bed
-from graben.modelling.successions.contacts import NEAR_FAULT
 from graben.modelling.successions.logs import Logs
 from graben.modelling.successions.rules import Status
+from graben.modelling.successions.stretches import Stretch, find_stretches
 from graben.modelling.successions.surfaces import Surfaces
 from graben.structure.fault_surfaces.placed import PlacedFault
-from graben.structure.fault_surfaces.sides import find_sides, with_wall
-from graben_interfaces import FOOT, HANGING, Floats, Monitor
+from graben_interfaces import Floats, Monitor
 
-_STATIONS = 25  # along each hole
 _COAL = re.compile(r"(煤层?|coal|seam|lignite|carv[aã]o|carb[oó]n|kohle|charbon|уголь)[\d\W]*$")
 _ALIKE = 0.75  # the share of letters that a mistyped name has in common with the right one
+_THROW_THAT_HIDES = 0.25  # of a unit's thickness: a fault with less throw would leave most of the unit in the hole
+_FULLY_LOGGED = 0.97  # of the depths at a unit's level, which the log must describe to show that the unit is absent
+_PROBES = 100  # depths at which that share is measured
+
+
+@dataclass(frozen=True, eq=False)
+class BarrenPassage:
+    """The place where a hole passes through a unit's level without meeting the unit."""
+
+    hole: int
+    bed: Bed
+    xyz: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class NearestApproach:
+    """The point of a hole that is nearest to a unit whose level it never passes, and the side that the unit is on."""
+
+    hole: int
+    bed: Bed
+    xyz: Floats
+    unit_above: bool
 
 
 @dataclass(eq=False)
 class Missing:
-    """What the holes that lack a unit show.
-
-    Attributes
-    ----------
-    barren
-        The hole, the unit and the place of each passage through a unit's level without it.
-    beyond
-        The hole, the unit and a point of the hole, with True if the unit lies above that point and False if below.
-    """
+    """What the holes that lack a unit show. The statuses are by the names of the unit and the hole."""
 
     statuses: dict[tuple[str, str], Status] = field(default_factory=dict)
-    barren: list[tuple[int, Bed, Floats]] = field(default_factory=list)
-    beyond: list[tuple[int, Bed, Floats, bool]] = field(default_factory=list)
+    barren: list[BarrenPassage] = field(default_factory=list)
+    beyond: list[NearestApproach] = field(default_factory=list)
+
+
+@dataclass(frozen=True, eq=False)
+class _Finding:
+    """Why one hole lacks one unit, and where the unit must be if the hole does not pass its level."""
+
+    status: Status
+    approach: NearestApproach | None = None
 
 
 def find_missing(logs: Logs, surfaces: Surfaces, faults: Sequence[PlacedFault], monitor: Monitor) -> Missing:
-    """`surfaces` are fitted to the contacts alone, and so say where each unit would be."""
-    column, missing = surfaces.column, Missing(dict(logs.statuses))
+    """Why each hole lacks the units that it does. `surfaces` are fitted to the contacts alone."""
+    missing = Missing(dict(logs.statuses))
     lookalikes: defaultdict[str, list[str]] = defaultdict(list)
-    for place in dict.fromkeys(bed.succession for bed in column.beds if bed.logged):
-        beds = [bed for bed in column.beds if bed.succession == place]
-        lacking = [n for n, log in enumerate(logs.passes) if {bed.name for bed in beds} - {one.unit for one in log}]
-        for path in _paths(logs, lacking, beds, surfaces, faults):
-            hole = path.hole
-            for bed in (bed for bed in beds if not any(one.unit == bed.name for one in logs.passes[path.number])):
-                status = missing.statuses.get((bed.name, hole.name))
-                if status is None:
-                    status = path.status(bed, missing)
-                    if status == "absent" and (row := path.lookalike(bed)) is not None:
-                        status = "not logged"
-                        depth = (hole.tops[row] + hole.bases[row]) / 2
-                        lookalikes[bed.name].append(f'{hole.name} ("{hole.labels[row]}" at {depth:.2f} m)')
-                    missing.statuses[bed.name, hole.name] = status
-                if status == "absent":
-                    missing.barren.append((path.number, bed, hole.path.at([path.expected_depth(bed)])[0]))
+    for stretch, bed in _lacking(logs, surfaces, faults):
+        key = bed.name, stretch.hole.name
+        if key not in missing.statuses:
+            finding = _why_missing(stretch, bed)
+            missing.statuses[key] = finding.status
+            if finding.approach:
+                missing.beyond.append(finding.approach)
+            if finding.status == "absent" and (place := _lookalike(stretch, bed)):
+                missing.statuses[key] = "not logged"
+                lookalikes[bed.name].append(place)
+        if missing.statuses[key] == "absent":
+            xyz = stretch.hole.path.at([stretch.expected_depth(bed)])[0]
+            missing.barren.append(BarrenPassage(stretch.number, bed, xyz))
     for unit, places in lookalikes.items():
         monitor.warn(
             f"unit {unit} is not logged in {listed(places, 8)}, but what is logged at its level may be it, so the unit "
@@ -71,147 +88,93 @@ def find_missing(logs: Logs, surfaces: Surfaces, faults: Sequence[PlacedFault], 
     return missing
 
 
-@dataclass(frozen=True, eq=False)
-class _Path:
-    """The stretch of one hole that lies in a succession's rock, with the succession's surfaces beside it.
+def _lacking(logs: Logs, surfaces: Surfaces, faults: Sequence[PlacedFault]) -> Iterator[tuple[Stretch, Bed]]:
+    """Each unit that a hole lacks, with that hole's stretch in the unit's succession."""
+    all_beds = surfaces.column.beds
+    units_met = [{one.unit for one in log} for log in logs.passes]
+    for succession in dict.fromkeys(bed.succession for bed in all_beds if bed.logged):
+        beds = [bed for bed in all_beds if bed.succession == succession]
+        numbers = [number for number, met in enumerate(units_met) if any(bed.name not in met for bed in beds)]
+        for stretch in find_stretches(logs, numbers, beds, surfaces, faults):
+            for bed in beds:
+                if bed.name not in units_met[stretch.number]:
+                    yield stretch, bed
 
-    heights: by surface, its elevation at each station. throws: that of any fault which may pass through each.
-    """
 
-    logs: Logs
-    number: int
-    beds: dict[str, Bed]
-    depths: Floats
-    z: Floats
-    heights: dict[int, Floats]
-    ceiling: Floats
-    throws: Floats
+def _why_missing(stretch: Stretch, bed: Bed) -> _Finding:
+    """Whether the hole stays below the unit, stays above it, or passes its level, and what follows from that."""
+    if not any(stretch.hole.labels):
+        return _Finding("not logged")
+    rank, clearance = stretch.logs.rank, stretch.logs.rules.clearance
+    meets_younger = any(rank[one.unit] < rank[bed.name] for one in stretch.passes if one.unit in stretch.beds)
+    meets_older = any(rank[one.unit] > rank[bed.name] for one in stretch.passes)
+    if stretch.depths[-1] - stretch.depths[0] < DEPTH_TOLERANCE and not meets_older:
+        return _Finding("not reached")
 
-    @property
-    def hole(self) -> Hole:
-        return self.logs.boreholes.holes[self.number]
-
-    def _above(self, bed: Bed) -> tuple[Floats, Floats]:
-        """How far each station lies above the unit's roof, and above its floor."""
-        roof = self.ceiling if bed.roof is None else self.heights[bed.roof]
-        return self.z - roof, self.z - self.heights[bed.floor]
-
-    def expected_depth(self, bed: Bed) -> float:
+    over_roof = stretch.over_roof(bed)
+    highest = int(over_roof.argmax())
+    just_under_erosion = stretch.ceiling[highest] - clearance
+    starts_at_erosion = stretch.z[highest] > just_under_erosion
+    roof_is_eroded = starts_at_erosion and stretch.z[highest] - over_roof[highest] > just_under_erosion
+    if not meets_younger and (over_roof[highest] < clearance or roof_is_eroded):
+        approach = _approach(stretch, bed, highest, unit_above=True)
         if bed.roof is None:
-            return float(self.depths[self.z.argmax()])
-        over = np.mean(self._above(bed), axis=0)
-        if not len(crossing := np.flatnonzero(over[:-1] * over[1:] < 0)):
-            return float(self.depths[np.abs(over).argmin()])
-        step = crossing[0]
-        return float(np.interp(over[step] / (over[step] - over[step + 1]), [0, 1], self.depths[step : step + 2]))
+            return _Finding("absent" if starts_at_erosion else "not reached", approach)
+        descends = stretch.z[0] > stretch.z[-1]
+        return _Finding("eroded" if starts_at_erosion or descends else "not reached", approach)
 
-    def status(self, bed: Bed, missing: Missing) -> Status:
-        """Also notes on which side of the hole the unit must lie, if the hole does not pass its level."""
-        logs, hole, clearance = self.logs, self.hole, self.logs.rules.clearance
-        ranks = [logs.rank[one.unit] - logs.rank[bed.name] for one in logs.passes[self.number] if one.unit in self.beds]
-        below = [one for one in logs.passes[self.number] if logs.rank[one.unit] > logs.rank[bed.name]]
-        younger, older = any(rank < 0 for rank in ranks), bool(below)
-        if not any(hole.labels):
-            return "not logged"
-        if self.depths[-1] - self.depths[0] < DEPTH_TOLERANCE and not older:
-            return "not reached"
-        over_roof, over_floor = self._above(bed)
-        top, bottom = int(over_roof.argmax()), int(over_floor.argmin())
-        at_surface = self.z[top] > self.ceiling[top] - clearance
-        if not younger and (
-            over_roof[top] < clearance or (at_surface and self.z[top] - over_roof[top] > self.ceiling[top] - clearance)
-        ):
-            self._note(bed, top, missing, unit_above=True)
-            if bed.roof is None:
-                return "absent" if at_surface else "not reached"
-            return "eroded" if at_surface or self.z[0] > self.z[-1] else "not reached"
-        if not older and over_floor[bottom] > -clearance and not (younger and self._passed_its_roof(bed)):
-            self._note(bed, bottom, missing, unit_above=False)
-            return "not reached"
-        return self._status_at_level(bed)
+    over_floor = stretch.over_floor(bed)
+    lowest = int(over_floor.argmin())
+    stays_above_floor = not meets_older and over_floor[lowest] > -clearance
+    if stays_above_floor and not (meets_younger and _passes_its_roof(stretch, bed)):
+        return _Finding("not reached", _approach(stretch, bed, lowest, unit_above=False))
+    return _Finding(_status_at_level(stretch, bed))
 
-    def _note(self, bed: Bed, station: int, missing: Missing, unit_above: bool) -> None:
-        cover = self.ceiling - self.z
-        if (cover < -DEPTH_TOLERANCE).all():
-            return
-        depth = self.depths[station]
-        if cover[station] < -DEPTH_TOLERANCE:  # only the rock under the erosion surface says anything
-            depth = np.interp(0, np.sort(cover), self.depths[np.argsort(cover)])
-        inside = np.clip(depth, self.depths[0] + DEPTH_TOLERANCE, self.hole.depth - DEPTH_TOLERANCE)
-        if self.logs.says_what_is_at(self.hole, np.array([inside]))[0] and not self.throws[station]:
-            missing.beyond.append((self.number, bed, self.hole.path.at([depth])[0], unit_above))
 
-    def _passed_its_roof(self, bed: Bed) -> bool:
-        """Whether the log goes on, in other rock, below a neighbour whose floor is the unit's roof."""
-        return any(
-            self.beds[one.unit].floor == bed.roof and one.sees(roof=False)
-            for one in self.logs.passes[self.number]
-            if one.unit in self.beds
-        )
-
-    def _window(self, bed: Bed) -> tuple[float, float]:
-        depth = self.expected_depth(bed)
-        over_roof, over_floor = self._above(bed)
-        reach = np.interp(depth, self.depths, over_floor - over_roof) / 2 + self.logs.rules.clearance
-        return max(depth - reach, self.depths[0]), min(depth + reach, self.depths[-1])
-
-    def _status_at_level(self, bed: Bed) -> Status:
-        hole, (top, base) = self.hole, self._window(bed)
-        labels = {plain_name(hole.labels[row]) for row in np.flatnonzero((hole.bases >= top) & (hole.tops <= base))}
-        step = self.depths[1] - self.depths[0]
-        throw = self.throws[(self.depths > top - step) & (self.depths < base + step)].max(initial=0)
-        thickness = max(base - top - 2 * self.logs.rules.clearance, 0)
-        if throw > thickness / 4 + DEPTH_TOLERANCE or labels & set(map(plain_name, self.logs.rules.fault_labels)):
-            return "faulted"
-        depths = np.linspace(top + DEPTH_TOLERANCE, base - DEPTH_TOLERANCE, 100)
-        return "absent" if self.logs.says_what_is_at(hole, depths).mean() > 0.97 else "not logged"
-
-    def lookalike(self, bed: Bed) -> int | None:
-        """A row at the unit's level that belongs to no pass, and is coal or has nearly the unit's name."""
-        hole, (top, base) = self.hole, self._window(bed)
-        names = [plain_name(name) for unit in self.logs.lineage(bed.name) for name in (unit.name, *unit.aliases)]
-        for row in np.flatnonzero((hole.bases >= top) & (hole.tops <= base)).tolist():
-            label, middle = plain_name(hole.labels[row]), (hole.tops[row] + hole.bases[row]) / 2
-            taken = any(one.top <= middle <= one.base for one in self.logs.passes[self.number])
-            alike = any(SequenceMatcher(None, label, name).ratio() >= _ALIKE and label != name for name in names)
-            if not taken and (alike or _COAL.search(label)):
-                return row
+def _approach(stretch: Stretch, bed: Bed, station: int, *, unit_above: bool) -> NearestApproach | None:
+    """The station as a limit on the unit; None if the log says nothing there, or a fault may pass through it."""
+    hole, cover = stretch.hole, stretch.ceiling - stretch.z
+    if (cover < -DEPTH_TOLERANCE).all():
         return None
+    depth = stretch.depths[station]
+    if cover[station] < -DEPTH_TOLERANCE:  # only the rock under the erosion surface says anything
+        depth = np.interp(0, np.sort(cover), stretch.depths[np.argsort(cover)])
+    inside = np.clip(depth, stretch.depths[0] + DEPTH_TOLERANCE, hole.depth - DEPTH_TOLERANCE)
+    if not stretch.logs.says_what_is_at(hole, np.array([inside]))[0] or stretch.throws[station]:
+        return None
+    return NearestApproach(stretch.number, bed, hole.path.at([depth])[0], unit_above)
 
 
-def _paths(
-    logs: Logs, numbers: Sequence[int], beds: Sequence[Bed], surfaces: Surfaces, faults: Sequence[PlacedFault]
-) -> list[_Path]:
-    if not numbers:
-        return []
-    holes, succession = logs.boreholes.holes, surfaces.column.successions[beds[0].succession]
-    depths = np.array([np.linspace(*_stretch(logs, number, beds), _STATIONS) for number in numbers])
-    sides = find_sides(faults, np.vstack([holes[n].path.at(row) for n, row in zip(numbers, depths, strict=True)]))
-    sites = sides.sites()
-    heights = surfaces.elevations([*succession.surfaces, *succession.ceilings], sites)
-    ceiling = np.min([np.full(len(sites), np.inf), *(heights[surface] for surface in succession.ceilings)], axis=0)
-    step = np.repeat(depths[:, 1] - depths[:, 0], _STATIONS)[sides.point]
-    cosines = np.array([fault.surface.cos_dip for fault in faults])[sides.fault]
-    near = np.abs(sides.clearance) < NEAR_FAULT * sides.doubt + step * cosines / 2
-    on_walls = (with_wall(sites[sides.point[near]], sides.fault[near], wall) for wall in (HANGING, FOOT))
-    hanging, foot = (surfaces.elevations([beds[-1].floor], part)[beds[-1].floor] for part in on_walls)
-    throws = np.zeros(len(sites))
-    np.maximum.at(throws, sides.point[near], np.abs(hanging - foot))
-    rows = np.arange(len(sites)).reshape(-1, _STATIONS)
-    by_name = {bed.name: bed for bed in beds}
-    return [
-        _Path(
-            logs, n, by_name, row, sides.xyz[own, 2], {s: z[own] for s, z in heights.items()}, ceiling[own], throws[own]
-        )
-        for n, row, own in zip(numbers, depths, rows, strict=True)
-    ]
+def _passes_its_roof(stretch: Stretch, bed: Bed) -> bool:
+    """Whether the log goes on, in other rock, below a neighbour whose floor is the unit's roof."""
+    in_succession = (one for one in stretch.passes if one.unit in stretch.beds)
+    return any(stretch.beds[one.unit].floor == bed.roof and one.sees(roof=False) for one in in_succession)
 
 
-def _stretch(logs: Logs, number: int, beds: Sequence[Bed]) -> tuple[float, float]:
-    """From and to, between the hole's passes through younger and through older successions."""
-    start, end = 0.0, logs.boreholes.holes[number].depth
-    for one in logs.passes[number]:
-        younger = logs.rank[one.unit] < logs.rank[beds[0].name]
-        if younger or logs.rank[one.unit] > logs.rank[beds[-1].name]:
-            start, end = (max(start, one.base), end) if younger != one.upward else (start, min(end, one.top))
-    return start, max(start, end)
+def _status_at_level(stretch: Stretch, bed: Bed) -> Status:
+    """The status in a hole that passes the unit's level: faulted out, absent, or not logged."""
+    hole, rules = stretch.hole, stretch.logs.rules
+    top, base = stretch.window(bed)
+    labels = {plain_name(hole.labels[row]) for row in stretch.rows_between(top, base)}
+    fault_is_logged = not labels.isdisjoint(map(plain_name, rules.fault_labels))
+    step = stretch.depths[1] - stretch.depths[0]
+    at_level = (stretch.depths > top - step) & (stretch.depths < base + step)
+    throw = stretch.throws[at_level].max(initial=0)
+    thickness = max(base - top - 2 * rules.clearance, 0)
+    if fault_is_logged or throw > _THROW_THAT_HIDES * thickness + DEPTH_TOLERANCE:
+        return "faulted"
+    depths = np.linspace(top + DEPTH_TOLERANCE, base - DEPTH_TOLERANCE, _PROBES)
+    return "absent" if stretch.logs.says_what_is_at(hole, depths).mean() > _FULLY_LOGGED else "not logged"
+
+
+def _lookalike(stretch: Stretch, bed: Bed) -> str | None:
+    """How a warning names a row at the unit's level that is in no pass, and is coal or has nearly the unit's name."""
+    hole = stretch.hole
+    names = [plain_name(name) for unit in stretch.logs.lineage(bed.name) for name in (unit.name, *unit.aliases)]
+    for row in stretch.rows_between(*stretch.window(bed)):
+        label, middle = plain_name(hole.labels[row]), (hole.tops[row] + hole.bases[row]) / 2
+        taken = any(one.top <= middle <= one.base for one in stretch.passes)
+        alike = any(SequenceMatcher(None, label, name).ratio() >= _ALIKE and label != name for name in names)
+        if not taken and (alike or _COAL.search(label)):
+            return f'{hole.name} ("{hole.labels[row]}" at {middle:.2f} m)'
+    return None

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from itertools import groupby, pairwise
+from typing import NamedTuple
 
 import numpy as np
 
@@ -17,11 +18,34 @@ WELL_KNOWN = 1000  # picks, with which a horizon needs no help from its neighbou
 _NEARLY_AS_MANY = 0.8  # of the most contacts that any surface has
 
 
+class Step(NamedTuple):
+    """A surface that follows from its parent by a thickness. `sign` is 1 if it lies above the parent, and else -1."""
+
+    surface: int
+    parent: int
+    sign: int
+
+
+class _Merit(NamedTuple):
+    """How well a surface would do as an anchor. The fields are compared in this order."""
+
+    wished_for: bool
+    well_known: bool
+    has_lines: bool
+    is_floor: bool
+    weight: float  # the thickness of a floor's unit, and of any other surface the number of its contacts
+
+
 @dataclass(frozen=True)
 class Package:
     """Neighbouring surfaces with the same faults, from the top down.
 
-    anchor: the one that is fitted, or the ground. lender: the nearest surface of the package that is fitted before it.
+    Attributes
+    ----------
+    anchor
+        The surface that is fitted, or the ground.
+    lender
+        The nearest surface of the package that is fitted before this one.
     """
 
     surfaces: tuple[int, ...]
@@ -29,18 +53,19 @@ class Package:
     lender: int | None = None
 
     @property
-    def steps(self) -> list[tuple[int, int, int]]:
-        """Outward from the anchor: each surface, its parent, and 1 if it lies above that or else -1."""
+    def steps(self) -> list[Step]:
+        """The other surfaces, outward from the anchor."""
         chain = list(self.surfaces) if self.anchor in self.surfaces else [self.anchor, *self.surfaces]
         place = chain.index(self.anchor)
-        upward, downward = pairwise(chain[place::-1]), pairwise(chain[place:])
-        return [*((new, old, 1) for old, new in upward), *((new, old, -1) for old, new in downward)]
+        upward = [Step(surface, parent, sign=1) for parent, surface in pairwise(chain[place::-1])]
+        downward = [Step(surface, parent, sign=-1) for parent, surface in pairwise(chain[place:])]
+        return upward + downward
 
 
 def find_packages(
     column: Column, succession: Succession, cutting: Mapping[int, frozenset[int]], contacts: Contacts
 ) -> list[Package]:
-    """In the order in which they are fitted: the best known first, and then outward."""
+    """A succession's packages in the order in which they are fitted: the best known first, and then outward."""
     surfaces = [s for s in succession.surfaces if column.boundaries[s].level is None]
     bottom = [Package((s,), s) for s in succession.surfaces if s not in surfaces]
     if succession.ground is not None:
@@ -53,14 +78,14 @@ def find_packages(
     ]
     if not packages:
         return bottom
-    first = max(range(len(packages)), key=lambda index: max(merit[s][1:] for s in packages[index].surfaces))
+    first = max(range(len(packages)), key=lambda index: max(merit[s] for s in packages[index].surfaces))
     upward = [Package(new.surfaces, new.anchor, old.surfaces[0]) for old, new in pairwise(packages[first::-1])]
     downward = [Package(new.surfaces, new.anchor, old.surfaces[-1]) for old, new in pairwise(packages[first:])]
     return [packages[first], *upward, *downward, *bottom]
 
 
-def _merits(column: Column, succession: Succession, contacts: Contacts) -> dict[int, tuple[float, ...]]:
-    """Lines count first, then the project's wish, then being well known, being a floor, and a thick unit."""
+def _merits(column: Column, succession: Succession, contacts: Contacts) -> dict[int, _Merit]:
+    """The merit of each of a succession's surfaces."""
     sound = contacts[contacts.origin != HOLE_END]
     counts = np.bincount(sound.surface, minlength=len(column.boundaries))
     most = counts[list(succession.surfaces)].max()
@@ -69,30 +94,31 @@ def _merits(column: Column, succession: Succession, contacts: Contacts) -> dict[
     thickness = {floor: level[roof] - level[floor] for roof, floor in bounded if roof in level and floor in level}
     floors = {bed.floor for bed in column.beds if bed.logged and not column.boundaries[bed.floor].within_seam}
     return {
-        s: (
-            bool(column.boundaries[s].lines),
-            s == succession.reference and counts[s] > 0,
-            counts[s] >= _NEARLY_AS_MANY * most,
-            bool(column.boundaries[s].lines),
-            s in floors,
-            thickness.get(s, 0.0) if s in floors else counts[s],
+        s: _Merit(
+            wished_for=s == succession.reference and counts[s] > 0,
+            well_known=counts[s] >= _NEARLY_AS_MANY * most,
+            has_lines=bool(column.boundaries[s].lines),
+            is_floor=s in floors,
+            weight=thickness.get(s, 0.0) if s in floors else counts[s],
         )
         for s in succession.surfaces
     }
 
 
-def _divided(column: Column, run: Sequence[int], merit: Mapping[int, tuple[float, ...]]) -> list[Package]:
-    """Each surface goes with the nearest that must be fitted itself, and a roof with its floor."""
+def _divided(column: Column, run: Sequence[int], merit: Mapping[int, _Merit]) -> list[Package]:
+    """The packages of a run: each surface goes with the nearest anchor, and a roof with its floor."""
     anchors = [s for s in run if _stands_alone(column, s)] or [max(run, key=lambda surface: merit[surface])]
 
     def anchor_of(surface: int) -> int:
-        place = run.index(owner) if (owner := column.fault_owner(surface)) in run else run.index(surface)
+        owner = column.fault_owner(surface)
+        place = run.index(owner if owner in run else surface)
         return min(anchors, key=lambda anchor: abs(run.index(anchor) - place))
 
     return [Package(tuple(members), anchor) for anchor, members in groupby(run, anchor_of)]
 
 
 def _stands_alone(column: Column, surface: int) -> bool:
+    """Whether a surface must be fitted itself, since it has its own lines, its own method or very many picks."""
     boundary = column.boundaries[surface]
     return bool(boundary.lines or boundary.method or (boundary.picks and len(boundary.picks) >= WELL_KNOWN))
 

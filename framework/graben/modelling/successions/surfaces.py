@@ -8,9 +8,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from graben.modelling.successions.column import Column
+from graben.modelling.successions.evidence import Evidence
 from graben.modelling.successions.faulting import ModelFaults
 from graben.modelling.successions.fitter import Fitter
-from graben.modelling.successions.fitting import Evidence, PackageFit
+from graben.modelling.successions.fitting import PackageFit
 from graben.modelling.successions.levels import Level, Memo
 from graben.modelling.successions.packages import Package
 from graben.modelling.successions.thrust_sheets import BASE, ThrustSheets

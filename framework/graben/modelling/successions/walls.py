@@ -8,9 +8,11 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from graben.core.geometry import polylines
+from graben.structure.fault_surfaces.labels import WallLabels
 from graben_interfaces import Bools, Fault, FaultEnd, FaultNetwork, Floats, Ints, Samples, Sites
 
 NEAR_TIP = 0.1  # of a fault's length; nearer, an error in thickness would pass for a huge throw
+_HALF_WIDTH = 0.75  # of the heave: half of a fault's polygon, with room for an uneven trace
 _CLEAR = 0.5  # metres beyond a fault's polygon, from where the position alone tells the wall
 
 
@@ -36,27 +38,27 @@ class Walls:
         Walls that the position tells are left out, so that equal sites look equal. Samples keep `all_walls`, since
         those tell two sheets at one position apart.
         """
-        labels: list[tuple[Ints, Ints, Ints]] = [(np.empty(0, np.int64),) * 3]
+        labels = WallLabels(sites.xy)
         site, slot = np.nonzero(sites.faults >= 0)
         named, stated = sites.faults[site, slot], sites.walls[site, slot].astype(np.int64)
         for own, index in enumerate(self.faults):
             if (chosen := named == index).any():
-                wall = stated[chosen]
-                needed = _needs_label(self.network[own], sites.xy[site[chosen]], wall * (not all_walls))
-                labels.append((site[chosen][needed], np.full(needed.sum(), own), wall[needed]))
-        return Sites.labelled(sites.xy, *(np.concatenate(column) for column in zip(*labels, strict=True)))
+                rows, wall = site[chosen], stated[chosen]
+                needed = _needs_label(self.network[own], sites.xy[rows], wall, all_walls=all_walls)
+                labels.add(rows[needed], fault=own, wall=wall[needed])
+        return labels.sites()
 
     def where_thrown(self, sites: Sites) -> Sites:
         """The sites with the walls of only those faults that have a throw worth measuring there."""
-        labels: list[tuple[Ints, Ints, Ints]] = [(np.empty(0, np.int64),) * 3]
+        labels = WallLabels(sites.xy)
         for index, fault in zip(self.faults, self.network, strict=True):
             wall = sites.wall_of(index)
             rows = np.flatnonzero(wall)
             along = polylines.project(fault.trace, sites.xy[rows]) / polylines.length(fault.trace)
-            low, high = (NEAR_TIP * (end.kind == "tip") for end in fault.ends)
-            rows = rows[(along >= low) & (along <= 1 - high)]
-            labels.append((rows, np.full(len(rows), index), wall[rows]))
-        return Sites.labelled(sites.xy, *(np.concatenate(column) for column in zip(*labels, strict=True)))
+            at_start, at_end = (NEAR_TIP if end.kind == "tip" else 0.0 for end in fault.ends)
+            rows = rows[(along >= at_start) & (along <= 1 - at_end)]
+            labels.add(rows, fault=index, wall=wall[rows])
+        return labels.sites()
 
     def for_model(self, sites: Sites) -> Sites:
         """Sites that name faults of the network, with the model's indices."""
@@ -65,14 +67,17 @@ class Walls:
         return Sites.labelled(sites.xy, site, index, sites.walls[site, slot])
 
 
-def _needs_label(fault: Fault, xy: Floats, wall: Floats) -> Bools:
-    """False where a position is clearly on that wall, or beyond a tip."""
+def _needs_label(fault: Fault, xy: Floats, wall: Ints, *, all_walls: bool) -> Bools:
+    """False beyond a tip and, unless `all_walls` are wanted, where a position is clearly on its wall."""
     distance, nearest = polylines.nearest(np.c_[fault.trace, fault.heave, polylines.stations(fault.trace)], xy)
     heave, along = nearest[:, 2], nearest[:, 3]
-    at_ends = along <= 0, along >= polylines.length(fault.trace)
-    tips = [at_end & (end.kind == "tip") for at_end, end in zip(at_ends, fault.ends, strict=True)]
-    clear = (distance * wall > 0.75 * heave + _CLEAR) & ~at_ends[0] & ~at_ends[1]
-    return ~(clear | tips[0] | tips[1])
+    before_start, past_end = along <= 0, along >= polylines.length(fault.trace)
+    start, end = fault.ends
+    beyond_tip = (before_start & (start.kind == "tip")) | (past_end & (end.kind == "tip"))
+    if all_walls:
+        return ~beyond_tip
+    clear = (distance * wall > _HALF_WIDTH * heave + _CLEAR) & ~before_start & ~past_end
+    return ~(clear | beyond_tip)
 
 
 def network_of(faults: Mapping[int, Fault]) -> FaultNetwork:
@@ -84,8 +89,10 @@ def network_of(faults: Mapping[int, Fault]) -> FaultNetwork:
 def with_hosts(fault: Fault, renumbered: Mapping[int, int] | Sequence[int]) -> Fault:
     """The fault with other indices for what it stops on."""
     known = dict(renumbered) if isinstance(renumbered, Mapping) else dict(enumerate(renumbered))
-    start, end = (
-        one if one.kind != "truncated" else replace(one, host=known[one.host]) if one.host in known else FaultEnd()
-        for one in fault.ends
-    )
-    return replace(fault, ends=(start, end))
+
+    def with_host(end: FaultEnd) -> FaultEnd:
+        if end.kind != "truncated":
+            return end
+        return replace(end, host=known[end.host]) if end.host in known else FaultEnd()
+
+    return replace(fault, ends=(with_host(fault.ends[0]), with_host(fault.ends[1])))

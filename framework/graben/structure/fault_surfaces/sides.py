@@ -10,6 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from graben.structure.fault_surfaces.labels import WallLabels
 from graben.structure.fault_surfaces.placed import PlacedFault
 from graben_interfaces import FOOT, HANGING, Bools, Floats, Ints, Sites
 
@@ -41,34 +42,46 @@ class Sides:
 
 
 def find_sides(faults: Sequence[PlacedFault], xyz: Floats) -> Sides:
-    """A fault that stops on another has no sides beyond it."""
-    columns: list[tuple[np.ndarray, ...]] = [(np.empty(0, np.int64), np.empty(0, np.int64), np.empty(0), np.empty(0))]
+    """Each pair of a point and a fault whose zone it is in. A fault that stops on another has no sides beyond it."""
+    points, indices = [np.empty(0, np.int64)], [np.empty(0, np.int64)]
+    clearances, doubts = [np.empty(0)], [np.empty(0)]
     for index, fault in enumerate(faults):
-        rows = fault.in_zone(xyz)
-        if not len(rows):
-            continue
-        along = fault.surface.along(xyz[rows, :2])
-        present = fault.beside(along)
-        for end, near_end in zip(fault.ends, (along < 0.5, along >= 0.5), strict=True):
-            if end.kind == "truncated" and near_end.any():
-                present[near_end] &= faults[end.host].clearance(xyz[rows[near_end]]) * end.wall > 0
-        if len(rows := rows[present]):
-            columns.append(
-                (rows, np.full(len(rows), index), fault.clearance(xyz[rows]), fault.surface.doubt(xyz[rows]))
-            )
-    return Sides(xyz, *(np.concatenate(column) for column in zip(*columns, strict=True)))
+        rows = _rows_beside(fault, faults, xyz)
+        if len(rows):
+            points.append(rows)
+            indices.append(np.full(len(rows), index))
+            clearances.append(fault.clearance(xyz[rows]))
+            doubts.append(fault.surface.doubt(xyz[rows]))
+    return Sides(
+        xyz,
+        point=np.concatenate(points),
+        fault=np.concatenate(indices),
+        clearance=np.concatenate(clearances),
+        doubt=np.concatenate(doubts),
+    )
+
+
+def _rows_beside(fault: PlacedFault, faults: Sequence[PlacedFault], xyz: Floats) -> Ints:
+    """The points in a fault's zone that lie neither beyond its tips nor beyond a fault that it stops on."""
+    rows = fault.in_zone(xyz)
+    if not len(rows):
+        return rows
+    along = fault.surface.along(xyz[rows, :2])
+    present = fault.beside(along)
+    for end, near_end in zip(fault.ends, (along < 0.5, along >= 0.5), strict=True):
+        if end.kind == "truncated" and near_end.any():
+            present[near_end] &= faults[end.host].clearance(xyz[rows[near_end]]) * end.wall > 0
+    return rows[present]
 
 
 def with_wall(sites: Sites, fault: Ints | int, wall: int) -> Sites:
     """The same sites, each on the given wall of one fault."""
     fault = np.broadcast_to(fault, len(sites))
     site, slot = np.nonzero((sites.faults >= 0) & (sites.faults != fault[:, None]))
-    return Sites.labelled(
-        sites.xy,
-        np.r_[site, np.arange(len(sites))],
-        np.r_[sites.faults[site, slot], fault],
-        np.r_[sites.walls[site, slot], np.full(len(sites), wall)],
-    )
+    labels = WallLabels(sites.xy)
+    labels.add(site, fault=sites.faults[site, slot], wall=sites.walls[site, slot])
+    labels.add(np.arange(len(sites)), fault=fault, wall=wall)
+    return labels.sites()
 
 
 def opposed(one: Sites, other: Sites) -> Bools:
