@@ -110,7 +110,6 @@ def test_a_fault_may_curve_along_strike_and_flatten_with_depth(tmp_path):
         assert off_the_fault.max() < 3
 
 
-@pytest.mark.xfail(reason="beyond the lower end of the sticks, the top sheet is fitted with the lowest")
 def test_imbricates_stack_a_seam_three_times(tmp_path):
     def blocks(x, y):
         lower, upper = (500 - x) / 3, (620 - x) / 3

@@ -28,6 +28,27 @@ def test_a_seam_holds_the_coal_of_its_splits_and_no_parting(tmp_path):
     assert whole.volume() == pytest.approx((upper + lower).volume()) == upper.volume() + lower.volume()
 
 
+def test_area_thickness_and_cut_off_treat_a_split_seam_as_one_bed(tmp_path):
+    def beds(x, y):
+        return [("B1", 6.5, 5), ("B2", 2.5, 0)]
+
+    model = graben.build(write(tmp_path, beds, units("B", B=SPLITS + "\nmin_thickness = 3")))
+
+    found = model.summary()["units"]
+    keys = ("area_m2", "mean_vertical_thickness_m", "mean_true_thickness_m")
+    assert [found["B"][key] for key in keys] == pytest.approx([1e6, 4, 4])
+    assert model.seams.units["B"].isopach()[1] == pytest.approx(4)
+    above_cut_off = [
+        sum(row["volume_m3"] for row in unit["reserves"] if row["min_thickness_m"] == 3) for unit in found.values()
+    ]
+    assert above_cut_off == pytest.approx([4e6, 0, 0])
+
+
+def test_a_level_floor_stays_level_where_the_seam_divides(tmp_path):
+    model = graben.build(write(tmp_path, splitting, units("B", B=SPLITS)))
+    assert model.seams.units["B2"].floor.vertices[:, 2] == pytest.approx(0, abs=0.01)
+
+
 def test_no_coal_is_missing_where_the_seam_divides(tmp_path):
     model = graben.build(write(tmp_path, splitting, units("B", B=SPLITS)))
     coal = [sum(entry.thickness for entry in model.seams.log_at([x, 430])) for x in range(5, 1000, 15)]

@@ -62,11 +62,7 @@ def test_scatter_is_smoothed_and_measured():
         ([[0, 0, 0], [5, 5, 5], [9, 9, 9], [20, 20, 20]], "on one line"),
         ([[0, 0, 0], [0, 0, 5], [0, 0, 9]], "on one line"),
         ([[0, 0, 3], [50, 2, 3], [100, 1, 3], [200, 5, 3]], "at one elevation"),
-        pytest.param(
-            [[0, 0, 3], [5, 9, 3], [20, 5, 3]],
-            "at one elevation",
-            marks=pytest.mark.xfail(reason="read as a detachment"),
-        ),
+        ([[0, 0, 3], [5, 9, 3], [20, 5, 3]], "at one elevation"),
         ([[0, 0], [5, 9], [20, 5]], "needs x, y and z"),
         ([[0, 0, 1], [5, 9, np.nan], [20, 5, 7]], "needs x, y and z"),
     ],
