@@ -73,6 +73,8 @@ class _Fold:
             plan = Path.over(self.xy, self.earlier, rule.with_variability(variability).variogram)
             fields = [draw_everywhere(one, plan, rule.upward, rng)[-count:] for one in chains * _DRAWS_PER_CHAIN]
             cells = np.nonzero(bodies == rule.split.body)
-            thresholds = rule.odds.thresholds(cells[1], positions_in_body(bodies, rule.split.body)[:, *cells])
+            thresholds = rule.odds.thresholds(
+                cells[1], positions_in_body(bodies, rule.split.body)[:, cells[0], cells[1]]
+            )
             bodies[cells] = np.where(np.concatenate(fields)[cells] > thresholds, rule.split.body, rule.split.left[0])
         return bodies.reshape(-1, count, bodies.shape[1])

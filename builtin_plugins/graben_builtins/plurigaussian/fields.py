@@ -92,7 +92,7 @@ def draw_at_logs(bounds: Bounds, plan: Path, upward: Path, sweeps: int, rng: np.
     across = plan.precision(count)
     dense = np.pad(upward.precision(levels).toarray(), [(0, 0), (LEVELS_SEEN, LEVELS_SEEN)])
     band = np.take_along_axis(dense, np.arange(levels)[:, None] + np.arange(2 * LEVELS_SEEN + 1), axis=1)
-    field = signs * np.maximum(signs * thresholds + _START_MARGIN, 0)
+    field = np.asarray(signs * np.maximum(signs * thresholds + _START_MARGIN, 0), float)
     links = across.indptr.astype(np.int64), across.indices.astype(np.int64), across.data, across.diagonal()
     for relaxation in np.resize(_RELAXATIONS, sweeps):
         _sweep(field, signs, thresholds, links, band, relaxation, rng.standard_normal(field.shape, np.float32))

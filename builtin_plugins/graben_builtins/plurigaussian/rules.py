@@ -53,5 +53,5 @@ def learn_rules(logs: Logs, splits: list[Split], options: PlurigaussianOptions) 
 
 
 def _bounds(sides: Sides, odds: Odds, favour: float) -> Bounds:
-    signs = sides.in_body * np.where(sides.taken, 1, -1)
+    signs = np.where(sides.in_body, np.where(sides.taken, 1, -1), 0)
     return Bounds(signs, odds.thresholds(sides.levels, sides.positions, favour))

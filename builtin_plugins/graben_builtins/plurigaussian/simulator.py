@@ -19,6 +19,7 @@ from graben_builtins.voxels.hierarchy import check_class_count, hierarchy, warn_
 from graben_builtins.voxels.layering import order_realization
 from graben_interfaces import (
     NO_CLASS,
+    Bools,
     Calibration,
     Codes,
     FitError,
@@ -51,7 +52,7 @@ class Plurigaussian(Simulator):
             if rules:
                 classes = draw_classes(canvas, learnt.logs, rules, task.proportions, rng)
             else:
-                classes = np.where(canvas.codes == AIR, np.uint8(AIR), learnt.logs.codes.min())
+                classes = np.where(canvas.codes == AIR, np.uint8(AIR), np.uint8(learnt.logs.codes.min()))
         codes = _lowered(classes, columns, learnt.lifts, task.grid)
         order_realization(codes, task)
         warn_of_missed_proportions(codes, task, "plurigaussian", monitor)
@@ -94,7 +95,7 @@ def _learn(task: SimulationTask, options: PlurigaussianOptions, rng: np.random.G
     logs = Logs(columns, _columns_of(task, columns), cell, spacing)
     air = np.zeros(task.grid.shape[:2], np.int64) if task.active is None else task.active[:, :, ::-1].argmax(axis=2)
     datum = choose_datum(logs, _modelled(task), air, options.datum, rng)
-    levels, lifts = task.grid.shape[2] + datum.lifts.max(), datum.lifts[tuple(columns.T)]
+    levels, lifts = task.grid.shape[2] + int(datum.lifts.max()), datum.lifts[tuple(columns.T)]
     blind = replace(logs, codes=shifted(logs.codes, datum.blind_lifts, levels))
     logs = replace(logs, codes=shifted(logs.codes, lifts, levels))
     logged = hierarchy(replace(task, sections=(), training_images=()))
@@ -102,8 +103,8 @@ def _learn(task: SimulationTask, options: PlurigaussianOptions, rng: np.random.G
     return _Learnt(logs, blind, datum.lifts, learn_rules(logs, splits, options) if splits else [])
 
 
-def _modelled(task: SimulationTask) -> np.ndarray:
-    return np.ones(task.grid.shape[:2], bool) if task.active is None else task.active.any(axis=2)
+def _modelled(task: SimulationTask) -> Bools:
+    return np.ones(task.grid.shape[:2], bool) if task.active is None else np.asarray(task.active.any(axis=2))
 
 
 def _columns_of(task: SimulationTask, columns: Ints) -> Codes:

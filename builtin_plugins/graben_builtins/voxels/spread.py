@@ -63,7 +63,7 @@ def _excess_spread(members: Codes, left_out: LeftOut) -> tuple[float, float]:
     """The logarithm of the members' spread over their error, and its standard error."""
 
     def per_batch(differing: list[Floats]) -> Floats:
-        return np.bincount(left_out.batch, np.mean(differing, axis=0))
+        return np.bincount(left_out.batch, np.mean(differing, axis=0)).astype(float)
 
     error = per_batch([member != left_out.truth for member in members])
     spread = per_batch([one != other for one, other in combinations(members, 2)])

@@ -43,13 +43,17 @@ class Traces:
 
     def of(self, entry: SectionSettings, name: str, own: Floats | None = None) -> Floats:
         """The trace that the project states, or else the line of that name, or else the `own` one of its file."""
-        if stated := entry.trace or (entry.start and entry.end and (entry.start, entry.end)):
-            return checked_trace(stated, entry.file)
+        if entry.start and entry.end:
+            return checked_trace([entry.start, entry.end], entry.file)
+        if entry.trace:
+            return checked_trace(entry.trace, entry.file)
         lines = [line for key, found in self.lines.items() if plain_name(key) == plain_name(name) for line in found]
         if len(lines) > 1:
             raise InputError(f'{self.file}: {len(lines)} lines are named "{name}". Join them into one, or rename them.')
-        if lines or own is not None:
-            return checked_trace(lines[0] if lines else own, self.file if lines else entry.file)
+        if lines:
+            return checked_trace(lines[0], self.file)
+        if own is not None:
+            return checked_trace(own, entry.file)
         if self.file:
             raise InputError(
                 f'{self.file}: no line is named "{name}", as the section in {entry.file} is. '

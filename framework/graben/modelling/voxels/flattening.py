@@ -49,9 +49,19 @@ class Stretches:
         vertical, prism, weights = locate(corners, xy)
         floor = prisms.floor if prisms.full_floor is None else prisms.full_floor
         roof = prisms.roof if prisms.full_roof is None else prisms.full_roof
-        heights = [(values[prism] * weights).sum(axis=1) for values in (prisms.floor, prisms.roof, floor, roof)]
+
+        def at_verticals(heights: Floats) -> Floats:
+            return (heights[prism] * weights).sum(axis=1)
+
         edges, rises = corners[prism, 1:] - corners[prism, :1], floor[prism, 1:] - floor[prism, :1]
-        found = cls(vertical, *heights, np.linalg.solve(edges, rises[..., None])[..., 0])
+        found = cls(
+            vertical=vertical,
+            bottom=at_verticals(prisms.floor),
+            top=at_verticals(prisms.roof),
+            floor=at_verticals(floor),
+            roof=at_verticals(roof),
+            slopes=np.linalg.solve(edges, rises[..., None])[..., 0],
+        )
         return found.only(found.top > found.bottom)
 
     def only(self, rows: Bools | Ints) -> Stretches:
