@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
 
@@ -87,8 +87,10 @@ def _cut_short(
     doubt = ends.doubt / np.maximum(cosines, 1e-9)  # in height
     # Twice the logarithm of the odds, with normal errors in the thickness and in the fault's position.
     odds = (loss / scatter)[row] ** 2 - (ends.clearance / ends.doubt) ** 2 - 2 * np.log(doubt / scatter[row])
-    throws = np.abs(_throws(surfaces, [one for one in passes for _ in (0, 1)], ends))
-    possible = (cosines > 0) & (loss[row] > 2 * scatter[row]) & (throws > loss[row]) & ends.within(NEAR_FAULT)
+    rises = _throws(surfaces, [one for one in passes for _ in (0, 1)], ends)
+    # A normal fault takes no more than its throw. A thrust can also leave a sliver, which is thinner than its throw.
+    enough = (np.abs(rises) > loss[row]) | (rises > (usual - loss)[row])
+    possible = (cosines > 0) & (loss[row] > 2 * scatter[row]) & enough & ends.within(NEAR_FAULT)
     possible &= ~opposed(sites[::2], sites[1::2])[row] & _nearest_on_its_wall(ends, holes[row])
     found, taken = [], set[tuple[object, object]]()
     for pair in sorted(np.flatnonzero(possible & (odds > 0)), key=lambda pair: -odds[pair]):
@@ -144,11 +146,8 @@ def without_contradictions(logs: Logs, faults: Sequence[PlacedFault], monitor: M
             rivals = [
                 other for other, apart in zip(log, parted[row], strict=True) if other.unit == one.unit and not apart
             ]
-            if (
-                one not in changes
-                and all(other.steep for other in rivals)
-                and one is not max(rivals, key=lambda i: i.net)
-            ):
+            best = max(rivals, key=lambda rival: (-_disorder(rival, log, logs.rank), rival.net))
+            if one not in changes and all(other.steep for other in rivals) and one is not best:
                 changes[one] = []
                 repeated[one.unit].append(one.hole.name)
     for unit, holes in misplaced.items():
@@ -160,10 +159,17 @@ def without_contradictions(logs: Logs, faults: Sequence[PlacedFault], monitor: M
     for unit, holes in repeated.items():
         monitor.warn(
             f"unit {unit} occurs more than once in {listed(list(dict.fromkeys(holes)))}, where no mapped fault repeats "
-            "it. The thickest intercept is used. Add the reverse fault, correct the names, or raise max_parting. "
+            "it. The thickest intercept that is in order is used. Add the reverse fault, correct the names, or raise "
+            "max_parting. "
             'If the seam divides, give it "splits"; if it is a kind of rock that recurs, model it with [voxels].'
         )
     return replace(logs.replacing(changes), statuses=statuses)
+
+
+def _disorder(intercept: Intercept, log: Sequence[Intercept], rank: Mapping[str, int]) -> int:
+    """How many passes of a log lie on the wrong side of this one."""
+    down = -1 if intercept.upward else 1
+    return sum(down * (other.top - intercept.top) * (rank[other.unit] - rank[intercept.unit]) < 0 for other in log)
 
 
 def _thicknesses(surfaces: Surfaces, passes: Sequence[Intercept], sides: Sides) -> Floats:
