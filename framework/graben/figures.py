@@ -1,17 +1,4 @@
-"""The report's figures, for notebooks. Each is a `plotly.graph_objects.Figure`; `picture` gives a Pillow image.
-
-Examples
---------
->>> import graben
->>> from graben import figures
->>> picks = [[0, 0, -10], [900, 0, -25], [0, 800, -14], [900, 800, -33], [400, 400, -18]]
->>> horizon = graben.model_horizon(picks, cell=100)
->>> figure = figures.structure_map(horizon, interval=5)
->>> "Contours every 5 m" in [trace.name for trace in figure.data]
-True
->>> figures.cross_section(horizon, [[0, 400], [900, 400]], exaggeration=10).layout.yaxis.scaleratio
-10
-"""
+"""The report's figures, for notebooks. Each is a `plotly.graph_objects.Figure`; `picture` gives a Pillow image."""
 
 from __future__ import annotations
 
@@ -65,6 +52,13 @@ def view_3d(model: Model | Horizon, *, exaggeration: float | None = None) -> Fig
     -------
     plotly.graph_objects.Figure
         Its traces hold offsets from the south-west corner, under axes with true labels.
+
+    Examples
+    --------
+    >>> import graben
+    >>> picks = [(x, y, -x * y / 9000) for x in range(0, 1000, 200) for y in range(0, 1000, 200)]
+    >>> horizon = graben.model_horizon(picks, cell=100)
+    >>> figure = view_3d(horizon, exaggeration=3)
     """
     whole = _whole(model)
     parts = _present(scene_parts(whole, _drawn(whole)), "nothing to show")
@@ -88,12 +82,20 @@ def structure_map(model: Model | Horizon, name: str | None = None, *, interval: 
     -------
     plotly.graph_objects.Figure
         With contours, faults, picks, barren holes and the marks of the audit.
+
+    Examples
+    --------
+    >>> import graben
+    >>> picks = [(x, y, -x * y / 9000) for x in range(0, 1000, 200) for y in range(0, 1000, 200)]
+    >>> horizon = graben.model_horizon(picks, cell=100)
+    >>> "Contours every 5 m" in [trace.name for trace in structure_map(horizon, interval=5).data]
+    True
     """
     return _map(model, name, "elevation", interval, deviation=False)
 
 
 def thickness_map(model: Model, name: str | None = None, *, interval: float | None = None) -> Figure:
-    """Return the map of a unit's vertical thickness.
+    r"""Return the map of a unit's vertical thickness.
 
     Parameters
     ----------
@@ -108,6 +110,18 @@ def thickness_map(model: Model, name: str | None = None, *, interval: float | No
     -------
     plotly.graph_objects.Figure
         It is grey where the unit is absent.
+
+    Examples
+    --------
+    >>> import graben, pathlib, tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     _ = pathlib.Path(folder, "collars.csv").write_text("hole,x,y,z\nA,0,0,0\nB,90,0,0\nC,0,90,0")
+    ...     _ = pathlib.Path(folder, "logs.csv").write_text("hole,from,to,unit\nA,5,7,M1\nB,6,9,M1\nC,5,8,M1")
+    ...     _ = pathlib.Path(folder, "project.toml").write_text(
+    ...         'boreholes = {collars = "collars.csv", intervals = "logs.csv"}\nunits = [{name = "M1"}]'
+    ...     )
+    ...     model = graben.build(pathlib.Path(folder, "project.toml"))
+    >>> figure = thickness_map(model, "M1", interval=0.25)
     """
     return _map(model, name, "thickness", interval, deviation=False)
 
@@ -128,6 +142,13 @@ def deviation_map(model: Model | Horizon, name: str | None = None, quantity: Qua
     -------
     plotly.graph_objects.Figure
         In metres.
+
+    Examples
+    --------
+    >>> import graben
+    >>> picks = [(x, y, -x * y / 9000) for x in range(0, 1000, 200) for y in range(0, 1000, 200)]
+    >>> horizon = graben.model_horizon(picks, interpolator="kriging", variance=True, cell=100)
+    >>> figure = deviation_map(horizon)
     """
     return _map(model, name, quantity, None, deviation=True)
 
@@ -152,6 +173,14 @@ def cross_section(
     -------
     plotly.graph_objects.Figure
         With the logs of the nearby holes in the units' colours.
+
+    Examples
+    --------
+    >>> import graben
+    >>> picks = [(x, y, -x * y / 9000) for x in range(0, 1000, 200) for y in range(0, 1000, 200)]
+    >>> horizon = graben.model_horizon(picks, cell=100)
+    >>> cross_section(horizon, [(0, 400), (800, 400)], exaggeration=10).layout.yaxis.scaleratio
+    10
     """
     whole = _whole(model)
     section = section_through(whole.horizons, whole.seams, line, "line", corridor, whole.audit)
@@ -173,6 +202,14 @@ def fault_network(model: Model | Horizon, name: str | None = None) -> Figure:
     -------
     plotly.graph_objects.Figure
         An arrow leads from a fault to the one that it stops on.
+
+    Examples
+    --------
+    >>> import graben
+    >>> picks = [(x, y, -x * y / 9000) for x in range(0, 1000, 200) for y in range(0, 1000, 200)]
+    >>> fault = graben.FaultLine("F1", [(500, 100), (500, 700)], throw=20, dip_direction=90)
+    >>> horizon = graben.model_horizon(picks, [fault], cell=100)
+    >>> figure = fault_network(horizon)
     """
     return _figure(faults.network_chart(_faulted(model, name).network))
 
@@ -193,6 +230,14 @@ def fault_throws(model: Model | Horizon, name: str | None = None, fault: str | N
     -------
     plotly.graph_objects.Figure
         Below zero, the walls have moved against the fault's kind.
+
+    Examples
+    --------
+    >>> import graben
+    >>> picks = [(x, y, -x * y / 9000) for x in range(0, 1000, 200) for y in range(0, 1000, 200)]
+    >>> fault = graben.FaultLine("F1", [(500, 100), (500, 700)], throw=20, dip_direction=90)
+    >>> horizon = graben.model_horizon(picks, [fault], cell=100)
+    >>> figure = fault_throws(horizon, fault="F1")
     """
     profiles = {one.fault.name: one for one in faults.modelled_throws(_faulted(model, name))}
     return _figure(faults.throw_chart(list(profiles.values()) if fault is None else [_one(profiles, fault, "fault")]))
@@ -214,6 +259,13 @@ def variogram(model: Model | Horizon, name: str | None = None, quantity: Quantit
     -------
     plotly.graph_objects.Figure
         With the fitted model, if the interpolator has one.
+
+    Examples
+    --------
+    >>> import graben
+    >>> picks = [(x, y, -x * y / 9000) for x in range(0, 1000, 200) for y in range(0, 1000, 200)]
+    >>> horizon = graben.model_horizon(picks, interpolator="kriging", cell=100)
+    >>> figure = variogram(horizon)
     """
     layer = _layer(model, name)
     field = _field(layer, quantity, deviation=False)
@@ -222,7 +274,7 @@ def variogram(model: Model | Horizon, name: str | None = None, quantity: Quantit
 
 
 def volumes(model: Model) -> Figure:
-    """Return the volumes of the units.
+    r"""Return the volumes of the units.
 
     Parameters
     ----------
@@ -233,6 +285,18 @@ def volumes(model: Model) -> Figure:
     -------
     plotly.graph_objects.Figure
         A bar per unit, with the range from P10 to P90 if the model has one.
+
+    Examples
+    --------
+    >>> import graben, pathlib, tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     _ = pathlib.Path(folder, "collars.csv").write_text("hole,x,y,z\nA,0,0,0\nB,90,0,0\nC,0,90,0")
+    ...     _ = pathlib.Path(folder, "logs.csv").write_text("hole,from,to,unit\nA,5,7,M1\nB,6,9,M1\nC,5,8,M1")
+    ...     _ = pathlib.Path(folder, "project.toml").write_text(
+    ...         'boreholes = {collars = "collars.csv", intervals = "logs.csv"}\nunits = [{name = "M1"}]'
+    ...     )
+    ...     model = graben.build(pathlib.Path(folder, "project.toml"))
+    >>> figure = volumes(model)
     """
     return _figure(volume_chart(_present(_whole(model).seams, "no units"), colours_of(model), ranges_of(model)))
 
@@ -261,6 +325,13 @@ def voxel_slice(
     -------
     plotly.graph_objects.Figure
         At true coordinates.
+
+    Examples
+    --------
+    >>> import graben
+    >>> beds = graben.CrossSection(np.indices((20, 12))[1] // 4, trace=[(0, 5), (20, 5)])
+    >>> model = graben.Model(voxels=graben.simulate_voxels([beds], shape=(20, 10, 12)))
+    >>> figure = voxel_slice(model, axis="easting", at=10)
     """
     result = _voxels(model)
     normal = _one({name.lower(): k for k, name in enumerate(slices.AXES)}, axis, "axis")
@@ -287,12 +358,19 @@ def voxel_objective(model: Model) -> Figure:
     -------
     plotly.graph_objects.Figure
         Its value iteration by iteration.
+
+    Examples
+    --------
+    >>> import graben
+    >>> beds = graben.CrossSection(np.indices((20, 12))[1] // 4, trace=[(0, 5), (20, 5)])
+    >>> model = graben.Model(voxels=graben.simulate_voxels([beds], shape=(20, 10, 12)))
+    >>> figure = voxel_objective(model)
     """
     return _figure(objective_chart(_voxels(model)))
 
 
 def validation_map(result: Validation, name: str | None = None, quantity: Quantity | None = None) -> Figure:
-    """Return the map of each pick's error when its hole is left out.
+    r"""Return the map of each pick's error when its hole is left out.
 
     Parameters
     ----------
@@ -307,12 +385,23 @@ def validation_map(result: Validation, name: str | None = None, quantity: Quanti
     -------
     plotly.graph_objects.Figure
         In metres.
+
+    Examples
+    --------
+    >>> import graben, pathlib, tempfile
+    >>> rows = [f"{x},{y},{x * y / 900}" for x in range(0, 400, 100) for y in range(0, 400, 100)]
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     project = pathlib.Path(folder, "project.toml")
+    ...     _ = project.write_text('horizons = [{name = "top", points = "picks.csv"}]')
+    ...     _ = project.with_name("picks.csv").write_text("\n".join(["x,y,z", *rows]))
+    ...     result = graben.validate(project)
+    >>> figure = validation_map(result)
     """
     return _figure(validation.error_map(_validated(result, name, quantity)))
 
 
 def validation_plot(result: Validation, name: str | None = None, quantity: Quantity | None = None) -> Figure:
-    """Return observed against predicted values.
+    r"""Return observed against predicted values.
 
     Parameters
     ----------
@@ -327,6 +416,17 @@ def validation_plot(result: Validation, name: str | None = None, quantity: Quant
     -------
     plotly.graph_objects.Figure
         A point per pick, predicted without its hole.
+
+    Examples
+    --------
+    >>> import graben, pathlib, tempfile
+    >>> rows = [f"{x},{y},{x * y / 900}" for x in range(0, 400, 100) for y in range(0, 400, 100)]
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     project = pathlib.Path(folder, "project.toml")
+    ...     _ = project.write_text('horizons = [{name = "top", points = "picks.csv"}]')
+    ...     _ = project.with_name("picks.csv").write_text("\n".join(["x,y,z", *rows]))
+    ...     result = graben.validate(project)
+    >>> figure = validation_plot(result)
     """
     return _figure(validation.cross_plot(_validated(result, name, quantity)))
 
@@ -351,6 +451,14 @@ def picture(
     -------
     PIL.Image.Image
         It is made without a browser.
+
+    Examples
+    --------
+    >>> import graben
+    >>> picks = [(x, y, -x * y / 9000) for x in range(0, 1000, 200) for y in range(0, 1000, 200)]
+    >>> horizon = graben.model_horizon(picks, cell=100)
+    >>> picture(horizon, width=400).width
+    400
     """
     if not (isinstance(width, int) and 200 <= width <= 4000 and np.isfinite(azimuth)):
         raise InputError(f"A picture needs a whole width from 200 to 4000 and an azimuth, not {width} and {azimuth}.")

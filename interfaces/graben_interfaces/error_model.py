@@ -35,6 +35,23 @@ class ErrorTask:
         (m, 2) positions in plan. They come in runs, each of which covers its area evenly from its start.
     at_nodes
         (m,) the modelled thickness.
+
+    Examples
+    --------
+    Three holes measure a seam, and a fourth is barren:
+
+    >>> task = ErrorTask(
+    ...     holes=np.array([[0.0, 0], [100, 0], [0, 100], [100, 100]]),
+    ...     lowest=np.array([2.0, 1.5, 1.0, -np.inf]),
+    ...     highest=np.array([2.0, 1.5, 1.0, 0.0]),
+    ...     at_holes=np.array([2.0, 1.5, 1.0, -0.5]),
+    ...     folds=[np.array([0, 3]), np.array([1, 2])],
+    ...     left_out=np.array([1.3, 0.8, 0.8, 1.2]),
+    ...     nodes=np.array([[50.0, 50]]),
+    ...     at_nodes=np.array([1.0]),
+    ... )
+    >>> task.measured.tolist()
+    [True, True, True, False]
     """
 
     holes: Floats
@@ -53,13 +70,34 @@ class ErrorTask:
 
 
 class ErrorField(ABC):
-    """The errors of one thickness. It may be sent to the workers of a cluster."""
+    """The errors of one thickness. It may be sent to the workers of a cluster.
+
+    Examples
+    --------
+    >>> class Independent(ErrorField):
+    ...     def __init__(self, deviations):
+    ...         self.deviations = deviations
+    ...     def draw(self, count, rng):
+    ...         return self.deviations[:, None] * rng.normal(size=(len(self.deviations), count))
+    >>> Independent(np.array([0.0, 0.2, 0.4])).draw(20, np.random.default_rng(0)).shape
+    (3, 20)
+    """
 
     @abstractmethod
     def draw(self, count: int, rng: np.random.Generator) -> Floats:
-        """True minus modelled thickness, (nodes, count). At a hole, the true thickness keeps within the bounds.
+        """Draw realizations of the true minus the modelled thickness.
 
-        Graben asks for a few dozen realizations at a time. Take all randomness from `rng`.
+        Parameters
+        ----------
+        count
+            How many. Graben asks for a few dozen at a time.
+        rng
+            The source of all randomness.
+
+        Returns
+        -------
+        (nodes, count) array
+            In metres. At a hole, the true thickness keeps within the bounds.
         """
 
 
@@ -67,13 +105,37 @@ class ErrorModel(Plugin):
     """Simulates the errors behind ranges of volume, and judges how hard a place is to predict.
 
     Only `fit` is required.
+
+    Examples
+    --------
+    >>> class NoErrors(ErrorField):
+    ...     def __init__(self, nodes):
+    ...         self.nodes = nodes
+    ...     def draw(self, count, rng):
+    ...         return np.zeros((len(self.nodes), count))
+    >>> class Certain(ErrorModel):
+    ...     def fit(self, task):
+    ...         return NoErrors(task.nodes)
+    >>> Certain().remoteness(np.array([[30.0, 40]]), np.zeros((1, 2)), np.array([[0]])).tolist()
+    [50.0]
     """
 
     kind = "error-model"
 
     @abstractmethod
     def fit(self, task: ErrorTask) -> ErrorField:
-        """Learn how large the errors are, and how far they reach."""
+        """Learn how large the errors are, and how far they reach.
+
+        Parameters
+        ----------
+        task
+            The thickness, its holes, and the nodes at which errors are wanted.
+
+        Returns
+        -------
+        ErrorField
+            It draws the errors at the task's nodes.
+        """
 
     def remoteness(self, xy: Floats, samples: Floats, neighbours: Ints) -> Floats:
         """Per position, a number in proportion to the error that the spacing of the samples alone leads one to expect.
@@ -86,5 +148,10 @@ class ErrorModel(Plugin):
             Positions in plan.
         neighbours
             Per position the indices of the samples that it may use, nearest first: at least one, padded with -1.
+
+        Returns
+        -------
+        array
+            One value per position.
         """
         return np.hypot(*(samples[neighbours[:, 0]] - xy).T)

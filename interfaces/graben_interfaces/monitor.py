@@ -43,7 +43,18 @@ class Monitor:
     _levels: dict[str, Level] = field(default_factory=dict, repr=False)
 
     def about(self, subject: str) -> Monitor:
-        """Return a monitor that files into the same lists and names `subject` in front of each entry."""
+        """Return a monitor for one part of the work.
+
+        Parameters
+        ----------
+        subject
+            What to name in front of each entry, such as "horizon top".
+
+        Returns
+        -------
+        Monitor
+            It files into the same lists.
+        """
         return replace(self, prefix=f"{self.prefix}{subject}: ")
 
     def warn(self, message: str, level: Level = "ordinary") -> None:
@@ -67,22 +78,50 @@ class Monitor:
         return sorted(self.warnings, key=lambda warning: order.index(self._level_of(warning)))
 
     def count(self, event: str, number: int = 1) -> None:
-        """Add to the number of times that an event occurred."""
+        """Add to the number of times that an event occurred.
+
+        Parameters
+        ----------
+        event
+            What happened, in words for the summary.
+        number
+            How many more times.
+        """
         if number:
             self.counts[self.prefix + event] += int(number)
 
     def progress(self, task: str, done: int, total: int) -> None:
-        """Say that `done` of a task's `total` steps are done."""
+        """Say how far a task has come.
+
+        Parameters
+        ----------
+        task
+            Its name.
+        done, total
+            The steps that are done, and all its steps.
+        """
         if self.on_progress:
             self.on_progress(self.prefix + task, done, total)
 
     def notice(self, message: str) -> None:
-        """Tell whoever is waiting something that is no part of the result, such as why it takes long."""
+        """Tell whoever is waiting something that is no part of the result, such as why it takes long.
+
+        Parameters
+        ----------
+        message
+            A whole sentence.
+        """
         if self.on_notice:
             self.on_notice(message)
 
     def absorb(self, other: Monitor) -> None:
-        """Take over what another monitor collected, such as a worker's."""
+        """Take over what another monitor collected, such as a worker's.
+
+        Parameters
+        ----------
+        other
+            Its warnings and counts are added to this one's.
+        """
         for message in other.warnings:
             self.warn(message, other._level_of(message))
         for event, number in other.counts.items():

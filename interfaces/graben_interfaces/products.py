@@ -15,7 +15,23 @@ from graben_interfaces.table import Table, as_column
 
 @dataclass(frozen=True, eq=False)
 class NamedMesh:
-    """A horizon, its fault faces (a group per fault) or a unit's closed shells."""
+    """A horizon, its fault faces (a group per fault) or a unit's closed shells.
+
+    Attributes
+    ----------
+    name
+        Of the horizon or unit.
+    role
+        Which of the three it is.
+    mesh
+        Its triangles.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> NamedMesh("top", "surface", Mesh(np.eye(3), np.array([[0, 1, 2]]))).folder
+    'surfaces'
+    """
 
     name: str
     role: Literal["surface", "faults", "solid"]
@@ -23,6 +39,7 @@ class NamedMesh:
 
     @property
     def folder(self) -> str:
+        """Its usual folder in the output."""
         return {"surface": "surfaces", "faults": "faults", "solid": "solids"}[self.role]
 
 
@@ -36,6 +53,13 @@ class LineSet:
         (n, 3) arrays, with NaN for an unknown z. A ring repeats its first point.
     attributes
         One value per line under each heading, such as "level" for contours, or "fault", "kind" and "wall".
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> contour = np.array([[0.0, 0, -50], [100, 20, -50]])
+    >>> LineSet("top", "contours", [contour], {"level": [-50.0]}).folder
+    'contours'
     """
 
     name: str
@@ -51,6 +75,7 @@ class LineSet:
 
     @property
     def folder(self) -> str:
+        """Its usual folder in the output."""
         return self.role
 
 
@@ -66,6 +91,12 @@ class Grid:
         Which of a repeated horizon's sheets the nodes hold, such as "top" or "bottom".
     quantity, unit
         What the values are, such as "ash" in "%".
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> Grid("M3", np.zeros((40, 30)), origin=(512000, 4215000), spacing=(100, 100)).title
+    'M3-top-sheet'
     """
 
     name: str
@@ -78,6 +109,7 @@ class Grid:
 
     @property
     def folder(self) -> str:
+        """Its usual folder in the output."""
         return "grids"
 
     @property
@@ -98,6 +130,12 @@ class VoxelModel:
         The grid's lower corner.
     classes, colours
         The names and "#rrggbb" colours of class codes, if any.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> codes = np.zeros((4, 4, 2), np.uint8)
+    >>> model = VoxelModel("site", {"class": codes}, origin=(0, 0, -2), cell=(5, 5, 1), classes={0: "clay"})
     """
 
     name: str
@@ -109,6 +147,7 @@ class VoxelModel:
 
     @property
     def folder(self) -> str:
+        """Its usual folder in the output."""
         return "voxels"
 
 
@@ -130,6 +169,13 @@ class CellMesh:
         Each cell's fault block, from 1 within its group.
     values
         Properties such as the density, by name, with NaN where a cell has none.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> nodes = np.array([[0.0, 0, 0], [1, 0, 0], [0, 1, 0], [0, 0, 1]])
+    >>> cells = {"tetrahedron": np.array([[0, 1, 2, 3]])}
+    >>> mesh = CellMesh("model", nodes, cells, groups=np.array([0]), group_names=("M3",), blocks=np.array([1]))
     """
 
     name: str
@@ -142,6 +188,7 @@ class CellMesh:
 
     @property
     def folder(self) -> str:
+        """Its usual folder in the output."""
         return "meshes"
 
 
@@ -159,6 +206,12 @@ class DrillHoles:
         (n, 2): from and to along the hole.
     labels
         What the log calls the rock; empty where it says nothing.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> ends = np.array([[[0.0, 0, 20], [0, 0, 17]]])
+    >>> holes = DrillHoles("holes", ends, holes=("BH1",), depths=np.array([[0.0, 3]]), labels=("fill",))
     """
 
     name: str
@@ -169,7 +222,9 @@ class DrillHoles:
 
     @property
     def folder(self) -> str:
+        """Its usual folder in the output."""
         return "holes"
 
 
 Product: TypeAlias = NamedMesh | LineSet | Grid | Table | VoxelModel | CellMesh | DrillHoles
+"""Anything that a writer can take."""

@@ -34,7 +34,7 @@ def marked_encoding(data: bytes) -> str | None:
 
 
 def decode(data: bytes, label: str, encoding: str | None = None) -> tuple[str, str | None]:
-    """Return a file's text, and a sentence for the user if the encoding had to be guessed.
+    r"""Return a file's text, and a sentence for the user if the encoding had to be guessed.
 
     Parameters
     ----------
@@ -48,14 +48,14 @@ def decode(data: bytes, label: str, encoding: str | None = None) -> tuple[str, s
     Returns
     -------
     text : str
-        With "\\n" as the end of every line.
+        With "\n" as the end of every line.
     remark : str or None
         The guessed encoding, with a word as it comes out.
 
     Examples
     --------
-    >>> decode("孔号\\r\\n007".encode("gb18030"), "holes.csv")
-    ('孔号\\n007', 'holes.csv is not UTF-8, and was read as gb18030, which gives "孔号".')
+    >>> decode("孔号\r\n007".encode("gb18030"), "holes.csv")
+    ('孔号\n007', 'holes.csv is not UTF-8, and was read as gb18030, which gives "孔号".')
     """
     stated = marked_encoding(data) or encoding
     remark = None

@@ -23,6 +23,12 @@ class Destination:
         for the top.
     crs
         The model's coordinate system in a form that PROJ reads, if known.
+
+    Examples
+    --------
+    >>> destination = Destination(lambda folder, name, suffix: Path("out", folder, name + suffix))
+    >>> destination.file("surfaces", "top", ".xyz").as_posix()
+    'out/surfaces/top.xyz'
     """
 
     file: Callable[[str, str, str], Path]
@@ -31,12 +37,14 @@ class Destination:
 
 
 class Writer(Plugin):
-    """Writes the products whose types are in `takes`, a file each or all in one.
+    """A file format for the products whose types are in `takes`, a file each or all in one.
 
     `[output] formats = ["vtk"]` runs the writer "vtk" and every writer whose name starts with "vtk-".
 
+    Examples
+    --------
     >>> import numpy as np
-    >>> from graben_interfaces.products import NamedMesh
+    >>> from graben_interfaces import NamedMesh
     >>> class Vertices(Writer):
     ...     takes = (NamedMesh,)
     ...     def write(self, products, destination):
@@ -53,4 +61,12 @@ class Writer(Plugin):
 
     @abstractmethod
     def write(self, products: Sequence[Any], destination: Destination) -> None:
-        """Called once with at least one product, or once per product if `writes_each_alone`."""
+        """Write the products. It is called once, or once per product if `writes_each_alone`.
+
+        Parameters
+        ----------
+        products
+            At least one, each of a type in `takes`.
+        destination
+            Gives the path of every file.
+        """

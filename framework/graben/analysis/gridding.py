@@ -32,6 +32,17 @@ def rasterise(
         Where thrusts repeat the horizon: "top", "bottom", or a number that counts from 1 at the top.
     monitor
         Counts the nodes at which the horizon is repeated.
+
+    Returns
+    -------
+    Grid
+        Its `values` run east on axis 0 and north on axis 1.
+
+    Examples
+    --------
+    >>> ramp = Mesh(np.array([[0.0, 0, -10], [20, 0, -30], [0, 10, -10]]), np.array([[0, 1, 2]]))
+    >>> rasterise("top", ramp, cell=10).values.round().tolist()
+    [[-10.0, -10.0], [-20.0, nan], [-30.0, nan]]
     """
     if sheet not in ("top", "bottom") and not (isinstance(sheet, int) and sheet >= 1):
         raise InputError(f'The sheet {sheet!r} is not "top", "bottom" or a number from 1.')

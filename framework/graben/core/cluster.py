@@ -28,9 +28,27 @@ _LOOK_EVERY = 1.0  # seconds
 
 
 def open_executor(scheduler: str | None = None, patience: float = 30.0) -> AbstractContextManager[Executor]:
-    """An executor for a `with` block: the cluster of a dask scheduler's address, or without one this process.
+    """Return a place to run work, for a `with` block.
 
-    patience: the seconds to wait for the scheduler, and for a worker whenever there is none.
+    Parameters
+    ----------
+    scheduler
+        The address of a Dask scheduler. Without one, the work runs in this process.
+    patience
+        The seconds to wait for the scheduler, and for a worker whenever there is none.
+
+    Returns
+    -------
+    context manager
+        It gives the `executor` that `build`, `validate`, `compare` and `simulate_voxels` take.
+
+    Examples
+    --------
+    >>> import graben, numpy as np
+    >>> beds = graben.CrossSection(np.indices((20, 12))[1] // 4, trace=[(0, 5), (20, 5)])
+    >>> with graben.open_executor() as executor:
+    ...     graben.simulate_voxels([beds], shape=(20, 10, 12), executor=executor).count
+    1
     """
     if scheduler is None:
         return nullcontext(LocalExecutor())

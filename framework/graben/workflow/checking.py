@@ -51,6 +51,15 @@ def check_project(path: str | Path, registry: Registry | None = None, monitor: M
     -------
     Findings
         The problems, the warnings, and what each input holds.
+
+    Examples
+    --------
+    >>> import tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     _ = Path(folder, "project.toml").write_text('horizons = [{name = "top", points = "lost.csv"}]')
+    ...     findings = check_project(Path(folder, "project.toml"))
+    >>> ["lost.csv" in problem for problem in findings.problems]
+    [True]
     """
     path, monitor = Path(path), monitor or Monitor()
     findings = Findings(warnings=monitor.warnings)

@@ -21,6 +21,17 @@ def write_demo(folder: str | Path, example: str = "mine") -> Path:
         Where its tables go. A file there that the user has changed is never overwritten.
     example
         "mine", a faulted coal mine, or "station", a metro site.
+
+    Returns
+    -------
+    Path
+        The project file, for `build`.
+
+    Examples
+    --------
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     write_demo(folder, "mine").name
+    'project.toml'
     """
     if example not in EXAMPLES:
         raise InputError(f'There is no example "{example}". {suggest(example, EXAMPLES)}')

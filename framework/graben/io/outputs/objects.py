@@ -25,6 +25,12 @@ def to_xarray(product: Grid | VoxelModel, crs: str | None = None) -> Any:
     -------
     xarray.DataArray or xarray.Dataset
         A grid runs over y and x. A voxel model runs over x, y and z, at the centres of its cells.
+
+    Examples
+    --------
+    >>> grid = Grid("top", np.array([[-10.0, -11], [-20, -21]]), origin=(500, 0), spacing=(10, 10))
+    >>> float(to_xarray(grid).sel(x=510, y=0))
+    -20.0
     """
     xarray = require("xarray", "arrays", "An xarray object")
     notes = {"crs": crs} if crs else {}
@@ -53,6 +59,11 @@ def to_pyvista(product: Mesh | NamedMesh | LineSet | Grid | VoxelModel) -> Any:
     -------
     pyvista.DataSet
         PolyData for meshes and lines, a StructuredGrid with its gaps hidden for a grid, and ImageData for voxels.
+
+    Examples
+    --------
+    >>> to_pyvista(Mesh(np.eye(3), np.array([[0, 1, 2]]))).n_cells
+    1
     """
     pyvista = require("pyvista", "arrays", "A PyVista object")
     if isinstance(product, VoxelModel):

@@ -31,10 +31,38 @@ def validate(
     monitor: Monitor | None = None,
     executor: Executor | None = None,
 ) -> Validation:
-    """Cross-validate a project file as `graben validate` does. Without `out`, nothing is written.
+    r"""Cross-validate a project, as `graben validate` does.
 
-    folds: the most fits per pass over the holes, for a method without a short cut. blocks: how many to cut the area in.
-    sections: whether to simulate the voxel model without each section and each group of holes.
+    Parameters
+    ----------
+    project
+        The project's .toml file.
+    out
+        The output folder, whose report gains the results. Without it, nothing is written.
+    folds
+        The most fits per pass over the holes, for a method without a short cut.
+    blocks
+        How many blocks to cut the area in.
+    sections
+        Whether to simulate the voxel model without each section and each group of holes.
+    registry, monitor, executor
+        As for `build`.
+
+    Returns
+    -------
+    Validation
+        The errors of the `surfaces`, the worst `holes`, and all of it as `summary()`.
+
+    Examples
+    --------
+    >>> import tempfile
+    >>> rows = [f"{x},{y},{x * y / 900}" for x in range(0, 400, 100) for y in range(0, 400, 100)]
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     _ = Path(folder, "picks.csv").write_text("\n".join(["x,y,z", *rows]))
+    ...     _ = Path(folder, "project.toml").write_text('horizons = [{name = "top", points = "picks.csv"}]')
+    ...     result = validate(Path(folder, "project.toml"))
+    >>> [(surface.name, surface.quantity) for surface in result.surfaces]
+    [('top', 'elevation')]
     """
     _check_counts(folds, blocks)
     job = open_job(project, registry, monitor, executor)
@@ -53,9 +81,36 @@ def compare(
     executor: Executor | None = None,
     simulators: Sequence[str] = (),
 ) -> Comparison:
-    """Compare methods as `graben compare` does. Without `out`, nothing is written.
+    r"""Cross-validate several methods on a project, as `graben compare` does.
 
-    interpolators, simulators: those to try beside the project's own; without either, all that are installed.
+    Parameters
+    ----------
+    project
+        The project's .toml file.
+    out
+        The output folder, whose report gains the results. Without it, nothing is written.
+    interpolators, simulators
+        Those to try beside the project's own; without either, all that are installed.
+    folds, blocks
+        As for `validate`.
+    registry, monitor, executor
+        As for `build`.
+
+    Returns
+    -------
+    Comparison
+        Its `rows` are by surface, and on each the best method comes first.
+
+    Examples
+    --------
+    >>> import tempfile
+    >>> rows = [f"{x},{y},{x * y / 900}" for x in range(0, 400, 100) for y in range(0, 400, 100)]
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     _ = Path(folder, "picks.csv").write_text("\n".join(["x,y,z", *rows]))
+    ...     _ = Path(folder, "project.toml").write_text('horizons = [{name = "top", points = "picks.csv"}]')
+    ...     result = compare(Path(folder, "project.toml"), interpolators=["kriging"])
+    >>> list(result.ratios())
+    ['kriging']
     """
     _check_counts(folds, blocks)
     job = open_job(project, registry, monitor, executor)
