@@ -107,7 +107,8 @@ def _measured(job: Job, unit: Unit, units: Mapping[str, Unit], polygons: Mapping
     stated = [entries[one.name] for one in lineage if one.name in entries]
     density = next((entry.density for entry in stated if entry.density), None)
     cutoff = next((e.min_thickness for e in stated if e.min_thickness is not None), job.project.stack.min_thickness)
-    return replace(unit, density=density, reserves=tuple(job.cache.call(reserves, unit.prisms, polygons, cutoff)))
+    rows = job.cache.call(reserves, unit.net or unit.prisms, polygons, cutoff)
+    return replace(unit, density=density, reserves=tuple(rows))
 
 
 def _warn_of_unused(
