@@ -2,7 +2,7 @@
 
 The cut-off lines are given for one seam. The yardsticks are the polygon method, which gives each place the
 thickness of the nearest hole, and the same model with faults carried straight up and down.
-Run: python tests/benchmarks/seams_accuracy.py
+Run: python tests/benchmarks/seams_accuracy.py [FIELDS]
 """
 
 import sys
@@ -19,7 +19,8 @@ from graben.cli.demos.tables import ORIGIN
 from support.benchmarks import SMALL, record
 from support.coalfields import as_manifold, holes_of, missed_contacts, random_field, true_volume, write_project
 
-SEEDS = range(100, 102 if SMALL else 130)
+FIELDS = int(sys.argv[1]) if sys.argv[1:] else 2 if SMALL else 30
+SEEDS = range(100, 100 + FIELDS)
 
 
 def floor_error(field, seam, unit):
