@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, fields, replace
 from itertools import pairwise
 
@@ -21,6 +21,11 @@ NEAR_FAULT = 4.0
 
 PICKED, LOGGED, HOLE_END, BOUND = range(4)
 """The origins of a contact: a file of picks, a log, the end of a hole in place of a floor, or a bound of a log."""
+
+ENTRY, EXIT = 0, 1
+"""The ends of a hole's pass through a unit."""
+
+_AT_HOLE_END = 0.02  # metres: a pass that ends this near the end of its hole ends with it
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,6 +52,8 @@ class Contacts:
 
     @classmethod
     def of(cls, xyz: Floats, surface: Ints | int, origin: Ints | int, hole: Ints | int, row: Ints | int) -> Contacts:
+        """Contacts that have no walls yet. Each of the numbers is one for all the points, or one for each."""
+
         def column(values: Ints | int) -> Ints:
             return np.broadcast_to(values, len(xyz)).astype(np.int64)
 
@@ -77,56 +84,91 @@ class Contacts:
 
 def gather_contacts(column: Column, logs: Logs | None, picked: Mapping[int, Ints]) -> Contacts:
     """The logged contacts, and of each surface's picks those with the indices that `picked` lists for it."""
-    parts = [Contacts.of(np.empty((0, 3)), 0, PICKED, -1, 0)]
+    parts = [Contacts.of(np.empty((0, 3)), surface=0, origin=PICKED, hole=-1, row=0)]
     for index, rows in picked.items():
         picks = column.boundaries[index].picks
         assert picks is not None
-        parts.append(Contacts.of(picks.xyz[rows], index, PICKED, -1, rows))
+        parts.append(Contacts.of(picks.xyz[rows], surface=index, origin=PICKED, hole=-1, row=rows))
     return Contacts.join([*parts, _logged(column, logs)] if logs else parts)
 
 
 def surface_at(column: Column, intercept: Intercept, end: int) -> int | None:
-    """The surface on which the entry (0) or the exit (1) of a pass lies."""
+    """The surface on which the `ENTRY` or the `EXIT` of a pass lies."""
     bed = column.bed[intercept.unit]
     return bed.roof if intercept.on_roof[end] else bed.floor
 
 
+@dataclass(frozen=True, eq=False)
+class _PassEnd:
+    """One end of a pass, as a point of a surface."""
+
+    hole: int
+    intercept: Intercept
+    end: int
+    surface: int
+
+    @property
+    def depth(self) -> float:
+        return self.intercept.top if self.end == ENTRY else self.intercept.base
+
+    def origin(self, logs: Logs) -> int:
+        intercept = self.intercept
+        at_hole_end = self.end == EXIT and intercept.base >= intercept.hole.depth - _AT_HOLE_END
+        stands_in_for_floor = at_hole_end and intercept.unit in logs.bottomless
+        return HOLE_END if stands_in_for_floor or not intercept.seen[self.end] else LOGGED
+
+
 def _logged(column: Column, logs: Logs) -> Contacts:
-    found: dict[tuple[int, int, float], tuple[Floats, int, int]] = {}
-
-    def note(hole: int, intercept: Intercept, end: int, surface: int | None) -> None:
-        if surface is not None and column.boundaries[surface].level is None:
-            stopped = end and intercept.unit in logs.bottomless and intercept.base >= intercept.hole.depth - 0.02
-            origin = HOLE_END if stopped or not intercept.seen[end] else LOGGED
-            depth = round((intercept.top, intercept.base)[end], 3)
-            found.setdefault((surface, hole, depth), (intercept.ends[end], origin, intercept.row))
-
+    """The contacts in the logs. On a surface that no hole shows, the ends of the passes stand in."""
+    ends: list[_PassEnd] = []
     for hole, log in enumerate(logs.passes):
-        for intercept, end in ((one, end) for one in log for end in (0, 1) if one.seen[end]):
-            note(hole, intercept, end, surface_at(column, intercept, end))
-        # Where units between two that touch are missing, all their surfaces pass through that contact.
-        for first, second in pairwise(log):
-            ends = [s for s in (surface_at(column, first, 1), surface_at(column, second, 0)) if s is not None]
-            if touches(first, second) and first.exit_seen and second.entry_seen and len(ends) == 2:
-                for surface in range(min(ends) + 1, max(ends)):
-                    note(hole, first, 1, surface)
-    unseen = _unseen_surfaces(column, {surface for surface, _, _ in found})
-    for hole, log in enumerate(logs.passes):
-        for intercept, end in ((one, end) for one in log for end in (0, 1)):
-            if (side := surface_at(column, intercept, end)) is not None and side in unseen:
-                note(hole, intercept, end, side)
-    for surface in _unseen_surfaces(column, {surface for surface, _, _ in found}):
+        ends += [one for one in _pass_ends(column, hole, log) if one.intercept.seen[one.end]]
+        ends += _skipped_surfaces(column, hole, log)
+    unseen = _unseen_surfaces(column, {one.surface for one in ends})
+    for hole, log in enumerate(logs.passes if unseen else ()):
+        ends += [one for one in _pass_ends(column, hole, log) if one.surface in unseen]
+    for surface in _unseen_surfaces(column, {one.surface for one in ends}):
         raise InputError(
             f"{logs.boreholes.source}: no hole shows the {column.boundaries[surface].name}. Add a hole that passes "
             "through the unit, or leave the unit out."
         )
-    keys, values = np.array(list(found)).reshape(-1, 3), list(found.values())
-    xyz = np.array([position for position, _, _ in values]).reshape(-1, 3)
-    return Contacts.of(xyz, keys[:, 0], [v[1] for v in values], keys[:, 1], [v[2] for v in values])  # type: ignore[arg-type]
+    # Two units that touch give the same contact, to the millimetre.
+    by_place: dict[tuple[int, int, float], _PassEnd] = {}
+    for one in ends:
+        if column.boundaries[one.surface].level is None:
+            by_place.setdefault((one.surface, one.hole, round(one.depth, 3)), one)
+    ends = list(by_place.values())
+    return Contacts.of(
+        np.array([one.intercept.ends[one.end] for one in ends]).reshape(-1, 3),
+        surface=np.array([one.surface for one in ends]),
+        origin=np.array([one.origin(logs) for one in ends]),
+        hole=np.array([one.hole for one in ends]),
+        row=np.array([one.intercept.row for one in ends]),
+    )
+
+
+def _pass_ends(column: Column, hole: int, log: Sequence[Intercept]) -> Iterator[_PassEnd]:
+    """The ends of a hole's passes, except on the side where a unit has no surface of its own."""
+    for intercept in log:
+        for end in (ENTRY, EXIT):
+            surface = surface_at(column, intercept, end)
+            if surface is not None:
+                yield _PassEnd(hole, intercept, end, surface)
+
+
+def _skipped_surfaces(column: Column, hole: int, log: Sequence[Intercept]) -> Iterator[_PassEnd]:
+    """The contact between two units that touch, once for each surface of the units that are missing between them."""
+    for first, second in pairwise(log):
+        left, entered = surface_at(column, first, EXIT), surface_at(column, second, ENTRY)
+        if left is None or entered is None:
+            continue
+        if touches(first, second) and first.exit_seen and second.entry_seen:
+            for surface in range(min(left, entered) + 1, max(left, entered)):
+                yield _PassEnd(hole, first, EXIT, surface)
 
 
 def _unseen_surfaces(column: Column, seen: set[int]) -> set[int]:
-    """Those of the logs that no contact lies on, so that the ends of the passes must stand in."""
+    """The surfaces of logged units that have no contact, no picks and no given level."""
     logged = {surface for bed in column.beds if bed.logged for surface in (bed.roof, bed.floor) if surface is not None}
     return {s for s in logged - seen if column.boundaries[s].level is None and column.boundaries[s].picks is None}
 
@@ -148,11 +190,9 @@ def label_of(contacts: Contacts, index: int, column: Column, logs: Logs | None) 
     picks = column.boundaries[contacts.surface[index]].picks
     if logs and contacts.hole[index] >= 0:
         return f"hole {logs.boreholes.holes[contacts.hole[index]].name}"
-    return (
-        f"{picks.source}, {picks.label(contacts.row[index])}"
-        if picks and contacts.origin[index] == PICKED
-        else "a pick of a neighbouring surface"
-    )
+    if picks and contacts.origin[index] == PICKED:
+        return f"{picks.source}, {picks.label(contacts.row[index])}"
+    return "a pick of a neighbouring surface"
 
 
 def as_picks(contacts: Contacts, column: Column, logs: Logs | None) -> Picks:
@@ -162,5 +202,9 @@ def as_picks(contacts: Contacts, column: Column, logs: Logs | None) -> Picks:
     if given is not None:
         picked = contacts.origin == PICKED
         rows[picked] = rows[picked] + 1 if given.rows is None else given.rows[rows[picked]]
-    sources = [logs.boreholes.source if logs and (contacts.hole >= 0).any() else "", given.source if given else ""]
+    sources = []
+    if logs and (contacts.hole >= 0).any():
+        sources.append(logs.boreholes.source)
+    if given:
+        sources.append(given.source)
     return Picks(contacts.xyz, " and ".join(filter(None, sources)), rows, tuple(hole_names(contacts, column, logs)))

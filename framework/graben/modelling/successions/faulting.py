@@ -25,12 +25,15 @@ from graben_interfaces import Fault, FaultEnd, FaultKind, Monitor, Samples
 from graben_interfaces.faults import USUAL_THROW_PER_LENGTH
 
 _SAFETY = 1.5  # on how far a fault moves in plan, for beds that dip with it and faults that flatten
-_MARGIN = 2.0  # cells
+_MARGIN = 2.0  # cells that are added to every reach, so that a fault's zone holds whole triangles
+_LONGEST_RUN = 5  # metres in plan per metre of height, a dip of 11 degrees; a flatter fault reaches no further
+_WITHIN_WIDTH = 0.75  # of the width that a fault's points span in plan: it is not looked for further from its trace
+_SPAN_QUANTILES = (0.02, 0.98)  # of the heights over the best known surface, so that stray contacts do not count
 
 
 @dataclass(frozen=True, eq=False)
 class ModelFaults:
-    """The drawn faults come first. `cutting` holds, by surface, the indices of the faults that cut it."""
+    """All the model's faults, the drawn ones first. `cutting` holds, by surface, the indices of those that cut it."""
 
     placed: Sequence[PlacedFault]
     cutting: Mapping[int, frozenset[int]]
@@ -55,6 +58,7 @@ class ModelFaults:
         return replace(fault, hanging=hanging, foot=foot, stated_throw=np.abs(fault.offset))
 
     def walls(self, surface: int, sheet: int, monitor: Monitor) -> Walls:
+        """The faults that cut a surface in one thrust sheet, as a network with its cut-off samples."""
         own = sorted(index for index in self.cutting[surface] if sheet in self.picked.sheets.get(index, {BASE}))
         faults = {index: fault for index in own if (fault := self.described(index, surface))}
         walls = Walls(network_of(faults), tuple(faults))
@@ -67,6 +71,7 @@ class ModelFaults:
 def find_faults(
     column: Column, contacts: Contacts, drawn: DrawnFaults, fitter: Fitter, monitor: Monitor
 ) -> ModelFaults:
+    """The drawn faults and those given as points, each with its surface and its reach."""
     first = [next(iter(lines.values())) for lines in drawn.given]
     picked = pick_faults(column, contacts, first, fitter, monitor)
     names = [*_distinct_names(first), *picked.names.values()]
@@ -89,7 +94,7 @@ def find_faults(
 
 
 def _distinct_names(faults: Sequence[Fault]) -> list[str]:
-    """Two files may give one name to two faults."""
+    """The faults' names, with a prime added for each earlier use, since two files may use one name."""
     names: list[str] = []
     for fault in faults:
         names.append(fault.name + "'" * sum(name.rstrip("'") == fault.name for name in names))
@@ -99,16 +104,18 @@ def _distinct_names(faults: Sequence[Fault]) -> list[str]:
 def _cutting(
     column: Column, surface: int, drawn: DrawnFaults, picked: PickedFaults, named: Sequence[Collection[str] | None]
 ) -> frozenset[int]:
-    """Those of its own file, else of the nearest file in its succession, and any that name it in `units`."""
+    """The faults that cut a surface: of its own file or the nearest in its succession, or naming it in `units`."""
     boundary = column.boundaries[surface]
     if boundary.level is not None:
         return frozenset()
     givers = [s for s in column.succession_of(surface).surfaces if drawn.on(s)]
-    inherits = givers and not boundary.erodes and not (boundary.is_horizon and boundary.fault_points)
+    has_own_points = boundary.is_horizon and boundary.fault_points
+    inherits = givers and not boundary.erodes and not has_own_points
     giver = min(givers, key=lambda other: abs(other - surface)) if inherits else surface
     usual = {*drawn.on(giver), *(index for index, cut in picked.cuts.items() if surface in cut)}
     possible = {*range(len(drawn.given)), *picked.traces, *picked.thrust_sheets.carried}
-    if boundary.fitted or not (any(surface in (bed.roof, bed.floor) for bed in column.beds) or boundary.erodes):
+    bounds_a_unit = boundary.erodes or any(surface in (bed.roof, bed.floor) for bed in column.beds)
+    if boundary.fitted or not bounds_a_unit:
         return frozenset(usual)
     stated = {index for index in possible if boundary.names & set(named[index] or ())}
     return frozenset({index for index in usual if named[index] is None} | stated)
@@ -121,16 +128,27 @@ class _Spans:
         self._contacts, self._known = contacts, dict[frozenset[int], float]()
 
     def of(self, surfaces: Collection[int]) -> float:
-        if (key := frozenset(surfaces)) not in self._known:
-            parts = [xyz for surface in key if len(xyz := self._contacts.xyz[self._contacts.surface == surface])]
-            best = max(parts, key=len, default=np.zeros((1, 3)))
-            tree = KDTree(best[:, :2])
-            rises = [np.quantile(xyz[:, 2] - best[tree.query(xyz[:, :2])[1], 2], [0.02, 0.98]) for xyz in parts]
-            self._known[key] = float(np.ptp(rises)) if parts else 0.0
+        key = frozenset(surfaces)
+        if key not in self._known:
+            self._known[key] = self._measure(key)
         return self._known[key]
+
+    def _measure(self, surfaces: Collection[int]) -> float:
+        """The range of the contacts' heights over the nearest contact of the best known surface."""
+        parts = [self._contacts.xyz[self._contacts.surface == surface] for surface in surfaces]
+        parts = [xyz for xyz in parts if len(xyz)]
+        if not parts:
+            return 0.0
+        best = max(parts, key=len)
+        tree, rises = KDTree(best[:, :2]), []
+        for xyz in parts:
+            _, nearest = tree.query(xyz[:, :2])
+            rises.append(np.quantile(xyz[:, 2] - best[nearest, 2], _SPAN_QUANTILES))
+        return float(np.ptp(rises))
 
 
 def _from_lines(name: str, drawn: DrawnFaults, index: int, span: float, fitter: Fitter) -> PlacedFault:
+    """A drawn fault, which reaches as far as it moves in plan over the height `span`."""
     given, filled = list(drawn.given[index].values()), list(drawn.filled[index].values())
     surface = LineSurface(given, filled, upright=fitter.rules.upright_faults)
     longest = max(filled, key=lambda fault: polylines.length(fault.trace))
@@ -140,11 +158,14 @@ def _from_lines(name: str, drawn: DrawnFaults, index: int, span: float, fitter: 
 
 
 def _from_points(name: str, picked: PickedFaults, index: int, span: float, fitter: Fitter) -> PlacedFault:
+    """A fault given as points, which reaches as far as it moves in plan over the height `span` and its throw."""
     surface = picked.surfaces[index]
     if index in picked.thrust_sheets.carried:
-        return PlacedFault(name, surface, 0.0, (FaultEnd("infinite"), FaultEnd("infinite")), surface.outline)
+        return PlacedFault(
+            name, surface, reach=0.0, ends=(FaultEnd("infinite"), FaultEnd("infinite")), outline=surface.outline
+        )
     throw = picked.settings[index].throw or 2 * USUAL_THROW_PER_LENGTH * polylines.length(surface.trace)
-    reach = _SAFETY * min(surface.run, 5) * (span + throw) + _MARGIN * fitter.area.cell
-    reach = min(reach, 0.75 * surface.width + _MARGIN * fitter.area.cell)
+    reach = _SAFETY * min(surface.run, _LONGEST_RUN) * (span + throw) + _MARGIN * fitter.area.cell
+    reach = min(reach, _WITHIN_WIDTH * surface.width + _MARGIN * fitter.area.cell)
     ends = picked.traces[index].ends if index in picked.traces else (FaultEnd(), FaultEnd())
     return PlacedFault(name, surface, reach if picked.cuts[index] else 0.0, ends)

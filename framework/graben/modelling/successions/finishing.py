@@ -27,21 +27,26 @@ from graben.structure.fault_surfaces.labels import WallLabels
 from graben.structure.solids.sheets import Sheets
 from graben_interfaces import FOOT, HANGING, Floats, Mesh, Monitor, Samples, Sites, Surface
 
-_TURNED = 0.4  # of a fault's largest throw
+_TURNED = 0.4  # of a fault's largest throw: a throw the other way that is larger earns a warning
+_LEAST_TURNED = 2.0  # metres; a smaller one may be noise in the picks
+_LEAST_CONTRARY = 1.0  # metres of mean throw, below which the picks do not contradict a fault's given kind
 _NO_MESH = Mesh(np.empty((0, 3)), np.empty((0, 3), np.int64), np.empty(0, np.int64))
 
 
 def _leaves(model: StructuralModel, name: str) -> list[str]:
+    """The undivided splits of a seam, from the top down, or else the unit itself."""
     lineage = model.evidence.logs.lineage(name) if model.evidence.logs else []
     return lineage[-1].leaves if lineage else [name]
 
 
 def meshed_unit(model: StructuralModel, name: str, meshes: Meshes, group: Group) -> Unit:
     """A unit with its shape alone. `name` may be that of a seam with splits."""
-    floor, solid = model.column.bed[_leaves(model, name)[-1]].floor, meshes.solids[name]
+    leaves, solid = _leaves(model, name), meshes.solids[name]
+    floor = model.column.bed[leaves[-1]].floor
     walls = network_on(model, floor, meshes.sheets.get(floor))
-    faces, whole = _faces(meshes.sheets.get(floor), walls), np.zeros(len(solid.prisms.triangles), bool)
-    splits = [meshes.solids[leaf].prisms for leaf in _leaves(model, name) if leaf != name]
+    faces = _faces(meshes.sheets.get(floor), walls)
+    whole = np.zeros(len(solid.prisms.triangles), bool)
+    splits = [meshes.solids[leaf].prisms for leaf in leaves if leaf != name]
     net = net_prisms(solid.prisms, splits) if splits else None
     return Unit(name, solid.mesh, solid.prisms, faces, walls.network, group.fingerprint, across_faults=whole, net=net)
 
@@ -55,19 +60,19 @@ def finish_unit(model: StructuralModel, name: str, shape: Unit) -> Unit:
     picks = contacts[(contacts.surface == floor) & (contacts.origin != BOUND)]
     passes = [one for one in logs or () if one.unit in leaves]
     layer = _own_layer(model, name) if len(leaves) == 1 else None
+    thickness = layer.thickness if layer else None
     structure = model.surfaces.levels[BASE][floor].root.structure
+    method = structure.method if structure else model.fitter.method
     return replace(
         shape,
         floor_picks=as_picks(picks, column, logs) if lineage else None,
-        thickness=layer.thickness.samples if layer and layer.thickness and lineage else None,
+        thickness=thickness.samples if thickness and lineage else None,
         holes=tuple(_records(model, logs, leaves)) if logs and lineage else (),
         net_share=sum(one.net for one in passes) / sum(one.base - one.top for one in passes) if passes else 1.0,
         found={
             "floor": dict(structure.surface.describe()) if structure else {},
-            "thickness": dict(layer.thickness.smooth.describe())
-            if layer and layer.thickness and layer.thickness.smooth
-            else {},
-            "faults": (structure.method if structure else model.fitter.method).describe(shape.network)["faults"],
+            "thickness": dict(thickness.smooth.describe()) if thickness and thickness.smooth else {},
+            "faults": method.describe(shape.network)["faults"],
         },
         parent=lineage[-2].name if len(lineage) > 1 else None,
     )
@@ -82,15 +87,17 @@ def _own_layer(model: StructuralModel, name: str) -> Level | None:
 
 
 def _faces(sheets: Sheets | None, walls: Walls) -> Mesh:
-    """Grouped as the surface's own network numbers its faults."""
+    """The fault faces of a surface, grouped as its own network numbers the faults."""
     names = tuple(fault.name for fault in walls.network)
     if sheets is None or sheets.faces.groups is None:
         return replace(_NO_MESH, group_names=names)
     faces = sheets.faces.select(np.isin(sheets.faces.groups, walls.faults))
-    return Mesh(faces.vertices, faces.triangles, np.searchsorted(walls.faults, faces.groups), names)  # type: ignore[arg-type]
+    assert faces.groups is not None
+    return Mesh(faces.vertices, faces.triangles, np.searchsorted(walls.faults, faces.groups), names)
 
 
 def _records(model: StructuralModel, logs: Logs, leaves: Sequence[str]) -> Iterator[HoleRecord]:
+    """A record of each pass through a unit, and then one for each hole that has none."""
     roofless = model.column.bed[leaves[0]].roof is None
     lacking = []
     for hole, log in zip(logs.boreholes, logs.passes, strict=True):
@@ -107,17 +114,23 @@ def _runs(passes: Sequence[Intercept], logs: Logs) -> list[list[Intercept]]:
     """The passes through a seam's splits, grouped into passes through the seam."""
     runs: list[list[Intercept]] = []
     for one in passes:
-        step = (logs.rank[one.unit] - logs.rank[runs[-1][-1].unit]) * (-1 if one.upward else 1) if runs else 0
-        if step > 0:
+        if runs and _goes_on(runs[-1][-1], one, logs):
             runs[-1].append(one)
         else:
             runs.append([one])
     return runs
 
 
+def _goes_on(before: Intercept, one: Intercept, logs: Logs) -> bool:
+    """Whether a pass is through a split that lies further on, in the direction of drilling, than the one before."""
+    descent = logs.rank[one.unit] - logs.rank[before.unit]
+    return descent < 0 if one.upward else descent > 0
+
+
 def finish_horizon(
     model: StructuralModel, surface: int, sheets: Sheets, with_variance: bool, monitor: Monitor
 ) -> Horizon:
+    """One surface of the model as a horizon, with its data, its record and its warnings."""
     boundary, walls = model.column.boundaries[surface], network_on(model, surface, sheets)
     sheets = supported(model, surface, sheets)
     assert boundary.picks is not None
@@ -138,16 +151,20 @@ def finish_horizon(
 
 
 def _warn_of_kinds(model: StructuralModel, walls: Walls, monitor: Monitor) -> None:
+    """Warn where the fitted throw of a fault given as points changes its sign, or is against the fault's kind."""
     for index, fault in zip(walls.faults, walls.network, strict=True):
         stated = model.faults.picked.settings.get(index)
+        if not stated:
+            continue
         against = -np.sign(fault.offset.mean()) * fault.offset
-        if stated and against.max() > max(_TURNED * np.abs(fault.offset).max(), 2.0):
+        if against.max() > max(_TURNED * np.abs(fault.offset).max(), _LEAST_TURNED):
             x, y = fault.trace[against.argmax()]
             monitor.warn(
                 f"fault {fault.name}: the picks turn its throw round near x {x:,.0f}, y {y:,.0f}, by "
                 f"{against.max():,.0f} m. A fault seldom does that: check the picks there."
             )
-        if stated and {stated.kind, fault.kind} == {"normal", "reverse"} and (rise := abs(np.mean(fault.offset))) > 1:
+        rise = abs(np.mean(fault.offset))
+        if {stated.kind, fault.kind} == {"normal", "reverse"} and rise > _LEAST_CONTRARY:
             monitor.warn(
                 f"fault {fault.name}: it is given as {stated.kind}, but the picks put its hanging wall {rise:,.0f} m "
                 f"{'above' if fault.kind == 'reverse' else 'below'} its footwall. The model follows them. "
@@ -156,16 +173,17 @@ def _warn_of_kinds(model: StructuralModel, walls: Walls, monitor: Monitor) -> No
 
 
 def _variance(model: StructuralModel, surface: int, sites: Sites) -> Floats | None:
-    """That of the structure, plus those of the thicknesses between it and the surface."""
+    """The variance of the structure plus those of the thicknesses up to the surface; None if a fit has none."""
     sheet, total = model.surfaces.sheets.of(sites), np.zeros(len(sites))
     for number in np.unique(sheet).tolist():
         level, own = model.surfaces.levels[number][surface], sites[sheet == number]
         structure = level.root.structure
         parts = [structure.surface.variance(structure.walls.for_network(own))] if structure else []
         parts += [layer.smooth.variance(Sites.plain(own.xy)) for layer in level.layers if layer.smooth]
-        if any(part is None for part in parts):
+        known = [part for part in parts if part is not None]
+        if len(known) < len(parts):
             return None
-        total[sheet == number] = np.sum(parts, axis=0)  # type: ignore[arg-type]
+        total[sheet == number] = np.sum(known, axis=0)
     return total
 
 

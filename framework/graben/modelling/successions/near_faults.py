@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from itertools import pairwise
+from itertools import compress, pairwise
 
 import numpy as np
 from scipy.spatial import KDTree
@@ -14,7 +14,7 @@ from graben.core.boreholes.holes import listed
 from graben.core.boreholes.intercepts import Intercept
 from graben.core.boreholes.order import out_of_order
 from graben.modelling.successions.column import Column
-from graben.modelling.successions.contacts import NEAR_FAULT, surface_at
+from graben.modelling.successions.contacts import ENTRY, EXIT, NEAR_FAULT, surface_at
 from graben.modelling.successions.faulting import ModelFaults
 from graben.modelling.successions.logs import Logs, touches
 from graben.modelling.successions.surfaces import Surfaces
@@ -25,6 +25,8 @@ from graben_interfaces import FOOT, HANGING, Bools, Floats, Ints, Monitor
 _DOUBLED = 1.25  # of the usual thickness: a longer pass beside a thrust may be two
 _LEAST_SCATTER = 0.04  # of a unit's thickness: how well it is known at best between the holes
 _SCATTER_PER_STEP = 1.5  # its standard error over the median difference between neighbouring holes
+_NO_SCATTER = 1e-3  # metres that are added to the least scatter, so that it is never 0
+_AT_FAULT = 2.0  # standard deviations of a fault's position, within which it explains units missing at a contact
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,8 +38,17 @@ class CutEnd:
     fault: int
 
 
+@dataclass(frozen=True)
+class _Cut:
+    """One end of the pass in some row, and the fault that it lies on."""
+
+    row: int
+    end: int
+    fault: int
+
+
 def split_at_thrusts(logs: Logs, surfaces: Surfaces, faults: ModelFaults) -> Logs:
-    """A parting that makes a pass much too long, where a thrust may cross it, divides the pass in two."""
+    """The logs with each pass divided at a parting, if it is much too long and a thrust may cross it."""
     parted = [one for one in logs if len(one.beds) > 1 and surfaces.column.bed[one.unit].roof is not None]
     if not parted:
         return logs
@@ -53,7 +64,10 @@ def split_at_thrusts(logs: Logs, surfaces: Surfaces, faults: ModelFaults) -> Log
 
 
 def mark_cut_ends(logs: Logs, surfaces: Surfaces, faults: Sequence[PlacedFault]) -> tuple[Logs, list[CutEnd]]:
-    """A pass beside a fault that is thinner than its neighbours may end on the fault, and not on its own contact."""
+    """The logs without the contacts that are faults, and where those are.
+
+    A pass beside a fault that is thinner than its neighbours may end on the fault, and not on its own contact.
+    """
     column = surfaces.column
     passes = [
         (hole, one)
@@ -62,32 +76,34 @@ def mark_cut_ends(logs: Logs, surfaces: Surfaces, faults: Sequence[PlacedFault])
         if all(one.seen) and set(one.on_roof) == {True, False} and column.bed[one.unit].roof is not None
     ]
     whole = [one for _, one in passes]
-    found = _cut_short(whole, np.array([hole for hole, _ in passes]), surfaces, faults) if passes else []
-    cut = {(whole[row], end) for row, end, _ in found}
+    holes = [hole for hole, _ in passes]
+    found = _cut_short(whole, np.array(holes), surfaces, faults) if passes else []
+    cut = {(whole[one.row], one.end) for one in found}
     changes: dict[Intercept, list[Intercept]] = {}
     for intercept, end in cut | _juxtaposed(logs, column, faults, cut):
         changes[intercept] = [changes.get(intercept, [intercept])[0].without(end)]
-    return logs.replacing(changes), [CutEnd(passes[row][0], whole[row].ends[end], fault) for row, end, fault in found]
+    cut_ends = [CutEnd(holes[one.row], whole[one.row].ends[one.end], one.fault) for one in found]
+    return logs.replacing(changes), cut_ends
 
 
 def _cut_short(
     passes: Sequence[Intercept], holes: Ints, surfaces: Surfaces, faults: Sequence[PlacedFault]
-) -> list[tuple[int, int, int]]:
-    """The pass, the end and the fault, wherever a cut is likelier than a unit that is so thin by nature."""
+) -> list[_Cut]:
+    """The ends of passes at which a cut is likelier than a unit that is so thin by nature."""
     ends = find_sides(faults, np.vstack([one.ends for one in passes]))
     sites, z, on_roof = ends.sites(), ends.xyz[:, 2], np.array([one.on_roof for one in passes]).ravel()
-    own = np.array([surface_at(surfaces.column, one, end) for one in passes for end in (0, 1)])
+    own = np.array([surface_at(surfaces.column, one, end) for one in passes for end in (ENTRY, EXIT)])
     misfit = z - surfaces.each_at(own, sites)
     loss = misfit[~on_roof] - misfit[on_roof]
     usual = loss + z[on_roof] - z[~on_roof]
-    scatter = np.maximum(_SCATTER_PER_STEP * _scatter(passes), _LEAST_SCATTER * np.abs(usual) + 1e-3)
+    scatter = np.maximum(_SCATTER_PER_STEP * _scatter(passes), _LEAST_SCATTER * np.abs(usual) + _NO_SCATTER)
 
     row = ends.point // 2
     cosines = np.array([fault.surface.cos_dip for fault in faults])[ends.fault]
     doubt = ends.doubt / np.maximum(cosines, 1e-9)  # in height
     # Twice the logarithm of the odds, with normal errors in the thickness and in the fault's position.
     odds = (loss / scatter)[row] ** 2 - (ends.clearance / ends.doubt) ** 2 - 2 * np.log(doubt / scatter[row])
-    rises = _throws(surfaces, [one for one in passes for _ in (0, 1)], ends)
+    rises = _throws(surfaces, [one for one in passes for _ in (ENTRY, EXIT)], ends)
     # A normal fault takes no more than its throw. A thrust can also leave a sliver, which is thinner than its throw.
     enough = (np.abs(rises) > loss[row]) | (rises > (usual - loss)[row])
     possible = (cosines > 0) & (loss[row] > 2 * scatter[row]) & enough & ends.within(NEAR_FAULT)
@@ -97,7 +113,7 @@ def _cut_short(
         # A pass is cut once, and a fault crosses a hole once.
         claims = {("pass", row[pair]), (ends.fault[pair], holes[row[pair]])}
         if taken.isdisjoint(claims):
-            found.append((int(row[pair]), int(ends.point[pair] % 2), int(ends.fault[pair])))
+            found.append(_Cut(int(row[pair]), end=int(ends.point[pair] % 2), fault=int(ends.fault[pair])))
             taken |= claims
     return found
 
@@ -120,13 +136,15 @@ def _juxtaposed(
         for first, second in pairwise(log)
         if touches(first, second) and column.bed[first.unit].succession == column.bed[second.unit].succession
     ]
-    near = find_sides(faults, np.array([first.ends[1] for first, _ in pairs]).reshape(-1, 3)).near_a_fault(2.0)
-    return {
-        end
-        for (first, second), at_fault in zip(pairs, near, strict=True)
-        if {(first, 1), (second, 0)} & cut or (at_fault and abs(logs.rank[first.unit] - logs.rank[second.unit]) > 1)
-        for end in ((first, 1), (second, 0))
-    }
+    xyz = np.array([first.ends[EXIT] for first, _ in pairs]).reshape(-1, 3)
+    near = find_sides(faults, xyz).near_a_fault(_AT_FAULT)
+    found: set[tuple[Intercept, int]] = set()
+    for (first, second), at_fault in zip(pairs, near, strict=True):
+        both_sides = {(first, EXIT), (second, ENTRY)}
+        skips_units = abs(logs.rank[first.unit] - logs.rank[second.unit]) > 1
+        if both_sides & cut or (at_fault and skips_units):
+            found |= both_sides
+    return found
 
 
 def without_contradictions(logs: Logs, faults: Sequence[PlacedFault], monitor: Monitor) -> Logs:
@@ -135,17 +153,12 @@ def without_contradictions(logs: Logs, faults: Sequence[PlacedFault], monitor: M
     changes: dict[Intercept, list[Intercept]] = {}
     statuses, misplaced, repeated = dict(logs.statuses), defaultdict(list), defaultdict(list)
     for log in odd:
-        sites = find_sides(faults, np.array([one.hole.path.at([(one.top + one.base) / 2])[0] for one in log])).sites()
-        first, second = np.indices((len(log), len(log))).reshape(2, -1)
-        parted = opposed(sites[first], sites[second]).reshape(len(log), -1)
-        units = np.array([one.unit for one in log])
-        for one in out_of_order(log, logs.rank, lambda a, b: bool(parted[np.ix_(units == a, units == b)].any())):  # noqa: B023
+        parted = _parted(log, faults)
+        for one in _misplaced(log, logs, parted):
             changes[one], statuses[one.unit, one.hole.name] = [], "ignored"
             misplaced[one.unit].append(f"{one.hole.name} (row {one.row})")
         for row, one in enumerate(log):
-            rivals = [
-                other for other, apart in zip(log, parted[row], strict=True) if other.unit == one.unit and not apart
-            ]
+            rivals = [other for other in compress(log, ~parted[row]) if other.unit == one.unit]
             best = max(rivals, key=lambda rival: (-_disorder(rival, log, logs.rank), rival.net))
             if one not in changes and all(other.steep for other in rivals) and one is not best:
                 changes[one] = []
@@ -172,7 +185,26 @@ def _disorder(intercept: Intercept, log: Sequence[Intercept], rank: Mapping[str,
     return sum(down * (other.top - intercept.top) * (rank[other.unit] - rank[intercept.unit]) < 0 for other in log)
 
 
+def _parted(log: Sequence[Intercept], faults: Sequence[PlacedFault]) -> Bools:
+    """For each two passes of a hole, (n, n), whether a fault lies between their middles."""
+    middles = np.array([one.hole.path.at([(one.top + one.base) / 2])[0] for one in log])
+    sites = find_sides(faults, middles).sites()
+    first, second = np.indices((len(log), len(log))).reshape(2, -1)
+    return opposed(sites[first], sites[second]).reshape(len(log), -1)
+
+
+def _misplaced(log: Sequence[Intercept], logs: Logs, parted: Bools) -> set[Intercept]:
+    """The passes of a hole that are out of order, where no fault between the units explains it."""
+    units = np.array([one.unit for one in log])
+
+    def fault_between(one: str, other: str) -> bool:
+        return bool(parted[np.ix_(units == one, units == other)].any())
+
+    return out_of_order(log, logs.rank, fault_between)
+
+
 def _thicknesses(surfaces: Surfaces, passes: Sequence[Intercept], sides: Sides) -> Floats:
+    """The modelled thickness of each pass's unit, at the point that `sides` has for it."""
     beds, sites = [surfaces.column.bed[one.unit] for one in passes], sides.sites()
     roofs, floors = np.array([(bed.roof, bed.floor) for bed in beds]).T
     return surfaces.each_at(roofs, sites) - surfaces.each_at(floors, sites)

@@ -4,22 +4,27 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
-from itertools import groupby, pairwise
+from itertools import compress, groupby, pairwise
 
 import networkx
 import numpy as np
 from scipy.spatial import KDTree
 
+from graben.core.boreholes.intercepts import Intercept
 from graben.core.observations import FaultPoints, Picks
 from graben.core.orientations import Orientations
 from graben.modelling.successions.column import Bed, Boundary, Column, Succession
+from graben.modelling.successions.contacts import ENTRY, EXIT
 from graben.modelling.successions.fitter import Fitter
 from graben.modelling.successions.ground import units_following_ground
 from graben.modelling.successions.logs import Logs, touches
-from graben.modelling.successions.rules import Zone
+from graben.modelling.successions.rules import StackRules, Zone
 from graben_interfaces import FaultNetwork, Floats, InputError, Monitor, Samples, Sites, suggest
 
 _ERODED_WITHIN = 0.25  # metres below an erosion surface, within which a logged roof is that surface
+_MOST_PICKS = 2000  # per horizon: enough to tell which of two lies above the other
+_UPSIDE_DOWN = 0.9  # the share of a zone's picks with a negative thickness, beyond which top and base are exchanged
+_UPSIDE_DOWN_IF_ERODED = 0.999  # the same under an erosion surface, which may have removed nearly all of the zone
 
 Height = Callable[[Floats], Floats]
 """A surface's elevation at plan positions, whatever their walls."""
@@ -38,14 +43,7 @@ def build_column(
     `fault_points` are the faults of all units. A logged project's ground is the boundary under the key "collars".
     `known` are the names of all the project's horizons, for messages.
     """
-    rules = fitter.rules
-    eroding = {
-        "stack.topography": [rules.topography] * bool(rules.topography),
-        "stack.unconformities": rules.unconformities,
-    }
-    for key, names in [*eroding.items(), *((f"unit {zone.name}", (zone.top, zone.base)) for zone in zones)]:
-        for name in (name for name in names if name not in horizons):
-            raise InputError(f'{key}: there is no horizon "{name}". {suggest(str(name), known)}')
+    _refuse_unknown_horizons(horizons, zones, fitter.rules, known)
     stacker = _Stacker(horizons, fault_points, fitter)
     stacker.add_horizons(zones)
     if logs:
@@ -54,7 +52,20 @@ def build_column(
     return stacker.column, logs
 
 
+def _refuse_unknown_horizons(
+    horizons: Mapping[str, Boundary], zones: Sequence[Zone], rules: StackRules, known: Sequence[str]
+) -> None:
+    mentions = [("stack.topography", rules.topography)] if rules.topography else []
+    mentions += [("stack.unconformities", name) for name in rules.unconformities]
+    mentions += [(f"unit {zone.name}", name) for zone in zones for name in (zone.top, zone.base)]
+    for key, name in mentions:
+        if name not in horizons:
+            raise InputError(f'{key}: there is no horizon "{name}". {suggest(str(name), known)}')
+
+
 class _Stacker:
+    """Fills a column: first with the horizons and their zones, and then with the logged units."""
+
     def __init__(self, horizons: Mapping[str, Boundary], fault_points: Sequence[FaultPoints], fitter: Fitter) -> None:
         self.horizons, self.fault_points, self.rules = horizons, fault_points, fitter.rules
         self.eroding = [name for name in (self.rules.topography, *self.rules.unconformities) if name]
@@ -85,29 +96,38 @@ class _Stacker:
         for ceilings, part in groupby(members, lambda name: self._cover(self._points(name), but=name)):
             names = list(part)
             reference = self._horizon_named_as_reference(names, zones)
-            self.column.successions.append(Succession(tuple(self.index[n] for n in names), ceilings, None, reference))
+            surfaces = tuple(self.index[name] for name in names)
+            self.column.successions.append(Succession(surfaces, ceilings, ground=None, reference=reference))
             own = sorted((zone for zone in zones if zone.base in names), key=lambda zone: names.index(zone.base))
             place = len(self.column.successions) - 1
-            self.column.beds += [Bed(z.name, self.index[z.top], self.index[z.base], place, logged=False) for z in own]
+            for zone in own:
+                self.column.beds.append(
+                    Bed(zone.name, self.index[zone.top], self.index[zone.base], place, logged=False)
+                )
 
     def _points(self, name: str) -> Floats:
+        """An even selection of a horizon's picks."""
         picks = self.horizons[name].picks
         assert picks is not None
-        return picks.xyz[:: 1 + len(picks) // 2000]
+        return picks.xyz[:: 1 + len(picks) // _MOST_PICKS]
 
     def _top_down(self, zones: Sequence[Zone]) -> list[str]:
+        """The horizons that bound zones, from the top down."""
         graph = networkx.DiGraph([(zone.top, zone.base) for zone in zones])
         for zone in zones:
-            sparse, dense = sorted((self._points(zone.top), self._points(zone.base)), key=len)
-            rise = sparse[:, 2] - dense[KDTree(dense[:, :2]).query(sparse[:, :2])[1], 2]
-            thickness = rise if len(self._points(zone.top)) <= len(self._points(zone.base)) else -rise
-            upside_down = (thickness < 0).mean() > (0.999 if zone.top in self.eroding else 0.9) and len(thickness) > 2
-            if upside_down or networkx.has_path(graph, zone.base, zone.top):
+            if self._is_upside_down(zone) or networkx.has_path(graph, zone.base, zone.top):
                 raise InputError(
                     f'unit {zone.name}: its top "{zone.top}" lies below its base "{zone.base}". Exchange them, or '
                     'check whether the files give z = "depth".'
                 )
         return list(networkx.lexicographical_topological_sort(graph, key=lambda n: -np.median(self._points(n)[:, 2])))
+
+    def _is_upside_down(self, zone: Zone) -> bool:
+        """Whether nearly every pick of a zone's sparser horizon is on the wrong side of the other's nearest pick."""
+        top, base = self._points(zone.top), self._points(zone.base)
+        thickness = _rise_over(top, base) if len(top) <= len(base) else -_rise_over(base, top)
+        limit = _UPSIDE_DOWN_IF_ERODED if zone.top in self.eroding else _UPSIDE_DOWN
+        return len(thickness) > 2 and bool((thickness < 0).mean() > limit)
 
     def _horizon_named_as_reference(self, names: Sequence[str], zones: Sequence[Zone]) -> int | None:
         wanted = next((zone.base for zone in zones if zone.name == self.rules.reference), self.rules.reference)
@@ -123,12 +143,14 @@ class _Stacker:
         )
 
     def add_logged(self, logs: Logs) -> Logs:
+        """Add the logged units, in successions between erosion surfaces. Return the logs without eroded roofs."""
         cover = {name: self._cover(np.array([one.ends.mean(0) for one in logs.of_unit(name)])) for name in logs.order}
         ground = self.heights.get(self.rules.topography or "")
         followers = units_following_ground(logs, ground)
         parts: list[list[str]] = [[logs.order[0]]]
         for upper, lower in pairwise(logs.order):
-            if _is_unconformity(logs, upper) or cover[upper] != cover[lower] or [upper] == followers[-1:]:
+            last_to_follow_ground = bool(followers) and upper == followers[-1]
+            if _is_unconformity(logs, upper) or cover[upper] != cover[lower] or last_to_follow_ground:
                 parts.append([])
             parts[-1].append(lower)
         logs = self._without_eroded_roofs(logs, parts, cover)
@@ -142,22 +164,25 @@ class _Stacker:
     def _without_eroded_roofs(
         self, logs: Logs, parts: Sequence[Sequence[str]], cover: Mapping[str, tuple[int, ...]]
     ) -> Logs:
+        """The logs without the roofs that touch a younger succession or lie on an eroding horizon."""
         part_of = {name: index for index, names in enumerate(parts) for name in names}
         changes = {}
         for first, second in (pair for log in logs.passes for pair in pairwise(log)):
             if touches(first, second) and part_of[first.unit] != part_of[second.unit]:
-                older, end = (second, 0) if part_of[first.unit] < part_of[second.unit] else (first, 1)
+                older, end = (second, ENTRY) if part_of[first.unit] < part_of[second.unit] else (first, EXIT)
                 changes[older] = [older.without(end)]
         logs, changes = logs.replacing(changes), {}
         for name in self.eroding:
             under = [one for one in logs if self.index[name] in cover[one.unit] and one.sees(roof=True)]
             roofs = np.array([one.contact(roof=True) for one in under]).reshape(-1, 3)
-            for one, eroded in zip(under, roofs[:, 2] > self.heights[name](roofs[:, :2]) - _ERODED_WITHIN, strict=True):
-                if eroded and not (name == self.rules.topography and _starts_below_another(logs, one)):
-                    changes[one] = [one.without(int(one.upward))]
+            eroded = roofs[:, 2] > self.heights[name](roofs[:, :2]) - _ERODED_WITHIN
+            for one in compress(under, eroded):
+                if not (name == self.rules.topography and _starts_below_another(logs, one)):
+                    changes[one] = [one.without(EXIT if one.upward else ENTRY)]
         return logs.replacing(changes)
 
-    def _add_succession(self, logs: Logs, names: Sequence[str], ceilings: tuple[int, ...], follows: bool) -> None:
+    def _add_succession(self, logs: Logs, names: Sequence[str], ceilings: tuple[int, ...], *, follows: bool) -> None:
+        """Add the surfaces and beds of some logged units. `follows` says that they follow the ground."""
         column, surfaces, reference = self.column, list[int](), None
         for above, name in zip([None, *names], names, strict=False):
             lineage = logs.lineage(name)
@@ -169,7 +194,8 @@ class _Stacker:
             if above and logs.touching(above, name):
                 roof = surfaces[-1]
             elif above or not ceilings or any(one.sees(roof=True) for one in logs.of_unit(name)):
-                surfaces.append(roof := column.add(replace(shared, name=f"{name} roof")))
+                roof = column.add(replace(shared, name=f"{name} roof"))
+                surfaces.append(roof)
             floor = replace(
                 shared,
                 name=f"{name} floor",
@@ -184,15 +210,24 @@ class _Stacker:
             column.beds.append(Bed(name, roof, surfaces[-1], len(column.successions), logged=True))
             if any(unit.name == self.rules.reference for unit in ending):
                 reference = surfaces[-1]
-        column.successions.append(Succession(tuple(surfaces), ceilings, column.ground if follows else None, reference))
+        ground = column.ground if follows else None
+        column.successions.append(Succession(tuple(surfaces), ceilings, ground=ground, reference=reference))
+
+
+def _rise_over(xyz: Floats, others: Floats) -> Floats:
+    """How far each point lies above the one of the others that is nearest in plan."""
+    _, nearest = KDTree(others[:, :2]).query(xyz[:, :2])
+    return xyz[:, 2] - others[nearest, 2]
 
 
 def _height_of(boundary: Boundary, fitter: Fitter) -> Height:
+    """A horizon's elevation: from its own fit if it has one, and else from a fit without faults."""
     if boundary.fitted:
         surface = boundary.fitted.surface
     else:
         assert boundary.picks is not None
-        xyz = boundary.picks.xyz[np.sort(np.unique(boundary.picks.xyz[:, :2].round(2), axis=0, return_index=True)[1])]
+        _, first_in_each_place = np.unique(boundary.picks.xyz[:, :2].round(2), axis=0, return_index=True)
+        xyz = boundary.picks.xyz[np.sort(first_in_each_place)]
         samples = Samples(Sites.plain(xyz[:, :2]), xyz[:, 2])
         surface = fitter.fit(boundary.method or fitter.method, samples, FaultNetwork(), Monitor().about(boundary.title))
     return lambda xy: surface.predict(Sites.plain(xy)) if len(xy) else np.zeros(0)
@@ -206,7 +241,7 @@ def _has_floor(logs: Logs, name: str) -> bool:
     return any(one.sees(roof=False) for one in logs.of_unit(name))
 
 
-def _starts_below_another(logs: Logs, intercept: object) -> bool:
+def _starts_below_another(logs: Logs, intercept: Intercept) -> bool:
     """Whether a thin unit lies on this pass, so that its roof is a true contact however near the ground."""
     return any(second is intercept and touches(first, second) for log in logs.passes for first, second in pairwise(log))
 

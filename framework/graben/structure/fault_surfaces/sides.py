@@ -43,8 +43,10 @@ class Sides:
 
 def find_sides(faults: Sequence[PlacedFault], xyz: Floats) -> Sides:
     """Each pair of a point and a fault whose zone it is in. A fault that stops on another has no sides beyond it."""
-    points, indices = [np.empty(0, np.int64)], [np.empty(0, np.int64)]
-    clearances, doubts = [np.empty(0)], [np.empty(0)]
+    points: list[Ints] = [np.empty(0, np.int64)]
+    indices: list[Ints] = [np.empty(0, np.int64)]
+    clearances: list[Floats] = [np.empty(0)]
+    doubts: list[Floats] = [np.empty(0)]
     for index, fault in enumerate(faults):
         rows = _rows_beside(fault, faults, xyz)
         if len(rows):
