@@ -32,7 +32,7 @@ TILE = 12
 SHARE_FREEDOM = 0.6
 """The part of the noise's effect on the bodies' totals that is let through.
 
-With it, P10 to P90 of the volumes in generated fields hold the truth about four times in five.
+In generated fields, all of it made the totals vary far more than they err, and 0.4 too little.
 """
 
 
