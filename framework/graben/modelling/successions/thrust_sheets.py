@@ -25,6 +25,7 @@ BASE = -1
 
 _STEEPEST_RUN = 0.5  # a dip of 63 degrees
 _FEWEST_POSITIONS = 5  # at which the picks show the beds both above and below a thrust
+_FEWEST_STACKED = 10  # positions between two thrusts; fewer may lie where the ends of one fault's pieces overlap
 _LINK = 4.0  # distances to the nearest pick, within which two picks are neighbours
 _STEEPEST_BED = 0.7  # the slope beyond which two picks are not on one stretch of a bed
 _LINKED_SHARE = 0.25  # of the neighbours from two sheets: with no thrust between more of them, the sheets are one
@@ -60,7 +61,11 @@ def find_thrust_sheets(surfaces: Mapping[int, PointSurface], contacts: Contacts)
         for place, thrust in enumerate(order, 1):
             carrier[covers[thrust] & above[thrust]] = place
         sheet = _sheets(contacts, carrier, covers, above)
-        rooted = [thrust for place, thrust in enumerate(order, 1) if sheet[place] == 0]
+        rooted = [
+            thrust
+            for place, thrust in enumerate(order, 1)
+            if sheet[place] == 0 or _is_stacked(xyz[covers[thrust] & ~above[thrust] & (sheet[carrier] == sheet[place])])
+        ]
         if not rooted:
             return ThrustSheets({thrust: order[sheet[place] - 1] for place, thrust in enumerate(order, 1)})
         for thrust in rooted:
@@ -74,6 +79,11 @@ def _repeats(above: Floats, below: Floats) -> int:
     if len(above) < 2 or not len(below):
         return 0
     return int((KDTree(below).query(above)[0] < np.median(spacing(above)) / 2).sum())
+
+
+def _is_stacked(beneath: Floats) -> bool:
+    """Whether a thrust has so many picks of its own sheet beneath it that it cuts that sheet, and does not carry it."""
+    return len(np.unique(beneath[:, :2], axis=0)) >= _FEWEST_STACKED
 
 
 def _lowest_first(surfaces: Mapping[int, PointSurface]) -> list[int]:

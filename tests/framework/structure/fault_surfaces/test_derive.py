@@ -114,7 +114,7 @@ def test_with_one_pick_the_throw_is_the_stated_one_or_is_called_a_guess():
     assert any("fault F" in warning and "throw rests on what is expected" in warning for warning in monitor.warnings)
 
 
-def test_two_close_thrusts_give_the_right_number_of_sheets_on_96_percent_of_the_area():
+def test_two_close_thrusts_give_the_right_number_of_sheets_on_98_percent_of_the_area():
     lower = Lens("lower", MIDDLE, np.pi / 2, 2600.0, 110.0, "reverse", 20)
     upper = Lens("upper", MIDDLE - (130, 0), np.pi / 2, 2000.0, 80.0, "reverse", 20)
     field = Field(SIZE, (lower, upper))
@@ -125,7 +125,8 @@ def test_two_close_thrusts_give_the_right_number_of_sheets_on_96_percent_of_the_
     horizon = graben.model_horizon(picks_of(field, 250), faults, interpolator="kriging", extent=AREA.bounds, cell=60)
     probes = ORIGIN + np.random.default_rng(1).uniform(0, 3000, (3000, 2))
     found, true = (np.bincount(sites_at(n, probes)[1], minlength=3000) for n in (horizon.data.network, field.network()))
-    assert np.mean(found != true) < 0.04 < np.mean(true != 1)
+    assert np.mean(found != true) < 0.02 and np.mean(true != 1) > 0.04
+    assert [fault.kind for fault in horizon.data.network] == ["reverse", "reverse"]
 
 
 def test_the_published_cutoffs_of_capracotta_are_recovered_within_a_third_of_a_cell(shared_data):
