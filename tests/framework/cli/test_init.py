@@ -192,3 +192,14 @@ def test_a_column_per_seam_gives_horizons_from_the_top_down(tmp_path):
         ("9", {"z": "9"}),
     ]
     assert [(unit.top, unit.base) for unit in project.units] == [("3", "9")]
+
+
+@pytest.mark.parametrize(("unit", "floor"), [("M2", 58), ("M3", 8)])
+def test_fault_lines_go_to_the_seam_at_whose_height_they_lie(tmp_path, unit, floor):
+    desk, holes = Desk(tmp_path), range(9)
+    desk.write("data/collars.csv", "hole,x,y,z\n" + "".join(f"H{i},{i % 3 * 500},{i // 3 * 500},100\n" for i in holes))
+    desk.write("data/logs.csv", "hole,from,to,seam\n" + "".join(f"H{i},40,42,M2\nH{i},90,92,M3\n" for i in holes))
+    walls = [("hanging", 255, floor - 5), ("foot", 250, floor + 5)]
+    rows = "".join(f"F1,normal,{wall},{x},{y},{z}\n" for wall, x, z in walls for y in (0, 500, 1000))
+    desk.write("data/faults.csv", "fault,kind,wall,x,y,z\n" + rows)
+    assert [one.name for one in drafted(tmp_path).units if one.faults] == [unit]

@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 
 from graben.cli.drafting import headings
+from graben.cli.drafting.drawn_on import unit_drawn_on
 from graben.cli.drafting.entries import Entries, toml
 from graben.cli.drafting.findings import Finding, Role
 from graben.cli.drafting.horizons import DraftHorizon, belonging_to
@@ -126,9 +127,10 @@ def table_lines(draft: DraftBoreholes, entries: Entries, has_ground: bool, activ
     return ["", *lines, *(f"# CHECK: {' '.join(doubt.split())}" for doubt in draft.doubts)]
 
 
-def unit_lines(choice: UnitChoice, faults: list[Finding], dips: list[Finding], entries: Entries) -> list[str]:
+def unit_lines(draft: DraftBoreholes, faults: list[Finding], dips: list[Finding], entries: Entries) -> list[str]:
     """Return the `[[units]]`, and the logs' other names as comments."""
-    lines = []
+    choice, lines = draft.choice, []
+    drawn_on = unit_drawn_on(faults, draft.holes, choice, entries)
     drafted = [name for unit in choice.units for name in (unit, *descendants(unit, choice.splits))]
     for name in drafted:
         if name not in choice.units and not (choice.aliases.get(name) or name in choice.splits):
@@ -144,7 +146,7 @@ def unit_lines(choice: UnitChoice, faults: list[Finding], dips: list[Finding], e
         lines += ["# density = 1.4   # t/m3, for tonnage"]
         if own := belonging_to(name, choice.units, dips):
             lines += entries.line("orientations", own)
-        if own := belonging_to(name, choice.units, faults):
+        if own := belonging_to(name, choice.units, faults, drawn_on):
             lines += ["# CHECK: these must be the cut-off lines of this unit's floor.", *entries.line("faults", own)]
     others = [
         f"# {toml(name)} in {counted(n, 'hole')}" for name, n in choice.holes.most_common() if name not in drafted

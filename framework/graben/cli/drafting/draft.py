@@ -123,7 +123,7 @@ def _model_lines(found: Mapping[Role, list[Finding]], entries: Entries, unused: 
     return [
         *horizon_lines(horizons, faults, dips, surfaces, entries),
         *tables,
-        *boreholes.unit_lines(drilled.choice, [] if beds else faults, [] if beds else dips, entries),
+        *boreholes.unit_lines(drilled, [] if beds else faults, [] if beds else dips, entries),
         *_stack_lines(_topography_lines(ground, drilled), found, entries, unused),
     ]
 

@@ -191,12 +191,14 @@ def _zone_name(top: str, base: str) -> str:
     return rest if rest not in ("", top) else f"{top} to {base}"
 
 
-def belonging_to(name: str, names: Sequence[str], findings: Sequence[Finding]) -> list[Finding]:
-    """Return the findings that are named after a horizon or unit. Those named after none go to the first."""
+def belonging_to(
+    name: str, names: Sequence[str], findings: Sequence[Finding], default: str | None = None
+) -> list[Finding]:
+    """Return the findings that are named after a horizon or unit. The rest go to `default`, or else to the first."""
     owners = [_owner(finding, names) for finding in findings]
     own = [finding for finding, owner in zip(findings, owners, strict=True) if owner == name]
     ownerless = [one for one, owner in zip(findings, owners, strict=True) if not (owner or one.name)]
-    return own or (ownerless if name == names[0] else [])
+    return own or (ownerless if name == (default or names[0]) else [])
 
 
 def _owner(finding: Finding, names: Sequence[str]) -> str | None:

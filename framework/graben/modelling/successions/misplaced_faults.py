@@ -27,7 +27,7 @@ def warn_of_misplaced_faults(logs: Logs, monitor: Monitor) -> None:
             # The same holes for both, or the better drilled unit would win.
             holes = [hole for hole in floors[name] if hole in floors[other]]
             if len(holes) >= _FEWEST_HOLES:
-                own, rival = (_misfit(points, np.array([floors[u][hole] for hole in holes])) for u in (name, other))
+                own, rival = (height_off(points, np.array([floors[u][hole] for hole in holes])) for u in (name, other))
                 closer += [(rival / own, own, rival, other)] if own > _CLEARLY_CLOSER * rival else []
         if closer:
             _, own, rival, other = min(closer)
@@ -38,6 +38,7 @@ def warn_of_misplaced_faults(logs: Logs, monitor: Monitor) -> None:
             )
 
 
-def _misfit(points: Floats, floor: Floats) -> float:
+def height_off(points: Floats, floor: Floats) -> float:
+    """Return the median height by which points lie above or below the nearest picks of a floor."""
     nearest = KDTree(floor[:, :2]).query(points[:, :2])[1]
     return float(np.median(np.abs(points[:, 2] - floor[nearest, 2])))
