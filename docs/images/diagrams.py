@@ -6,6 +6,7 @@ import tomllib
 from pathlib import Path
 
 import numpy as np
+import shapely
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
@@ -91,7 +92,8 @@ def truncations() -> Figure:
     _draw_cutoffs(axes, network)
     for fault in network:
         inside = fault.trace[(fault.trace[:, 0] >= 0) & (fault.trace[:, 0] <= 1200)]
-        axes.annotate(fault.name, inside[[0, -1]].mean(axis=0), (-28, 16), textcoords="offset points", weight="bold")
+        middle = shapely.LineString(inside).interpolate(0.6, normalized=True).coords[0]
+        axes.annotate(fault.name, middle, (-24, 10), textcoords="offset points", weight="bold")
         for end, place in zip(fault.ends, inside[[0, -1]], strict=True):
             label = f"truncated: stops on {network[end.host].name}" if end.kind == "truncated" else end.kind
             shift = (-60 if place[0] > 1100 else 20, -30 if end.kind != "tip" else 5)
