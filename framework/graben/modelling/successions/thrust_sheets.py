@@ -54,7 +54,8 @@ def find_thrust_sheets(surfaces: Mapping[int, PointSurface], contacts: Contacts)
         if surface.run > _STEEPEST_RUN:
             inside, over = shapely.intersects_xy(surface.outline, *xyz[:, :2].T), xyz[:, 2] > surface.height(xyz[:, :2])
             if _repeats(xyz[inside & over, :2], xyz[inside & ~over, :2]) >= _FEWEST_POSITIONS:
-                surface.root(xyz, float(np.hypot(*np.ptp(xyz[:, :2], axis=0))))
+                reach = float(np.hypot(*np.ptp(xyz[:, :2], axis=0)))
+                surface.root(_sunk_under_back_thrusts(xyz, surface, surfaces), reach)
                 covers[index], above[index] = shapely.intersects_xy(surface.outline, *xyz[:, :2].T), over
     while order := _lowest_first({index: surfaces[index] for index in covers}):
         carrier = np.zeros(len(xyz), np.int64)
@@ -71,6 +72,16 @@ def find_thrust_sheets(surfaces: Mapping[int, PointSurface], contacts: Contacts)
         for thrust in rooted:
             del covers[thrust], above[thrust]
     return ThrustSheets()
+
+
+def _sunk_under_back_thrusts(xyz: Floats, thrust: PointSurface, surfaces: Mapping[int, PointSurface]) -> Floats:
+    """The picks, with those under a thrust that dips the other way put under this one too, so its root stops there."""
+    sunk = xyz.copy()
+    for other in surfaces.values():
+        if other.run > _STEEPEST_RUN and other.spline.axes[1, :2] @ thrust.spline.axes[1, :2] < 0:
+            under = shapely.intersects_xy(other.outline, *xyz[:, :2].T) & (xyz[:, 2] < other.height(xyz[:, :2]))
+            sunk[under, 2] = -np.inf
+    return sunk
 
 
 def _repeats(above: Floats, below: Floats) -> int:
