@@ -122,7 +122,8 @@ def test_kriging_tiles_equal_local_ones_though_a_worker_is_killed(cluster, remot
     watched = Watched(remote, tmp_path)
     (values, variances, monitor), expected = predict(watched), predict(LocalExecutor())
     assert watched.pieces > 8 and sum(worker.poll() is None for worker in cluster.workers) == 1
-    assert np.array_equal(values, expected[0]) and np.array_equal(variances, expected[1])
+    np.testing.assert_array_equal(values, expected[0])
+    np.testing.assert_array_equal(variances, expected[1])
     assert monitor.counts and (monitor.counts, monitor.warnings) == (expected[2].counts, expected[2].warnings)
 
 

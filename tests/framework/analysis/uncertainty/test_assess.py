@@ -44,7 +44,7 @@ def test_the_90_percent_interval_holds_the_truth_with_any_interpolator(tmp_path,
     (source,) = deviation.sources.values()
     assert source.own_variance == (interpolator != "spline") and "cross-validation" in deviation.note
     if interpolator == "overconfident":
-        assert source.factor > 100 and source.held_before < 0.05 and f"times {source.factor:.3g}" in deviation.note
+        assert source.factor > 100 and source.held_before < 0.05 and f"times {source.factor:,.0f}" in deviation.note
 
 
 def test_ranges_of_volume_hold_the_truth_about_eight_times_in_ten(tmp_path):
