@@ -61,7 +61,8 @@ class Cells:
     @cached_property
     def dipping(self) -> DippingFaults:
         cell, slot = np.nonzero((self.lies != UPRIGHT) & (self.fault >= 0))
-        return DippingFaults(cell, *(values[cell, slot] for values in (self.fault, self.wall, self.lies, self.level)))
+        pair = cell, slot
+        return DippingFaults(cell, self.fault[pair], self.wall[pair], self.lies[pair], self.level[pair])
 
 
 @dataclass(frozen=True, eq=False)

@@ -59,10 +59,9 @@ def find_bounds(layer: Layer, cells: Cells, surfaces: Mapping[int, Floats], *, o
     if only_meeting:
         kept &= _may_meet([*below, *above], faults[needed & kept[faults.cell]], len(kept))
     faults, cell = faults[needed & kept[faults.cell]], np.flatnonzero(kept)
-    lower = _columns(layer.lower, below, faults[faults.lies == BELOW], cell, -np.inf)
-    upper = _columns(layer.upper, above, faults[faults.lies == ABOVE], cell, np.inf)
-    heights, rank = (np.concatenate(pair, axis=1) for pair in zip(lower, upper, strict=True))
-    return Bounds(layer, cell, heights, lower[0].shape[1], rank)
+    lower, lower_rank = _columns(layer.lower, below, faults[faults.lies == BELOW], cell, unused=-np.inf)
+    upper, upper_rank = _columns(layer.upper, above, faults[faults.lies == ABOVE], cell, unused=np.inf)
+    return Bounds(layer, cell, np.hstack([lower, upper]), lower.shape[1], np.hstack([lower_rank, upper_rank]))
 
 
 def _may_meet(surfaces: Sequence[Floats], faults: DippingFaults, count: int) -> Bools:
@@ -107,7 +106,7 @@ def find_contours(bounds: Bounds, cells: Cells) -> list[Contours]:
         ]
     )
     found = []
-    for one, other in combinations(np.flatnonzero(binding.any(0)), 2):
+    for one, other in combinations(np.flatnonzero(binding.any(0)).tolist(), 2):
         overlap = (lowest[:, one] < highest[:, other]) & (lowest[:, other] < highest[:, one])
         rows = np.flatnonzero(binding[:, one] & binding[:, other] & overlap)
         difference = heights[rows, one] - heights[rows, other]

@@ -56,6 +56,6 @@ class Prisms:
     def isopach(self) -> tuple[Mesh, Floats]:
         """The floor where no fault bounds a prism, and the vertical thickness at each of its vertices."""
         whole = ~(self.floor_on_fault | self.roof_on_fault)
-        vertex, floor, roof = (values[whole].ravel() for values in (self.triangles, self.floor, self.roof))
+        vertex, floor, roof = self.triangles[whole].ravel(), self.floor[whole].ravel(), self.roof[whole].ravel()
         first, welded = distinct_at_vertices(vertex, floor, roof)
         return Mesh(np.c_[self.xy[vertex[first]], floor[first]], welded.reshape(-1, 3)), roof[first] - floor[first]

@@ -62,7 +62,8 @@ def refine(xy: Floats, triangles: Ints, contours: Contours) -> RefinedPlan:
     edges = edge_keys(triangles, triangles[:, _NEXT])
     touched = any_of_three(_among(edges, np.unique(edges[contours.triangle]))[0])
     plan = whole[np.flatnonzero(touched)]
-    piece, contour = np.searchsorted(plan.parent, contours.triangle), np.arange(len(contours.triangle))
+    piece: Ints = np.searchsorted(plan.parent, contours.triangle)
+    contour: Ints = np.arange(len(contours.triangle))
     for _ in range(_MOST_ROUNDS):
         values = np.einsum("nij,nj->ni", plan.weights[piece], contours.values[contour])
         share = _crossing_shares(plan.xy[plan.triangles[piece]], values)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 
 import numpy as np
 
@@ -59,7 +59,7 @@ def joined(parts: Sequence[Prisms]) -> Prisms:
         for name in names
     }
     prisms = Prisms(parts[0].xy, **columns)
-    return Prisms(prisms.xy, **columns | {"block": _by_size(prisms.block, prisms.volumes)})
+    return replace(prisms, block=_by_size(prisms.block, prisms.volumes))
 
 
 def _by_size(block: Ints, volumes: Floats) -> Ints:
