@@ -1,4 +1,4 @@
-"""Ten seams, 500 holes and 50 faults through `graben build`, then a rebuild with nothing changed.
+"""Ten seams, 500 holes and 50 faults through `graben build`, then a rebuild with a new density.
 
 The yardstick is SciPy's thin-plate spline through the same twenty surfaces, with no faults, mesh or files.
 Run: python tests/benchmarks/seams_scale.py [--keep FOLDER]
@@ -6,6 +6,7 @@ Run: python tests/benchmarks/seams_scale.py [--keep FOLDER]
 
 import argparse
 import json
+import shutil
 import sys
 import tempfile
 import time
@@ -23,11 +24,11 @@ SIZE, CELL, HOLES, FAULTS = (9500.0, 5800.0), *((200, 80, 4) if SMALL else (40, 
 
 
 def splines(rng):
-    start, holes = time.perf_counter(), rng.uniform(0, 1, (HOLES, 2)) * SIZE
+    start, cpu, holes = time.perf_counter(), time.process_time(), rng.uniform(0, 1, (HOLES, 2)) * SIZE
     nodes = np.stack(np.meshgrid(*(np.arange(0, size, CELL) for size in SIZE)), -1).reshape(-1, 2)
     for _ in range(20):
         RBFInterpolator(holes, rng.normal(size=HOLES))(nodes)
-    return time.perf_counter() - start
+    return time.perf_counter() - start, time.process_time() - cpu
 
 
 def write_ten_seams(folder):
@@ -42,12 +43,19 @@ def write_ten_seams(folder):
 
 def main(folder):
     project, field = write_ten_seams(folder)
-    yardstick = splines(np.random.default_rng(1))
-    for label in ("build", "rebuild"):
-        seconds, cpu, memory = process_cost(sys.executable, "-m", "graben", "build", project, "--out", folder / "out")
-        task = f"{label} of 10 seams, {HOLES} holes, {FAULTS} faults"
-        record(task, seconds, "target", 60)
-        record(task, memory, "target", 2, unit="GB")
+    yardstick, yardstick_cpu = splines(np.random.default_rng(1))
+    command = sys.executable, "-m", "graben", "build", project, "--out", folder / "out"
+    shutil.rmtree(folder / "out", ignore_errors=True)
+    full = process_cost(*command)
+    project.write_text(project.read_text(encoding="utf-8") + "density = 1.5\n", encoding="utf-8")  # of the last seam
+    again = process_cost(*command)
+
+    task = f"10 seams, {HOLES} holes, {FAULTS} faults"
+    record(f"build of {task}", full.seconds, "4 times the splines", 4 * yardstick)
+    record(f"build of {task}", full.peak_gb, "target", 1, unit="GB")
+    record(f"new density in {task}", again.seconds, "a fifth of a build", full.seconds / 5)
+    print(f"splines: {yardstick:.1f} s ({yardstick_cpu:.1f} s CPU)")
+    for label, (seconds, cpu, memory) in {"build": full, "new density": again}.items():
         print(f"{label}: {seconds:.1f} s ({cpu:.1f} s CPU), {memory:.2f} GB, {seconds / yardstick:.1f} x the splines")
     units = json.loads((folder / "out" / "summary.json").read_text(encoding="utf-8"))["units"]
     errors = [units[seam.name]["volume_m3"] / true_volume(field, k) - 1 for k, seam in enumerate(field.seams)]
