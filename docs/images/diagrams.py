@@ -92,7 +92,7 @@ def truncations() -> Figure:
     _draw_cutoffs(axes, network)
     for fault in network:
         inside = fault.trace[(fault.trace[:, 0] >= 0) & (fault.trace[:, 0] <= 1200)]
-        middle = shapely.LineString(inside).interpolate(0.6, normalized=True).coords[0]
+        middle = shapely.LineString(inside).interpolate(0.78, normalized=True).coords[0]
         axes.annotate(fault.name, middle, (-24, 10), textcoords="offset points", weight="bold")
         for end, place in zip(fault.ends, inside[[0, -1]], strict=True):
             label = f"truncated: stops on {network[end.host].name}" if end.kind == "truncated" else end.kind
