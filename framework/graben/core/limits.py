@@ -17,8 +17,8 @@ MAX_GRID_NODES = 50_000_000
 # Bytes per node of the plan grid. They are the growth of a build's peak memory with its nodes, without faults.
 _BYTES_FOR_MESHING = 300
 _BYTES_PER_HORIZON = 230
-_BYTES_FOR_SOLIDS = 1050
-_BYTES_PER_UNIT = 400
+_BYTES_FOR_SOLIDS = 600
+_BYTES_PER_UNIT = 1100
 _USABLE_SHARE = 0.5
 """Of the machine's memory. Faults, the allocator and other programs need the rest, and swapping would take hours."""
 
