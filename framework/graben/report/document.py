@@ -19,7 +19,7 @@ from graben.report.layers import Field, Layer, colours_of, layers_of
 from graben.report.maps import field_maps
 from graben.report.page import FILE_NAME, Block, Folded, Note, Plot, Row, Tabs, Warnings, page
 from graben.report.record import record_blocks
-from graben.report.rendered import Rendered, geometry_of
+from graben.report.rendered import Rendered, geometry_of, with_own_audit
 from graben.report.resources import resource_blocks
 from graben.report.scene import Part, layer_parts, scene
 from graben.report.validation import validation_slots
@@ -47,7 +47,8 @@ def write_report(
 
     `fingerprint` is that of the build's inputs, and `results` the validation and comparison made from those, by kind.
     """
-    layers, drawn = cache.call(_drawings, geometry_of(model))
+    geometry = geometry_of(model)
+    layers, drawn = cache.remember(["drawings", geometry], lambda: _drawings(geometry, cache))
     alert, validation = validation_slots(fingerprint, results or {})
     chapters: dict[str, Sequence[Block]] = {
         "Audit": audit_blocks(model.audit) if model.audit else [],
@@ -73,16 +74,16 @@ def write_report(
         file.writelines(page(title, _facts(model, layers), alert, chapters))
 
 
-def _drawings(model: ModelParts) -> tuple[list[Layer], dict[str, list[Block]]]:
+def _drawings(model: ModelParts, cache: Cache) -> tuple[list[Layer], dict[str, list[Block]]]:
     """Return the layers without their meshes, and the chapters that take long to draw."""
-    layers = [layer for layer in layers_of(model) if layer.fields]
+    layers = [with_own_audit(layer) for layer in layers_of(model) if layer.fields]
     fields = sum(len(layer.fields) for layer in layers)
     chapters = {
-        "view": _view(model, layers),
-        "maps": _by_layer({layer.name: _maps(model, layer, fields) for layer in layers}),
+        "view": _view(model, layers, cache),
+        "maps": _by_layer({layer.name: _maps(model, layer, fields, cache) for layer in layers}),
         "sections": _sections(model, layers),
-        "faults": _by_layer({layer.name: _faults(layer) for layer in layers}),
-        "variograms": _by_layer({layer.name: _variograms(layer, layers) for layer in layers}),
+        "faults": _by_layer({layer.name: cache.call(_faults, layer) for layer in layers}),
+        "variograms": _by_layer({layer.name: _variograms(layer, layers, cache) for layer in layers}),
     }
     bare = [replace(layer, fields=(), solid=None, audit=None) for layer in layers]
     return bare, {name: [Rendered.of(block) for block in blocks] for name, blocks in chapters.items()}
@@ -130,20 +131,20 @@ def _by_layer(panels: Mapping[str, Sequence[Block]]) -> list[Block]:
     return [Tabs("layer", filled)] if filled else []
 
 
-def scene_parts(model: ModelParts, layers: Sequence[Layer]) -> list[Part]:
-    parts = list(layer_parts(layers, model.seams.hole_paths if model.seams else {}))
+def scene_parts(model: ModelParts, layers: Sequence[Layer], cache: Cache = NO_CACHE) -> list[Part]:
+    parts = list(layer_parts(layers, model.seams.hole_paths if model.seams else {}, cache))
     return [*parts, *(voxel_parts(model.voxels) if model.voxels else ())]
 
 
-def _view(model: ModelParts, layers: Sequence[Layer]) -> list[Block]:
-    parts = scene_parts(model, layers)
+def _view(model: ModelParts, layers: Sequence[Layer], cache: Cache) -> list[Block]:
+    parts = scene_parts(model, layers, cache)
     return [Viewer(scene(parts), packed=not layers)] if parts else []
 
 
-def _maps(model: ModelParts, layer: Layer, among: int) -> list[Block]:
+def _maps(model: ModelParts, layer: Layer, among: int, cache: Cache) -> list[Block]:
     contours = model.settings.get("contours", {})
     intervals = {"elevation": contours.get("interval"), "thickness": contours.get("thickness_interval")}
-    maps = zip(layer.fields, field_maps(layer, intervals, among), strict=True)
+    maps = zip(layer.fields, cache.call(field_maps, layer, intervals, among), strict=True)
     panels = {field.title: [Plot(chart, _caption(field, layer))] for field, chart in maps}
     return [Tabs("map", panels)]
 
@@ -201,14 +202,14 @@ def _faults(layer: Layer) -> list[Block]:
     return [*plots, faults.fault_table(layer.network, throws)]
 
 
-def _variograms(layer: Layer, layers: Sequence[Layer]) -> list[Block]:
+def _variograms(layer: Layer, layers: Sequence[Layer], cache: Cache) -> list[Block]:
     found = layer.fields[0].found
     shared = "variogram" in found and any(
         one.solid and one.fields[0].found == found for one in layers if one is not layer
     )
     notes = [Note("Several floors follow one reference surface, and the first variogram is that of the reference.")]
     plots = [
-        Plot(variograms.variogram_chart(field, layer.network), variograms.variogram_caption(field))
+        Plot(cache.call(variograms.variogram_chart, field, layer.network), variograms.variogram_caption(field))
         for field in layer.fields
         if variograms.has_variogram(field)
     ]

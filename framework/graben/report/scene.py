@@ -8,6 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from graben.analysis.contours import round_step
+from graben.core.cache import NO_CACHE, Cache
 from graben.report import charts
 from graben.report.charts import Chart, Spec, plain
 from graben.report.layers import Layer, Spots
@@ -149,7 +150,7 @@ def mesh_part(toggles: tuple[Toggle, ...], name: str, mesh: Mesh, look: Spec) ->
     return Part(toggles, mesh.vertices, trace | _LIGHT | look)
 
 
-def layer_parts(layers: Sequence[Layer], holes: Mapping[str, Floats]) -> Iterator[Part]:
+def layer_parts(layers: Sequence[Layer], holes: Mapping[str, Floats], cache: Cache = NO_CACHE) -> Iterator[Part]:
     """Yield each layer's surface, outline, faults and picks, and then the holes, given as paths by name."""
     layers = [layer for layer in layers if not layer.is_split]  # its seam fills the same space
     if not layers:
@@ -164,10 +165,10 @@ def layer_parts(layers: Sequence[Layer], holes: Mapping[str, Floats]) -> Iterato
     outlines = Toggle("Show", "Outlines", "#9aa3ac")
     for layer in layers:
         own = Toggle("Units" if layer.solid else "Surfaces", layer.name, layer.colour, only_cover or not layer.cover)
-        sides = display_sides(layer, vertices)
+        sides = cache.call(display_sides, layer, vertices)
         mesh = merged(sides)
         yield mesh_part((own,), layer.name, mesh, _by_height(mesh) if len(layers) == 1 else _tinted(mesh, layer.colour))
-        if len(edges := _outline(sides[0])):
+        if len(edges := cache.call(_outline, sides[0])):
             look = {"type": "scatter3d", "mode": "lines", "line": {"color": "#3a3f45", "width": 1.5}}
             yield Part((own, outlines), edges, look | {"name": "Outlines", "hoverinfo": "skip"})
         if len((faces := layer.fault_faces).triangles):
