@@ -3,6 +3,8 @@
 The classes' own names and modules are not public, so each goes by the way that a user reaches it.
 """
 
+from graben.analysis.audit.result import Audit
+from graben.analysis.resources.result import Resources
 from graben.analysis.sections import Cut, ProjectedHole
 from graben.analysis.uncertainty.result import DeviationMap, Uncertainty, VolumeRange
 from graben.analysis.validation.results import (
@@ -27,6 +29,8 @@ from graben.workflow.checking import Findings
 PROMISED = {
     "check_project()": (Findings, "problems warnings contents"),
     "horizon.explain_seeds()[]": (SeedReport, "sheet index label distance verdict"),
+    "model.audit": (Audit, "passed verdict findings contacts pick_misfits support summary"),
+    "model.resources": (Resources, "statement map summary"),
     "model.seams": (SeamModel, "units area ground log_at block_model summary"),
     "model.seams.units[]": (Unit, "name volume solid floor roof holes density reserves isopach measure"),
     "model.seams.units[].holes[]": (HoleRecord, "hole status top base"),

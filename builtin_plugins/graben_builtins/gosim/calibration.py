@@ -50,7 +50,7 @@ def calibrate_on_sections(stage: Stage, options: GosimOptions) -> Calibration | 
     cells = np.concatenate([fold.cells for fold in folds])
     known = cells > BODY
     batches = np.concatenate([number * _BATCHES_PER_FOLD + fold.batches for number, fold in enumerate(folds)])
-    left_out = LeftOut(cells[known] & BODY, batches[np.nonzero(known)[0]])
+    left_out = LeftOut((cells[known] & BODY).astype(np.uint8), batches[np.nonzero(known)[0]])
 
     def draw(variability: float) -> Codes:
         members = []
@@ -76,7 +76,7 @@ def _better_interpolation(folds: list[_Fold], whole: Interpolation, options: Gos
             dips = LEVEL if "follow_dip" in changes else fold.rest.guide.dips
             rest = replace(fold.rest, guide=fold.rest.guide._replace(metric=metric, dips=dips))
             bodies = replace(fold, rest=rest).predict(calm, 0, rng)
-            count += np.count_nonzero((fold.cells > BODY) & (bodies != fold.cells & BODY))
+            count += int(np.count_nonzero((fold.cells > BODY) & (bodies != fold.cells & BODY)))
         return count
 
     dips: list[dict[str, Any]] = [{}, {"follow_dip": False}] if "follow_dip" not in stated else [{}]

@@ -66,8 +66,10 @@ def test_a_wrong_pick_of_a_dependent_horizon_ranks_first(tmp_path):
 def test_the_floor_on_which_all_holes_stop_is_validated(tmp_path):
     xy = ORIGIN + 500 + 900 * np.indices((4, 3)).reshape(2, -1).T
     depths = -STRUCTURE(xy).round(2)
-    logs = [[(0, d - 30, "rock"), (d - 30, d - 28, "rock" if k > 3 else "M4"), (d - 28, d - 6, "rock"), (d - 6, d, "M6")]
-            for k, d in enumerate(depths)]  # fmt: skip
+    logs = [
+        [(0, d - 30, "rock"), (d - 30, d - 28, "rock" if k > 3 else "M4"), (d - 28, d - 6, "rock"), (d - 6, d, "M6")]
+        for k, d in enumerate(depths)
+    ]
     project = logged_project(tmp_path, xy, logs, '[[units]]\nname = "M4"\n[[units]]\nname = "M6"\n')
     floor = rows_of(graben.validate(project))["M6 floor", "elevation"]
     assert floor.points.error_m == pytest.approx(spline_errors(xy, -depths), abs=0.05)

@@ -156,7 +156,7 @@ def test_a_fault_still_stops_on_its_host_after_carrying(tmp_path):
 
 @settings(max_examples=8)
 @given(st.integers(0, 10**6), st.integers(1, 6), st.integers(0, 1))
-def test_random_networks_give_closed_solids_that_meet_the_logs_and_do_not_overlap(tmp_path_factory, seed, faults, given_on):
+def test_random_networks_give_closed_disjoint_solids_that_meet_the_logs(tmp_path_factory, seed, faults, given_on):
     field = coalfields.random_field(seed, faults)
     project = coalfields.write_project(tmp_path_factory.mktemp("field"), field, 70, seed, 80, given_on, deviated=0.2)
     model = graben.build(project)
