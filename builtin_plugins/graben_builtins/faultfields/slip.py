@@ -19,7 +19,11 @@ class Spill:
     """The throw of a truncated end, handed on along its host in both directions until it has died out.
 
     Were it simply to stop, the horizon beyond the host would wind around that point like a spiral stair.
-    gains: per vertex of `line`, which follows the host's midline and holds the junction twice, at `split`.
+
+    Attributes
+    ----------
+    gains
+        Per vertex of `line`, which follows the host's midline and holds the junction twice, at `split`.
     """
 
     junction: Junction

@@ -39,7 +39,10 @@ class Junction:
 class Trace:
     """One midline. The throw at vertex i is `gains[i]` times that of station `stations[i]`.
 
-    rows: per station, its place among the fault's rows; fractional where rows were too far apart.
+    Attributes
+    ----------
+    rows
+        Per station, its place among the fault's rows; fractional where rows were too far apart.
     """
 
     line: Floats

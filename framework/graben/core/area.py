@@ -20,7 +20,12 @@ _FINEST = 20 * TOLERANCE  # metres; anything finer would merge with its neighbou
 class Area:
     """The part of the plan that is modelled, and the size of its mesh.
 
-    cell: the grid's spacing. spacing: the longest step along a cut-off line.
+    Attributes
+    ----------
+    cell
+        The grid's spacing.
+    spacing
+        The longest step along a cut-off line.
     """
 
     polygon: shapely.Geometry

@@ -22,8 +22,12 @@ UNSTORED = {"stored": False}
 class Format:
     """One kind of stored file. Class and field names are part of it: renaming one needs a migration.
 
-    types: the dataclasses that may occur. A field added later needs a default, or a migration.
-    migrations: entry i turns the JSON of version i + 1 into that of version i + 2.
+    Attributes
+    ----------
+    types
+        The dataclasses that may occur. A field added later needs a default, or a migration.
+    migrations
+        Entry i turns the JSON of version i + 1 into that of version i + 2.
     """
 
     name: str

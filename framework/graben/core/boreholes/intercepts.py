@@ -18,9 +18,14 @@ _STEEP = 0.97  # the sine of 76 degrees
 class Intercept:
     """One pass of a hole through a unit.
 
-    beds: from and to of each stretch logged as the unit; between them lie partings.
-    entry_seen, exit_seen: False where that end is a fault or an end of the log, rather than the unit's own contact.
-    climbs: whether the hole rises through the beds where it enters and where it leaves; by default, whether it rises.
+    Attributes
+    ----------
+    beds
+        From and to of each stretch logged as the unit; between them lie partings.
+    entry_seen, exit_seen
+        False where that end is a fault or an end of the log, rather than the unit's own contact.
+    climbs
+        Whether the hole rises through the beds where it enters and where it leaves; by default, whether it rises.
     """
 
     hole: Hole

@@ -36,7 +36,10 @@ def out_of_order(
 ) -> set[Intercept]:
     """The fewest passes without which a log is in order; of two that contradict only each other, both.
 
-    excused: whether something, such as a thrust, explains that the first unit lies above the second.
+    Parameters
+    ----------
+    excused
+        Whether something, such as a thrust, explains that the first unit lies above the second.
     """
     conflicts = [pair for pair in _pairs(log) if rank[pair[0]] > rank[pair[1]] and not (excused and excused(*pair))]
     misplaced: set[str] = set()

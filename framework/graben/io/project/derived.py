@@ -19,7 +19,15 @@ class ContourSettings(Section):
 
 
 class CrossSectionSettings(Section):
-    """line: plan positions in the project's `xy` order. corridor: how far from the line a hole is still drawn."""
+    """A vertical section to draw through the model.
+
+    Attributes
+    ----------
+    line
+        Plan positions in the project's `xy` order.
+    corridor
+        How far from the line a hole is still drawn.
+    """
 
     name: str = Field(min_length=1)
     line: tuple[tuple[float, float], ...] = Field(min_length=2)
@@ -35,7 +43,15 @@ class CrossSectionSettings(Section):
 
 
 class PredictedLogSettings(Section):
-    """at: a plan position in the project's `xy` order. collar: the elevation that depths count from."""
+    """A place at which to predict the log of a vertical hole.
+
+    Attributes
+    ----------
+    at
+        A plan position in the project's `xy` order.
+    collar
+        The elevation that depths count from.
+    """
 
     name: str = Field(min_length=1)
     at: tuple[float, float]
@@ -43,7 +59,15 @@ class PredictedLogSettings(Section):
 
 
 class BlockModelSettings(Section):
-    """cell: a block's size east, north and up. samples: vertical lines per block along each side."""
+    """The grid of blocks that the units are divided into.
+
+    Attributes
+    ----------
+    cell
+        A block's size east, north and up.
+    samples
+        Vertical lines per block along each side.
+    """
 
     cell: tuple[pydantic.PositiveFloat, pydantic.PositiveFloat, pydantic.PositiveFloat]
     samples: int = Field(3, ge=1, le=20)

@@ -16,12 +16,22 @@ from graben.io.project.sources import Source
 class UnitSettings(Section):
     """A unit of the logs or, with `top` and `base`, the zone between two `[[horizons]]`.
 
-    faults, points: the cut-off lines of its floor, and further points on its floor.
-    fault_surfaces: as in [stack], since a surface cuts every unit that it reaches.
-    unconformity: its floor is an erosion surface, which cuts off the units below.
-    holes: per hole, what a missing or thin intercept means, where the geologist knows better than the model.
-    found_at: per hole, a depth within a row that is this unit, whatever the log calls it.
-    splits: the units that it divides into, from the top down. follows_ground: None leaves that to the logs.
+    Attributes
+    ----------
+    faults, points
+        The cut-off lines of its floor, and further points on its floor.
+    fault_surfaces
+        As in [stack], since a surface cuts every unit that it reaches.
+    unconformity
+        Its floor is an erosion surface, which cuts off the units below.
+    holes
+        Per hole, what a missing or thin intercept means, where the geologist knows better than the model.
+    found_at
+        Per hole, a depth within a row that is this unit, whatever the log calls it.
+    splits
+        The units that it divides into, from the top down.
+    follows_ground
+        None leaves that to the logs.
     """
 
     name: str = Field(min_length=1)
@@ -82,13 +92,30 @@ def check_splits(units: Sequence[UnitSettings]) -> None:
 
 
 class StackSettings(Section):
-    """reference: the unit whose floor gives the structure. order: the units from top to bottom.
+    """The `[stack]` table: how the units lie on one another, and what they all share.
 
-    topography: "collars", or the name of a horizon. unconformities: names of horizons that cut off what is below.
-    pinch_out: where a unit ends, from 0 at the last hole that has it to 1 at the barren hole.
-    carry: whether cut-off lines move along the fault's dip from surface to surface, or straight up and down.
-    fault_surfaces: sticks, points or meshes of the faults of all units. bottom: the floor of a unit that has none.
-    polygons: areas to report volumes for. min_thickness: the cut-off, as true thickness.
+    Attributes
+    ----------
+    reference
+        The unit whose floor gives the structure.
+    order
+        The units from top to bottom.
+    topography
+        "collars", or the name of a horizon.
+    unconformities
+        Names of horizons that cut off what is below.
+    pinch_out
+        Where a unit ends, from 0 at the last hole that has it to 1 at the barren hole.
+    carry
+        Whether cut-off lines move along the fault's dip from surface to surface, or straight up and down.
+    fault_surfaces
+        Sticks, points or meshes of the faults of all units.
+    bottom
+        The floor of a unit that has none.
+    polygons
+        Areas to report volumes for.
+    min_thickness
+        The cut-off, as true thickness.
     """
 
     reference: str | None = None

@@ -76,10 +76,16 @@ class Source(Section):
 
 
 class OutputSettings(Section):
-    """formats: the writers to run besides OBJ and CSV.
+    """The `[output]` table: the formats in which the results are written.
 
-    grid_sheets: the sheets of a repeated horizon that grid formats hold, a file each; numbers count from the top.
-    grid_cell: the spacing of those grids, by default the mesh's.
+    Attributes
+    ----------
+    formats
+        The writers to run besides OBJ and CSV.
+    grid_sheets
+        The sheets of a repeated horizon that grid formats hold, a file each; numbers count from the top.
+    grid_cell
+        The spacing of those grids, by default the mesh's.
     """
 
     formats: Texts = ()

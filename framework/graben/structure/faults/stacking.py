@@ -19,9 +19,14 @@ from graben_interfaces import Bools, FaultNetwork, Floats, Ints, Sites
 class Columns:
     """The stack at each of n plan positions. Sheet s lies above the overlaps in the first s slots.
 
-    overlaps: (n, k) the faults whose overlap holds the position, lowest first, padded with -1.
-    gaps: (n, g) the faults whose gap holds it, youngest first, padded with -1.
-    removed_by: (n, k + 1) per sheet the fault whose gap takes it away, else -1.
+    Attributes
+    ----------
+    overlaps
+        (n, k) the faults whose overlap holds the position, lowest first, padded with -1.
+    gaps
+        (n, g) the faults whose gap holds it, youngest first, padded with -1.
+    removed_by
+        (n, k + 1) per sheet the fault whose gap takes it away, else -1.
     """
 
     overlaps: Ints
@@ -52,7 +57,10 @@ class Stacking:
         self.lowest_first = _order(votes - votes.T)
 
     def columns(self, xy: Floats, rings: Sequence[Floats] | None = None, ignore: Ints | None = None) -> Columns:
-        """`rings` stand in for the outlines. `ignore` names one fault per position to leave out."""
+        """The overlaps and gaps that hold each position.
+
+        `rings` stand in for the outlines. `ignore` names one fault per position to leave out.
+        """
         points = polylines.PointSet(xy)
         covers = [points.winding(ring) for ring in (self.outlines if rings is None else rings)]
 
