@@ -10,7 +10,10 @@ from scipy.spatial import KDTree
 from graben.structure.fault_surfaces.sides import opposed
 from graben_interfaces import Floats, Samples, Sites
 
-_EXACT = 1e-4  # metres
+_EXACT = 1e-4  # metres; a smaller miss needs no correction
+_SAME_PLACE = 1e-3  # metres
+_NEIGHBOURS = 8  # nearest positions, among which one in another place is looked for
+_LONE_SPACING = 1.0  # metres, for a position that has none
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,7 +32,8 @@ class Corrections:
         if not len(self.misses) or not len(sites):
             return np.zeros(len(sites))
         near = KDTree(sites.xy, balanced_tree=False).query_ball_point(self.misses.sites.xy, self.reach)
-        miss, site = np.repeat(np.arange(len(near)), list(map(len, near))), np.concatenate(near).astype(np.int64)
+        miss = np.repeat(np.arange(len(near)), [len(rows) for rows in near])
+        site = np.concatenate(near).astype(np.int64)
         distance = np.hypot(*(sites.xy[site] - self.misses.sites.xy[miss]).T) / self.reach[miss]
         weight = (1 - distance**2) ** 2 * ~opposed(sites[site], self.misses.sites[miss])
         total = np.maximum(np.bincount(site, weight, len(sites)), 1)
@@ -38,6 +42,6 @@ class Corrections:
 
 def spacing(xy: Floats) -> Floats:
     """The distance from each position to the nearest other one."""
-    distances = KDTree(xy).query(xy, k=8)[0]
-    nearest = np.where(distances > 1e-3, distances, np.inf).min(1)
-    return np.where(np.isfinite(nearest), nearest, 1.0)
+    distances = KDTree(xy).query(xy, k=_NEIGHBOURS)[0]
+    nearest = np.where(distances > _SAME_PLACE, distances, np.inf).min(1)
+    return np.where(np.isfinite(nearest), nearest, _LONE_SPACING)

@@ -14,7 +14,9 @@ from graben.structure.fault_surfaces.placed import PlacedFault
 from graben.structure.solids.sheets import Sheets
 from graben_interfaces import FOOT, HANGING, Fault, FaultKind, Floats
 
-_MOST_ROWS = 2000
+_FEWEST_ROWS, _MOST_ROWS = 3, 2000  # vertices of a cut-off line
+_SHORTEST = 0.01  # of the spacing along lines: a fault that cuts a surface over less is left out of its network
+_AT_TIP = 0.05  # of a fault's length: a line that ends this near a tip ends on it
 
 
 def network_on(model: StructuralModel, surface: int, sheets: Sheets | None) -> Walls:
@@ -42,7 +44,9 @@ def _paired(fault: PlacedFault, hanging: Floats, foot: Floats, spacing: float) -
     low, high = 0.0 if start_is_tip else -np.inf, 1.0 if end_is_tip else np.inf
     spans = [shares[[0, -1]].clip(low, high) for shares in along]
     length = max(np.ptp(span) for span in spans) * polylines.length(fault.surface.trace)
-    count = int(np.clip(np.ceil(length / spacing) + 1, 3, _MOST_ROWS)) if length > spacing / 100 else 0
+    count = 0
+    if length > _SHORTEST * spacing:
+        count = int(np.clip(np.ceil(length / spacing) + 1, _FEWEST_ROWS, _MOST_ROWS))
     lines = [
         np.column_stack([np.interp(np.linspace(span[0], span[1], count), shares, column) for column in line.T])
         for line, shares, span in zip((hanging, foot), along, spans, strict=True)
@@ -51,13 +55,14 @@ def _paired(fault: PlacedFault, hanging: Floats, foot: Floats, spacing: float) -
 
 
 def _with_lines(described: Fault, placed: PlacedFault, hanging: Floats, foot: Floats) -> Fault:
+    """A fault with these cut-off lines, and with the ends and the kind that they show."""
     ends = list(described.ends)
     if described.closed:
         hanging[-1], foot[-1] = hanging[0], foot[0]
     for row in (0, -1):
         if ends[row].kind == "tip":
             along = placed.surface.along(hanging[[row], :2])[0]
-            if min(along, 1 - along) < 0.05:
+            if min(along, 1 - along) < _AT_TIP:
                 hanging[row] = foot[row] = (hanging[row] + foot[row]) / 2
             else:  # the fault leaves the area before it dies out
                 ends[row] = replace(ends[row], kind="infinite")

@@ -16,6 +16,7 @@ from graben.modelling.successions.contacts import PICKED, Contacts, as_picks
 from graben.modelling.successions.fitter import Fitter
 from graben.modelling.successions.logs import Logs
 from graben.modelling.successions.walls import with_hosts
+from graben.structure.fault_surfaces.from_lines import has_elevations
 from graben.structure.fault_surfaces.matching import same_faults
 from graben.structure.faults import build_network
 from graben.structure.faults.sense import flipped
@@ -24,7 +25,7 @@ from graben_interfaces import Fault, FaultNetwork, Floats, Monitor
 
 @dataclass(eq=False)
 class DrawnFaults:
-    """Hosts are indices among the model's faults.
+    """The faults that are given as lines. Their hosts are indices among the model's faults.
 
     Attributes
     ----------
@@ -45,6 +46,7 @@ class DrawnFaults:
 
 
 def draw_faults(column: Column, logs: Logs | None, contacts: Contacts, fitter: Fitter, monitor: Monitor) -> DrawnFaults:
+    """The faults from the lines of all surfaces, each matched with itself on the others."""
     drawn = DrawnFaults()
     for surface, boundary in enumerate(column.boundaries):
         if boundary.fitted:
@@ -62,15 +64,14 @@ def draw_faults(column: Column, logs: Logs | None, contacts: Contacts, fitter: F
 def _network(
     column: Column, logs: Logs | None, contacts: Contacts, surface: int, fitter: Fitter, monitor: Monitor
 ) -> HorizonData:
+    """One surface's fault network, with its contacts as samples on the walls."""
     boundary, area = column.boundaries[surface], fitter.area
     monitor, method = monitor.about(boundary.title), boundary.method or fitter.method
     picks = boundary.picks if boundary.picks and (contacts.origin == PICKED).all() else as_picks(contacts, column, logs)
     network = build_network(boundary.lines, fitter.fault_settings, area.polygon, area.spacing, picks, monitor)
-    if (
-        boundary.is_horizon
-        and not boundary.fault_points
-        and (len(network) or not any(b.lines or b.fault_points for b in column.boundaries))
-    ):
+    model_has_faults = any(one.lines or one.fault_points for one in column.boundaries)
+    lines_tell_all = not boundary.fault_points and (len(network) or not model_has_faults)
+    if boundary.is_horizon and lines_tell_all:
         return gather_samples(picks, network, method, monitor, area.cell / 20, boundary.screen)
     # Contacts that the lines alone cannot place are kept: their position in space will tell their walls.
     heard = Monitor()
@@ -81,9 +82,9 @@ def _network(
 
 
 def _with_elevations(data: HorizonData, fitter: Fitter, column: Column, surface: int) -> list[Fault]:
-    """Gaps in the elevations are bridged along each line, and lines that have none get those of a first fit."""
+    """The faults with every elevation: bridged along each line or, if a line has none, from a first fit."""
     network = data.network
-    if all(np.isfinite(fault.offset).mean() > 0.5 for fault in network):
+    if all(has_elevations(fault) for fault in network):
         return [with_elevations(fault, _bridged(fault.hanging), _bridged(fault.foot)) for fault in network]
     fit = fitter.fit(column.boundaries[surface].method or fitter.method, data.samples, network, Monitor())
     return [with_elevations(fault, *walls) for fault, walls in zip(network, wall_elevations(fit, network), strict=True)]
@@ -99,11 +100,13 @@ def with_elevations(fault: Fault, hanging: Floats, foot: Floats) -> Fault:
 
 
 def _bridged(line: Floats) -> Floats:
+    """A line's elevations, with the gaps interpolated along it."""
     along, known = polylines.stations(line), np.isfinite(line[:, 2])
     return np.interp(along, along[known], line[known, 2])
 
 
 def _add(drawn: DrawnFaults, surface: int, network: FaultNetwork, filled: list[Fault]) -> None:
+    """Add one surface's faults, each to the fault that it continues or else as a new one."""
     earlier = [list(lines.values())[-1] for lines in drawn.given]
     same = same_faults(network.faults, earlier)
     against = [own for own, index in same.items() if _heading(network[own], earlier[index]) < 0]
@@ -114,11 +117,13 @@ def _add(drawn: DrawnFaults, surface: int, network: FaultNetwork, filled: list[F
     for table, faults in ((drawn.given, network), (drawn.filled, FaultNetwork(tuple(filled)))):
         table += [{} for _ in range(len(network) - len(same))]
         for own, fault in enumerate(flipped(faults, turned) if turned else faults):
-            fault = replace(fault, sense_known=False) if own in turned else fault
+            if own in turned:
+                fault = replace(fault, sense_known=False)
             table[indices[own]][surface] = with_hosts(fault, indices)
 
 
 def _numbered(same: Mapping[int, int], count: int, known: int) -> list[int]:
+    """The model's index for each of `count` faults: that of the same fault, or the next after the `known` ones."""
     new = iter(range(known, known + count))
     return [same[own] if own in same else next(new) for own in range(count)]
 

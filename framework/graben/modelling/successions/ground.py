@@ -10,8 +10,9 @@ from scipy.spatial import KDTree
 from graben.modelling.successions.logs import Logs
 from graben_interfaces import Floats, InputError
 
-_NEIGHBOURS = 6
-_FEWEST_HOLES = 5
+_NEIGHBOURS = 6  # holes, through which a plane is laid to measure roughness
+_FEWEST_HOLES = 5  # with fewer, a plane fits any floor
+_TIE = 0.01  # metres of roughness within which depth and elevation are equally smooth
 # A floor follows the ground if its depth is at most this rough, beside its elevation. A floor that cuts off what is
 # below it anyway needs no proof, while any other would part a succession.
 _AS_ROUGH_FOR_COVER, _AS_ROUGH_FOR_OTHERS = 1.05, 0.5
@@ -34,10 +35,12 @@ def units_following_ground(logs: Logs, ground: Callable[[Floats], Floats] | None
 
 
 def _stated(logs: Logs, name: str) -> bool | None:
+    """Whether the project says that a unit, or its seam, follows the ground; None if it says nothing."""
     return next((unit.follows_ground for unit in logs.lineage(name) if unit.follows_ground is not None), None)
 
 
 def _shows_it(logs: Logs, name: str, above: list[str], ground: Callable[[Floats], Floats]) -> bool:
+    """Whether a unit lies right under the ground or the units `above`, and its depth is smooth."""
     lineage, passes = logs.lineage(name), logs.of_unit(name)
     from_the_top = logs.touching(above[-1], name) if above else not any(one.sees(roof=True) for one in passes)
     if not from_the_top or name in logs.bottomless or any(unit.lines or unit.points or unit.splits for unit in lineage):
@@ -48,8 +51,8 @@ def _shows_it(logs: Logs, name: str, above: list[str], ground: Callable[[Floats]
     of_depth = _roughness(floors[:, :2], ground(floors[:, :2]) - floors[:, 2])
     of_elevation = _roughness(floors[:, :2], floors[:, 2])
     if lineage[-1].unconformity:
-        return of_depth < _AS_ROUGH_FOR_COVER * of_elevation + 0.01
-    return of_depth < _AS_ROUGH_FOR_OTHERS * of_elevation - 0.01
+        return of_depth < _AS_ROUGH_FOR_COVER * of_elevation + _TIE
+    return of_depth < _AS_ROUGH_FOR_OTHERS * of_elevation - _TIE
 
 
 def _roughness(xy: Floats, values: Floats) -> float:

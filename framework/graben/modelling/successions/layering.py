@@ -51,7 +51,8 @@ class Layering:
                 "Check these, and the faults near them."
             )
         samples = self._samples(picks, thicknesses, self._barren(step, picks), boundary.title)
-        return Level(boundary.name, None, parent, step.sign, self._thickness(samples, boundary.title, monitor))
+        thickness = self._thickness(samples, boundary.title, monitor)
+        return Level(boundary.name, parent=parent, sign=step.sign, thickness=thickness)
 
     def _barren(self, step: Step, picks: Contacts) -> Contacts:
         """The places where the step's layer is missing, in the holes that give no thickness for it."""

@@ -78,4 +78,5 @@ class Level:
             else:
                 z = self.structure.at(sites) if self.structure else np.full(len(sites), self.constant)
                 memo[self] = z, z
-        return memo[self][signed]
+        touching, crossing = memo[self]
+        return crossing if signed else touching

@@ -85,6 +85,7 @@ class Logs:
 
 
 def touches(first: Intercept, second: Intercept) -> bool:
+    """Whether one pass begins where the one before it ends."""
     return second.top - first.base <= DEPTH_TOLERANCE
 
 
@@ -104,10 +105,11 @@ def sort_logs(
     _refuse_unusable(logs)
     warn_of_unstated_splits(logs.passes, order, monitor)
     logs = _with_ends_as_floors(_with_thrust_contacts(logs), stack, monitor)
-    return _with_collars(logs, has_ground=stack.topography is not None, monitor=monitor)
+    return _with_collars(logs, monitor, has_ground=stack.topography is not None)
 
 
 def _names(units: Sequence[LoggedUnit]) -> dict[str, str]:
+    """By each name and alias, as `plain_name` writes it, the unit that it means."""
     unit_of: dict[str, str] = {}
     for unit in (unit for seam in units for unit in seam.family()):
         for name in (unit.name, *unit.aliases):
@@ -120,6 +122,7 @@ def _names(units: Sequence[LoggedUnit]) -> dict[str, str]:
 
 
 def _stated(units: Sequence[LoggedUnit], boreholes: Boreholes) -> dict[tuple[str, str], Status]:
+    """By unit and hole, the statuses that the project gives."""
     names = {plain_name(hole.name): hole.name for hole in boreholes}
     statuses: dict[tuple[str, str], Status] = {}
     for unit in (unit for seam in units for unit in seam.family()):
@@ -152,7 +155,7 @@ def _refuse_unusable(logs: Logs) -> None:
 def _order(
     passes: Sequence[Sequence[Intercept]], units: Sequence[LoggedUnit], stated: Sequence[str] | None
 ) -> tuple[str, ...]:
-    """The splits of a seam stay together, in the order in which they are listed."""
+    """The undivided units from the top down. The splits of a seam stay together, as they are listed."""
     seam_of = {unit.name: seam for seam in units for unit in seam.family()}
     names = stated or [*infer_order(passes), *seam_of]
     seams = list(dict.fromkeys(seam_of.get(name) for name in names))
@@ -163,7 +166,7 @@ def _order(
 
 
 def _to_end(intercept: Intercept, boreholes: Boreholes) -> Intercept:
-    """A hole that stops in a unit, or whose log does, has not seen its far side."""
+    """The pass with its exit unseen if the hole, or its log, stops in the unit."""
     hole = intercept.hole
     blank = np.array([not label for label in hole.labels])
     stops = intercept.base >= hole.depth - DEPTH_TOLERANCE and bool(hole.total_depth or not boreholes.selective)
@@ -172,7 +175,7 @@ def _to_end(intercept: Intercept, boreholes: Boreholes) -> Intercept:
 
 
 def _with_thrust_contacts(logs: Logs) -> Logs:
-    """Where a unit rests directly on a younger one, the contact is a fault."""
+    """The logs without the contacts at which a unit rests on a younger one, since those are faults."""
     changes: dict[Intercept, list[Intercept]] = {}
     for first, second in (pair for log in logs.passes for pair in pairwise(log)):
         if touches(first, second) and (logs.rank[first.unit] > logs.rank[second.unit]) == first.leaves_by_floor:
@@ -182,7 +185,10 @@ def _with_thrust_contacts(logs: Logs) -> Logs:
 
 
 def _with_ends_as_floors(logs: Logs, stack: StackRules, monitor: Monitor) -> Logs:
-    """Holes are often stopped on the floor of the lowest seam, and a unit that none passes needs some floor."""
+    """The logs with the holes' ends as the floor of a unit that most holes end in.
+
+    Holes are often stopped on the floor of the lowest seam, and a unit that none passes needs some floor.
+    """
     changes: dict[Intercept, list[Intercept]] = {}
     bottomless = set()
     for name in logs.order:
@@ -203,8 +209,8 @@ def _with_ends_as_floors(logs: Logs, stack: StackRules, monitor: Monitor) -> Log
     return replace(logs.replacing(changes), bottomless=frozenset(bottomless))
 
 
-def _with_collars(logs: Logs, has_ground: bool, monitor: Monitor) -> Logs:
-    """A collar is no contact, except for a unit that most holes start in where the project has no ground."""
+def _with_collars(logs: Logs, monitor: Monitor, *, has_ground: bool) -> Logs:
+    """The logs without contacts at collars, except of a unit that most holes start in where there is no ground."""
     changes: dict[Intercept, list[Intercept]] = {}
     for name in logs.order:
         passes = logs.of_unit(name)

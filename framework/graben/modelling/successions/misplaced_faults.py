@@ -9,8 +9,8 @@ from graben.core.observations import vertices_with_elevation
 from graben.modelling.successions.logs import Logs
 from graben_interfaces import Floats, Monitor
 
-_FEWEST_HOLES = 5
-_CLEARLY_CLOSER = 2.0
+_FEWEST_HOLES = 5  # that have both floors; fewer could favour either by chance
+_CLEARLY_CLOSER = 2.0  # how many times nearer the lines must be to the other floor
 
 
 def warn_of_misplaced_faults(logs: Logs, monitor: Monitor) -> None:
@@ -22,13 +22,16 @@ def warn_of_misplaced_faults(logs: Logs, monitor: Monitor) -> None:
     }
     for name in (name for name in floors if name in lines):
         points = vertices_with_elevation(lines[name])
+        if not len(points):
+            continue
         closer = []
-        for other in floors if len(points) else ():
+        for other in floors:
             # The same holes for both, or the better drilled unit would win.
             holes = [hole for hole in floors[name] if hole in floors[other]]
             if len(holes) >= _FEWEST_HOLES:
                 own, rival = (height_off(points, np.array([floors[u][hole] for hole in holes])) for u in (name, other))
-                closer += [(rival / own, own, rival, other)] if own > _CLEARLY_CLOSER * rival else []
+                if own > _CLEARLY_CLOSER * rival:
+                    closer.append((rival / own, own, rival, other))
         if closer:
             _, own, rival, other = min(closer)
             monitor.warn(

@@ -29,7 +29,13 @@ FILE_NAME = "seams.zip"
 
 @dataclass(frozen=True)
 class LogEntry:
-    """One pass of a predicted log. top, base: depths below the collar; None if its elevation is unknown."""
+    """One pass of a predicted log.
+
+    Attributes
+    ----------
+    top, base
+        Depths below the collar; None if its elevation is unknown.
+    """
 
     unit: str
     roof: float
@@ -45,10 +51,24 @@ class LogEntry:
 
 @dataclass(frozen=True, eq=False)
 class SeamModel:
-    """units: from top to bottom. area: what they cover. ground: the topography, if the project has one.
+    """The units of a project, as solids over one area.
 
-    methods: the plugins and options used. changes: per unit, how it differs from the build before; empty at first.
-    hole_paths: by hole, positions (n, 3) from its collar to its end. polygons: those of the volume table.
+    Attributes
+    ----------
+    units
+        From top to bottom.
+    area
+        What they cover.
+    ground
+        The topography, if the project has one.
+    methods
+        The plugins and options used.
+    changes
+        Per unit, how it differs from the build before; empty at first.
+    hole_paths
+        By hole, positions (n, 3) from its collar to its end.
+    polygons
+        Those of the volume table.
     """
 
     units: Mapping[str, Unit]

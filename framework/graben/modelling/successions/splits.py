@@ -13,7 +13,8 @@ from graben.core.boreholes.intercepts import Intercept
 from graben.modelling.successions.rules import LoggedUnit
 from graben_interfaces import Floats, Monitor
 
-_NEIGHBOURS = 6
+_NEIGHBOURS = 6  # holes that log the splits apart, from which a merged seam's shares are taken
+_SLIVER = 1e-6  # metres; a shorter part of a bed is rounding
 _Logs = Sequence[Sequence[Intercept]]
 
 
@@ -45,6 +46,7 @@ class _Thicknesses:
         self._tree = KDTree(places) if places else None
 
     def near(self, xy: Floats) -> Floats | None:
+        """The splits' thicknesses in the nearest holes, by inverse squared distance; None if no hole has them all."""
         if self._tree is None:
             return None
         distance, rows = self._tree.query(xy, [*range(1, min(_NEIGHBOURS, self._tree.n) + 1)])
@@ -52,6 +54,7 @@ class _Thicknesses:
 
 
 def _parts(intercept: Intercept, seam: LoggedUnit, known: _Thicknesses) -> list[Intercept]:
+    """A pass through a merged seam, as passes through its splits."""
     usual = known.near(intercept.ends[0, :2])
     step = -1 if intercept.upward else 1
     lengths = (np.ones(len(seam.splits)) if usual is None else usual)[::step]
@@ -59,11 +62,12 @@ def _parts(intercept: Intercept, seam: LoggedUnit, known: _Thicknesses) -> list[
     stops_short = usual is not None and not intercept.exit_seen and intercept.net < lengths.sum()
     limits = np.r_[0, np.cumsum(lengths if stops_short else lengths * intercept.net / lengths.sum())]
     beds = np.array(intercept.beds)
-    before = np.r_[0, np.cumsum(np.diff(beds))[:-1]]
+    before = np.r_[0, np.cumsum(np.diff(beds))[:-1]]  # the net thickness that is drilled before each bed
     parts = []
     for split, start, stop in zip(seam.splits[::step], limits[:-1], limits[1:], strict=True):
         own = np.clip(beds[:, :1] + np.c_[start - before, stop - before], beds[:, :1], beds[:, 1:])
-        if len(own := own[np.diff(own)[:, 0] > 1e-6]):
+        own = own[own[:, 1] - own[:, 0] > _SLIVER]
+        if len(own):
             beds_of_split = tuple((top, base) for top, base in own.tolist())
             parts.append(replace(intercept, unit=split.name, beds=beds_of_split, entry_seen=True, exit_seen=True))
     parts[0] = replace(parts[0], entry_seen=intercept.entry_seen)

@@ -28,9 +28,8 @@ def supported(model: StructuralModel, surface: int, sheets: Sheets) -> Sheets:
     thrust_sheets, contacts = model.surfaces.sheets, model.evidence.contacts
     if not thrust_sheets.carried:
         return sheets
-    picks = contacts[
-        (contacts.origin == PICKED) & np.isin(contacts.surface, model.column.succession_of(surface).surfaces)
-    ]
+    kin = model.column.succession_of(surface).surfaces
+    picks = contacts[(contacts.origin == PICKED) & np.isin(contacts.surface, kin)]
     sheet_of_pick, upward = thrust_sheets.of(picks.sites), picks.xyz[np.argsort(picks.z)]
     holes, first = np.unique(upward[:, :2], axis=0, return_index=True)
     deepest = upward[first, 2]
@@ -43,9 +42,8 @@ def supported(model: StructuralModel, surface: int, sheets: Sheets) -> Sheets:
             having = own.xyz[own.surface == surface, :2]
             lacking = holes[~_has_pick(holes, having) & _passed(model, surface, sheet, holes, deepest)]
             rows = np.flatnonzero(sheet_of_triangle == sheet)
-            kept[rows] = _BENEFIT_OF_DOUBT * _distance(centres[rows, :2], lacking) >= _distance(
-                centres[rows, :2], having
-            )
+            xy = centres[rows, :2]
+            kept[rows] = _BENEFIT_OF_DOUBT * _distance(xy, lacking) >= _distance(xy, having)
     return replace(sheets, mesh=mesh.select(kept), sites=sheets.sites[np.unique(mesh.triangles[kept])])
 
 
@@ -60,4 +58,5 @@ def _distance(xy: Floats, others: Floats) -> Floats:
 def _passed(model: StructuralModel, surface: int, sheet: int, xy: Floats, deepest: Floats) -> Bools:
     """Whether the surface, as it is fitted in a sheet, lies inside that sheet and above a hole's deepest pick."""
     z = model.surfaces.levels[sheet][surface].at(Sites.plain(xy))
-    return (model.surfaces.sheets.of(find_sides(model.faults.placed, np.c_[xy, z]).sites()) == sheet) & (z > deepest)
+    sites = find_sides(model.faults.placed, np.c_[xy, z]).sites()
+    return (model.surfaces.sheets.of(sites) == sheet) & (z > deepest)

@@ -21,7 +21,7 @@ from graben_interfaces import Floats, Ints, Monitor, Sites
 
 @dataclass(frozen=True, eq=False)
 class Surfaces:
-    """`levels` holds, by thrust sheet and surface, the fitted level."""
+    """The fitted surfaces of a column. `levels` holds each by its thrust sheet and its index."""
 
     column: Column
     levels: Mapping[int, Mapping[int, Level]]
@@ -35,11 +35,11 @@ class Surfaces:
             memo: Memo = {}
             own = sites[sheet == number]
             for surface in surfaces:
-                found[surface][sheet == number] = self.levels[number][surface].at(own, memo, signed)
+                found[surface][sheet == number] = self.levels[number][surface].at(own, memo, signed=signed)
         return {surface: z[which] for surface, z in found.items()}
 
     def each_at(self, surface: Ints, sites: Sites) -> Floats:
-        """One surface per site."""
+        """The elevation at each site of the surface that is given for that site."""
         found = np.empty(len(sites))
         for index, z in self.elevations(np.unique(surface).tolist(), sites).items():
             found[surface == index] = z[surface == index]
@@ -50,28 +50,35 @@ class Surfaces:
         column = self.column
         heights, found = self.elevations(range(len(column.boundaries)), sites), np.full(len(z), -1)
         for index, bed in enumerate(column.beds):
-            above = [*column.successions[bed.succession].ceilings, *([] if bed.roof is None else [bed.roof])]
-            if bed.logged:
-                found[(z >= heights[bed.floor]) & np.all([z < heights[surface] for surface in above], axis=0)] = index
+            if not bed.logged:
+                continue
+            inside = z >= heights[bed.floor]
+            for surface in (*column.successions[bed.succession].ceilings, bed.roof):
+                if surface is not None:
+                    inside &= z < heights[surface]
+            found[inside] = index
         return found
 
 
 def fit_surfaces(
     evidence: Evidence, packages: Sequence[Package], faults: ModelFaults, fitter: Fitter, monitor: Monitor
 ) -> Surfaces:
-    """The base is fitted first, since its thicknesses stand in for those that a thrust sheet does not show."""
+    """Every package fitted in every thrust sheet.
+
+    The base is fitted first, since its thicknesses stand in for those that a thrust sheet does not show.
+    """
     column, sheets = evidence.column, faults.picked.thrust_sheets
     carried = [s for s, cutting in faults.cutting.items() if cutting & sheets.carried.keys()]
-    sheet_of = [
+    sheet_of_contact, sheet_of_barren = (
         np.where(np.isin(rows.surface, carried), sheets.of(rows.sites), BASE)
         for rows in (evidence.contacts, evidence.barren)
-    ]
+    )
     # A surface that only the thrust sheets show needs something beneath them too.
-    only_above = ~np.isin(evidence.contacts.surface, evidence.contacts.surface[sheet_of[0] == BASE])
+    only_above = ~np.isin(evidence.contacts.surface, evidence.contacts.surface[sheet_of_contact == BASE])
     levels: dict[int, dict[int, Level]] = {}
     for sheet in dict.fromkeys([BASE, *sheets.carried.values()]):
-        contacts = evidence.contacts[(sheet_of[0] == sheet) | (only_above & (sheet == BASE))]
-        own = replace(evidence, contacts=contacts, barren=evidence.barren[sheet_of[1] == sheet])
+        contacts = evidence.contacts[(sheet_of_contact == sheet) | (only_above & (sheet == BASE))]
+        own = replace(evidence, contacts=contacts, barren=evidence.barren[sheet_of_barren == sheet])
         usual = levels.get(BASE, {})
         levels[sheet] = dict(usual)
         for package in packages:

@@ -22,6 +22,8 @@ THIN = 0.004
 """A layer no thicker than this, in metres, is absent."""
 
 _TWIN_SHARE = 0.03  # of the holes' usual spacing, within which two are fitted as one
+_LEAST_TWIN_REACH = 0.01  # metres
+_EVEN = 1e-6  # metres; thicknesses that differ by less need no fit
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,8 +73,12 @@ class ThicknessSamples:
 class Thickness:
     """A smooth field between `limits`, plus a local correction at each hole that it misses.
 
-    smooth: the interpolator's surface; None if there is only one value.
-    fitted: the samples that it was given, with the negative values that stand for barren holes.
+    Attributes
+    ----------
+    smooth
+        The interpolator's surface; None if there is only one value.
+    fitted
+        The samples that it was given, with the negative values that stand for barren holes.
     """
 
     samples: ThicknessSamples
@@ -97,8 +103,11 @@ def fit_thickness(samples: ThicknessSamples, fit: Fit, pinch_out: float = 0.5) -
     if barren.any():
         expected = np.zeros(barren.sum())
         if not barren.all():
-            expected = _bounded(*_smooth(regional[~barren], values[~barren], fit, pinches=True), xy[barren])
-        values[barren] = np.minimum(np.minimum(expected, -expected * (1 - pinch_out) / pinch_out), -2 * THIN)
+            measured = regional[~barren]
+            smooth, fitted, limits = _smooth(measured, values[~barren], fit, pinches=True)
+            expected = _bounded(smooth, fitted, limits, xy[barren])
+        mirrored = -expected * (1 - pinch_out) / pinch_out
+        values[barren] = np.minimum(np.minimum(expected, mirrored), -2 * THIN)
     smooth, fitted, limits = _smooth(regional, values, fit, pinches=bool(barren.any()))
     predicted = _bounded(smooth, fitted, limits, samples.sites.xy)
     misses = np.where(samples.barren, np.minimum(predicted, -THIN), samples.least) - predicted
@@ -114,10 +123,12 @@ def _smooth(
     thinnest, thickest = values[~samples.barren].min(initial=np.inf), values.max()
     lowest = min(-thickest, -2 * THIN) if pinches else thinnest / 2
     highest = thickest + max(thickest - thinnest, 0) / 2
-    return fit(fitted) if np.ptp(fitted.values) > 1e-6 else None, fitted, (float(lowest), float(highest))
+    smooth = fit(fitted) if np.ptp(fitted.values) > _EVEN else None
+    return smooth, fitted, (float(lowest), float(highest))
 
 
 def _bounded(smooth: Surface | None, fitted: Samples, limits: tuple[float, float], xy: Floats) -> Floats:
+    """The smooth field within its limits, or the one value if there is no field."""
     if smooth is None or not len(xy):
         return np.full(len(xy), fitted.values[0])
     places, place = distinct(Sites.plain(xy))
@@ -126,7 +137,7 @@ def _bounded(smooth: Surface | None, fitted: Samples, limits: tuple[float, float
 
 def _merge_twins(xy: Floats, values: Floats) -> Samples:
     """One sample per hole or cluster of holes, which also joins the sheets of a thrust."""
-    pairs = KDTree(xy).query_pairs(max(_TWIN_SHARE * np.median(spacing(xy)), 0.01), output_type="ndarray")
+    pairs = KDTree(xy).query_pairs(max(_TWIN_SHARE * np.median(spacing(xy)), _LEAST_TWIN_REACH), output_type="ndarray")
     cluster = components(len(xy), *pairs.T)
     east, north, means = (np.bincount(cluster, column) / np.bincount(cluster) for column in (*xy.T, values))
     return Samples(Sites.plain(np.c_[east, north]), means)

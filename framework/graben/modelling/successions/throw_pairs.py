@@ -11,7 +11,8 @@ from scipy.spatial import KDTree
 
 from graben.core.geometry import polylines
 from graben.modelling.successions.corrections import spacing
-from graben.modelling.successions.walls import NEAR_TIP
+from graben.modelling.successions.walls import clear_of_tips
+from graben.structure.fault_surfaces.from_lines import has_elevations
 from graben_interfaces import Bools, FaultNetwork, Samples
 
 _PAIRED = 0.2  # of the usual distance between samples
@@ -29,19 +30,20 @@ def surplus_pairs(samples: Samples, network: FaultNetwork, picks: int) -> Bools:
     pairs = rows[KDTree(sites.xy[rows]).query_pairs(reach, output_type="ndarray")]
     first, second = pairs[np.lexsort(pairs.T)].T
     parted = np.array([sites[first].wall_of(i) * sites[second].wall_of(i) < 0 for i in range(len(network))])
-    fitted: list[list[float]] = [[] for _ in network]
+    fitted: list[list[float]] = [[] for _ in network]  # per fault, the shares of its length that have a pair
     for pair in np.flatnonzero(parted.any(0)):
         if surplus[first[pair]] or surplus[second[pair]]:
             continue
-        free = []
+        wanted = False
         for index in np.flatnonzero(parted[:, pair]).tolist():
             fault = network[index]
+            if has_elevations(fault):  # the lines give the throw, and only a pick may add to it
+                wanted |= bool(second[pair] < picks)
+                continue
             along = polylines.project(fault.trace, sites.xy[[first[pair]]])[0] / polylines.length(fault.trace)
-            low, high = (NEAR_TIP * (end.kind == "tip") for end in fault.ends)
-            if np.isfinite(fault.offset).mean() > 0.5:  # the lines give the throw, and only a pick may add to it
-                free.append(second[pair] < picks)
-            else:
-                free.append(low <= along <= 1 - high and all(abs(along - other) > _APART for other in fitted[index]))
-                fitted[index] += [along] * bool(free[-1])
-        surplus[second[pair]] = not any(free)
+            low, high = clear_of_tips(fault)
+            if low <= along <= high and all(abs(along - other) > _APART for other in fitted[index]):
+                fitted[index].append(along)
+                wanted = True
+        surplus[second[pair]] = not wanted
     return surplus

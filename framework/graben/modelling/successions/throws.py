@@ -38,6 +38,7 @@ def _offsets(faults: ModelFaults, index: int, surface: int, first: Surfaces) -> 
 
 
 def _expecting(trace: Fault, offsets: Floats) -> Fault:
+    """The trace with the kind and the smoothed throw of the offsets; unchanged if they show no one sense."""
     profile = throw_profile(trace.trace, trace.ends)
     largest = float(offsets @ profile / (profile @ profile))
     if abs(largest) < _LEAST_THROW or abs(offsets.mean()) < _ONE_SENSE * np.abs(offsets).mean():

@@ -52,13 +52,14 @@ def find_thrust_sheets(surfaces: Mapping[int, PointSurface], contacts: Contacts)
     above: dict[int, Bools] = {}
     for index, surface in surfaces.items():
         if surface.run > _STEEPEST_RUN:
-            inside, over = shapely.intersects_xy(surface.outline, *xyz[:, :2].T), xyz[:, 2] > surface.height(xyz[:, :2])
+            inside = shapely.intersects_xy(surface.outline, *xyz[:, :2].T)
+            over = xyz[:, 2] > surface.height(xyz[:, :2])
             if _repeats(xyz[inside & over, :2], xyz[inside & ~over, :2]) >= _FEWEST_POSITIONS:
                 reach = float(np.hypot(*np.ptp(xyz[:, :2], axis=0)))
                 surface.root(_sunk_under_back_thrusts(xyz, surface, surfaces), reach)
                 covers[index], above[index] = shapely.intersects_xy(surface.outline, *xyz[:, :2].T), over
     while order := _lowest_first({index: surfaces[index] for index in covers}):
-        carrier = np.zeros(len(xyz), np.int64)
+        carrier = np.zeros(len(xyz), np.int64)  # per pick the highest thrust under it, counted from 1; 0 for none
         for place, thrust in enumerate(order, 1):
             carrier[covers[thrust] & above[thrust]] = place
         sheet = _sheets(contacts, carrier, covers, above)
@@ -98,15 +99,15 @@ def _is_stacked(beneath: Floats) -> bool:
 
 
 def _lowest_first(surfaces: Mapping[int, PointSurface]) -> list[int]:
+    """The thrusts, each after those that lie under it."""
     graph = networkx.DiGraph()
     graph.add_nodes_from(surfaces)
     for one, other in combinations(surfaces, 2):
         common = surfaces[one].outline & surfaces[other].outline
         if common.area > 0:
             xy = shapely.get_coordinates(common.segmentize(common.length / 100))
-            lower, upper = (one, other)[
-                :: 1 if np.mean(surfaces[other].height(xy) - surfaces[one].height(xy)) > 0 else -1
-            ]
+            other_is_higher = np.mean(surfaces[other].height(xy) - surfaces[one].height(xy)) > 0
+            lower, upper = (one, other) if other_is_higher else (other, one)
             if not networkx.has_path(graph, upper, lower):
                 graph.add_edge(lower, upper)
     return list(networkx.lexicographical_topological_sort(graph))
@@ -135,7 +136,8 @@ def _joined(links: Ints, neighbours: Ints) -> Ints:
     """Per carrier the first of its group. The best linked join first, and are then judged together."""
     links, neighbours = links + links.T, neighbours + neighbours.T
     group = np.arange(len(links))
-    for one, other in np.column_stack(np.divmod(np.argsort(-links, axis=None, kind="stable"), len(links))):
+    best_first = np.argsort(-links, axis=None, kind="stable")
+    for one, other in zip(*np.unravel_index(best_first, links.shape), strict=True):
         between = np.ix_(group == group[one], group == group[other])
         if links[one, other] and links[between].sum() > _LINKED_SHARE * neighbours[between].sum():
             group[np.isin(group, group[[one, other]])] = min(group[one], group[other])

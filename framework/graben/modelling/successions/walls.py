@@ -11,7 +11,7 @@ from graben.core.geometry import polylines
 from graben.structure.fault_surfaces.labels import WallLabels
 from graben_interfaces import Bools, Fault, FaultEnd, FaultNetwork, Floats, Ints, Samples, Sites
 
-NEAR_TIP = 0.1  # of a fault's length; nearer, an error in thickness would pass for a huge throw
+_NEAR_TIP = 0.1  # of a fault's length; nearer, an error in thickness would pass for a huge throw
 _HALF_WIDTH = 0.75  # of the heave: half of a fault's polygon, with room for an uneven trace
 _CLEAR = 0.5  # metres beyond a fault's polygon, from where the position alone tells the wall
 
@@ -55,8 +55,8 @@ class Walls:
             wall = sites.wall_of(index)
             rows = np.flatnonzero(wall)
             along = polylines.project(fault.trace, sites.xy[rows]) / polylines.length(fault.trace)
-            at_start, at_end = (NEAR_TIP if end.kind == "tip" else 0.0 for end in fault.ends)
-            rows = rows[(along >= at_start) & (along <= 1 - at_end)]
+            first, last = clear_of_tips(fault)
+            rows = rows[(along >= first) & (along <= last)]
             labels.add(rows, fault=index, wall=wall[rows])
         return labels.sites()
 
@@ -65,6 +65,12 @@ class Walls:
         site, slot = np.nonzero(sites.faults >= 0)
         index = np.array(self.faults, np.int64)[sites.faults[site, slot]]
         return Sites.labelled(sites.xy, site, index, sites.walls[site, slot])
+
+
+def clear_of_tips(fault: Fault) -> tuple[float, float]:
+    """The shares of a fault's length between which its throw can be measured."""
+    start, end = fault.ends
+    return _NEAR_TIP if start.kind == "tip" else 0.0, 1 - _NEAR_TIP if end.kind == "tip" else 1.0
 
 
 def _needs_label(fault: Fault, xy: Floats, wall: Ints, *, all_walls: bool) -> Bools:

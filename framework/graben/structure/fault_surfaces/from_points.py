@@ -17,11 +17,14 @@ from graben_interfaces import Bools, Floats
 UPRIGHT_DIP = 87.0
 """Degrees. The points of a steeper fault do not tell which wall hangs."""
 
-_RIBS, _NODES_PER_RIB = 120, 60
+_FLATTEST_DIP = 1.0  # degrees, so that a level fault still has a run
+_RIBS, _NODES_PER_RIB = 120, 60  # profiles down the dip, between which heights are interpolated
 _OVERSHOOT = 0.2  # of the fault's size: how far beyond its points its curvature is followed
 _LEAST_RUN = 0.2  # of the usual run, where the points would have the fault overhang
 _DOUBT_PER_LENGTH = 0.003  # sticks and horizons are picked apart, and disagree by about this much
-_TRACE_STATIONS = 101
+_TRACE_STATIONS = 101  # along strike
+_TRACE_LEVELS = 18  # down the dip, between which a horizon is looked for
+_FEWEST_STATIONS = 3  # at which a fault must meet a horizon to have a trace on it
 _ROOT_STEPS = 6  # per width of the fault
 _REACH_BELOW = 0.5  # of the fault's height: sticks are seldom picked as deep as the fault goes
 
@@ -32,7 +35,7 @@ class PointSurface(FaultSurface):
     def __init__(self, fault: FaultPoints) -> None:
         self.spline = spline = PointSpline(fault)
         steep = fault.kind == "vertical" or spline.dip > UPRIGHT_DIP
-        self.run = 0.0 if steep else float(1 / np.tan(np.radians(max(spline.dip, 1.0))))
+        self.run = 0.0 if steep else float(1 / np.tan(np.radians(max(spline.dip, _FLATTEST_DIP))))
         margin = _OVERSHOOT * (spline.high - spline.low)
         self._stations = np.linspace(spline.low[0] - margin[0], spline.high[0] + margin[0], _RIBS)
         self._ups = np.linspace(spline.high[1] + margin[1], spline.low[1] - margin[1], _NODES_PER_RIB)
@@ -86,9 +89,11 @@ class PointSurface(FaultSurface):
 
     def root(self, xyz: Floats, distance: float) -> None:
         """Carry the outline on down the dip, up to a distance, for as long as no pick lies under the fault there."""
-        step = -self.spline.axes[1, :2] / np.hypot(*self.spline.axes[1, :2]) * self.width / _ROOT_STEPS
+        up_dip = self.spline.axes[1, :2]
+        step = -up_dip / np.hypot(*up_dip) * self.width / _ROOT_STEPS
         under = xyz[xyz[:, 2] < self.height(xyz[:, :2]), :2]
-        under, start, parts = under[~shapely.intersects_xy(self.outline, *under.T)], self.outline, [self.outline]
+        under = under[~shapely.intersects_xy(self.outline, *under.T)]
+        start, parts = self.outline, [self.outline]
         for count in range(1, int(distance / np.hypot(*step)) + 2):
             moved = affinity.translate(start, *(count * step))
             if shapely.intersects_xy(moved, *under.T).any():
@@ -105,24 +110,25 @@ class PointSurface(FaultSurface):
         spline = self.spline
         stations = np.linspace(spline.low[0], spline.high[0], _TRACE_STATIONS)
         size = spline.high[1] - spline.low[1]
-        ups = np.linspace(spline.high[1] + _OVERSHOOT * size, spline.low[1] - _REACH_BELOW * size, 18)
+        ups = np.linspace(spline.high[1] + _OVERSHOOT * size, spline.low[1] - _REACH_BELOW * size, _TRACE_LEVELS)
         along, up = np.meshgrid(stations, ups, indexing="ij")
         nodes = spline.point(along.ravel(), up.ravel())
         above = (nodes[:, 2] - horizon(nodes)).reshape(along.shape)
         crosses = (above[:, :-1] > 0) & (above[:, 1:] <= 0)
         met = crosses.any(1)
-        if met.sum() < 3:
+        if met.sum() < _FEWEST_STATIONS:
             return None
         rows, step = np.flatnonzero(met), crosses[met].argmax(1)
         share = above[rows, step] / (above[rows, step] - above[rows, step + 1])
         found = ups[step] + share * (ups[step + 1] - ups[step])
         inside = rows[self._reaches(stations[rows], found)]
-        if len(inside) < 3:
+        if len(inside) < _FEWEST_STATIONS:
             return None
         kept = stations[inside[0] : inside[-1] + 1]
         return spline.point(kept, np.interp(kept, stations[rows], found))
 
     def _reaches(self, along: Floats, up: Floats) -> Bools:
+        """Whether each place on the surface is among the fault's points, or a little way down the dip from them."""
         size = self.spline.high[1] - self.spline.low[1]
         slack = min(self.spline.spacing / 2, 0.1 * size)
         near = self.spline.covers(along, up + np.array([[-slack], [0], [slack]]))
@@ -134,4 +140,6 @@ def _never_overhanging(across: Floats, least_steps: Floats) -> Floats:
     """Each row rising by at least the given steps, as near as may be to what it was."""
     ramp = np.c_[np.zeros(len(across)), np.cumsum(least_steps, axis=1)]
     rest = across - ramp
-    return ramp + (np.maximum.accumulate(rest, axis=1) + np.minimum.accumulate(rest[:, ::-1], axis=1)[:, ::-1]) / 2
+    rising_from_above = np.maximum.accumulate(rest, axis=1)
+    rising_from_below = np.minimum.accumulate(rest[:, ::-1], axis=1)[:, ::-1]
+    return ramp + (rising_from_above + rising_from_below) / 2

@@ -69,7 +69,7 @@ class PlacedFault:
         return zone
 
     def wall_lines(self) -> tuple[Floats, Floats]:
-        """Those of an upright fault, long enough to reach what it stops on at every level."""
+        """The wall lines of an upright fault, long enough to reach what it stops on at every level."""
         hanging, foot = self.surface.wall_lines()
         return self._prolonged(hanging), self._prolonged(foot)
 
@@ -77,6 +77,7 @@ class PlacedFault:
         return [shapely.get_coordinates(ring) for ring in shapely.get_rings(shapely.get_parts(self.outline))]
 
     def in_zone(self, xy: Floats) -> Ints:
+        """The indices of the positions that lie in the zone."""
         west, south, east, north = self.zone.bounds
         rows = np.flatnonzero((xy[:, 0] >= west) & (xy[:, 0] <= east) & (xy[:, 1] >= south) & (xy[:, 1] <= north))
         return rows[shapely.intersects_xy(self.zone, xy[rows, 0], xy[rows, 1])]
@@ -89,11 +90,13 @@ class PlacedFault:
         return (along > _END_SLACK - before) & (along < 1 + after - _END_SLACK)
 
     def height(self, xy: Floats) -> Floats:
+        """The elevation of the surface with its bends."""
         return per_position(lambda at: self.surface.height(at) + self.bends.at(at), xy)
 
     def across(self, xy: Floats, wall: int) -> Floats:
         """The distance from where one wall of an upright fault ends, positive toward the hanging wall."""
-        return polylines.signed_distance(self.wall_lines()[wall < 0], xy)
+        hanging, foot = self.wall_lines()
+        return polylines.signed_distance(foot if wall < 0 else hanging, xy)
 
     def plan_side(self, xy: Floats) -> Floats:
         """The distance from the trace, positive toward the hanging wall."""
@@ -107,6 +110,7 @@ class PlacedFault:
 
     @property
     def _overshoots(self) -> Floats:
+        """By how many metres the fault goes on beyond the start and the end of its trace."""
         return np.array([0.0 if end.kind == "tip" else self.reach for end in self.ends])
 
     def _prolonged(self, line: Floats) -> Floats:

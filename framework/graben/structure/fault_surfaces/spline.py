@@ -10,17 +10,28 @@ from scipy.spatial import ConvexHull, Delaunay
 from graben.core.observations import FaultPoints
 from graben_interfaces import Bools, Floats, InputError, Ints
 
-_MOST_POINTS = 500
+_MOST_POINTS = 500  # of a spline, whose cost grows with their cube
 _LEVEL = 0.01  # metres of height within which points lie at one elevation
-_TABLE_NODES = 90
+_ON_A_LINE = 1e-3  # metres of scatter about a line, below which points span no surface
+_TABLE_NODES = 90  # along each side of the grid in which the spline is tabulated
 _MARGIN = 0.5  # of the fault's size, over which the surface is continued
+_MOST_FOR_STRIKE = 2000  # points from which the strike is found
+_STRAIGHTNESS = 0.3  # the weight of a plane's misfit beside a curved surface's, in choosing the strike
+_SMOOTHINGS = (1e-3, 0.3, 3.0, 30.0)  # tried in turn, with distances in point spacings; the first is nearly exact
+_FEWEST_TO_SMOOTH = 30  # points; with fewer, a fifth of them is too small a test
 
 
 class PointSpline:
     """A height over the fault's mean plane, so that any dip up to vertical is alike.
 
     Its frame runs along strike, up dip and out into the hanging wall, which lies to the left along strike.
-    misfit: how far a point of the true surface typically lies from this one. spacing: that of the points.
+
+    Attributes
+    ----------
+    misfit
+        How far a point of the true surface typically lies from this one.
+    spacing
+        That of the points.
     """
 
     def __init__(self, fault: FaultPoints) -> None:
@@ -29,9 +40,9 @@ class PointSpline:
         self.axes = _frame(points - self.centre)
         local = self._local(points)
         self.low, self.high = local[:, :2].min(0), local[:, :2].max(0)
-        if np.linalg.svd(local[:, :2], compute_uv=False)[1] < 1e-3 * np.sqrt(len(local)):
+        if np.linalg.svd(local[:, :2], compute_uv=False)[1] < _ON_A_LINE * np.sqrt(len(local)):
             raise _no_surface(fault, "lie on one line")
-        local = local[spread_evenly(local[:, :2], _MOST_POINTS, keep_outline=True)]
+        local = local[_spread_evenly(local[:, :2], _MOST_POINTS)]
         self._triangles = Delaunay(local[:, :2])
         self._covered, self.spacing = _outline(self._triangles)
         spline, self.misfit = _spline(local, self.spacing)
@@ -66,8 +77,8 @@ class PointSpline:
         return (xyz - self.centre) @ self.axes.T
 
 
-def spread_evenly(xy: Floats, most: int, keep_outline: bool = False) -> Ints:
-    """Indices of distinct points, one per cell of the finest square grid that leaves no more than `most`."""
+def _spread_evenly(xy: Floats, most: int) -> Ints:
+    """The indices of one point per cell of the finest grid that leaves no more than `most`, and of the outline."""
     shifted = xy - xy.min(0)
     cell = max(float(shifted.max()), 1.0) / (100_000 if len(xy) <= most else 4 * most)
     rows = np.arange(len(xy))
@@ -77,12 +88,13 @@ def spread_evenly(xy: Floats, most: int, keep_outline: bool = False) -> Ints:
         if len(rows) <= most:
             break
         cell *= 1.2
-    if keep_outline and len(xy) > most:
+    if len(xy) > most:
         rows = np.r_[rows, ConvexHull(shifted, qhull_options="QJ").vertices]
     return np.unique(rows)
 
 
 def _checked(fault: FaultPoints) -> Floats:
+    """A fault's distinct points, or an error if they give no surface."""
     points = np.asarray(fault.points, float)
     if points.ndim != 2 or points.shape[1] != 3 or not np.isfinite(points).all():
         raise InputError(
@@ -112,24 +124,28 @@ def _no_surface(fault: FaultPoints, reason: str) -> InputError:
 
 
 def _frame(points: Floats) -> Floats:
-    """The strike is the direction across which the points' position is best told by their elevation.
+    """The unit vectors along strike, up the dip and out into the hanging wall, as rows.
 
-    The plane of least squares will not do: for a long, low, curved fault it is horizontal.
+    The strike is the direction across which the points' position is best told by their elevation. The plane of least
+    squares will not do: for a long, low, curved fault it is horizontal.
     """
     if np.ptp(points[:, 2]) < _LEVEL:
         return np.diag([1.0, -1.0, 1.0])
-    points = points[:: 1 + len(points) // 2000]
+    points = points[:: 1 + len(points) // _MOST_FOR_STRIKE]
     z = points[:, 2] / points[:, 2].std()
     level = np.c_[np.ones(len(z)), z]
 
     def fit(azimuth: float) -> tuple[float, float]:
+        """The misfit of a surface with this strike, and its move across the strike per metre of height."""
         east, north = np.cos(azimuth), np.sin(azimuth)
         along, across = points[:, :2] @ (east, north), points[:, :2] @ (-north, east)
         along = along / max(along.std(), 1e-9)
         bent = np.c_[level, along, along**2, along**3, along**4][:, : max(2, len(z) // 3)]
         slopes = np.linalg.lstsq(bent, across, rcond=None)[0]
         straight = across - level @ np.linalg.lstsq(level, across, rcond=None)[0]
-        return float((across - bent @ slopes).std() + 0.3 * straight.std()), float(slopes[1] / points[:, 2].std())
+        return float((across - bent @ slopes).std() + _STRAIGHTNESS * straight.std()), float(
+            slopes[1] / points[:, 2].std()
+        )
 
     azimuth = 0.0
     for reach in (np.pi / 2, np.pi / 24, np.pi / 288):
@@ -157,11 +173,11 @@ def _outline(triangles: Delaunay) -> tuple[Bools, float]:
 
 def _spline(local: Floats, spacing: float) -> tuple[RBFInterpolator, float]:
     """A thin-plate spline, smoothed as much as predicts every fifth point best; and that error's typical size."""
-    xy, heights, smoothing, misfit = local[:, :2] / spacing, local[:, 2], 1e-3, 0.0
-    if len(local) >= 30:
+    xy, heights, smoothing, misfit = local[:, :2] / spacing, local[:, 2], _SMOOTHINGS[0], 0.0
+    if len(local) >= _FEWEST_TO_SMOOTH:
         held = np.random.default_rng(0).permutation(len(local)) % 5 == 0
         trials = {}
-        for trial in (1e-3, 0.3, 3.0, 30.0):
+        for trial in _SMOOTHINGS:
             try:
                 errors = RBFInterpolator(xy[~held], heights[~held], smoothing=trial)(xy[held]) - heights[held]
             except np.linalg.LinAlgError:  # the points that remain lie on one line

@@ -66,4 +66,4 @@ def height_on_profiles(offsets: Floats, heights: Floats, slope: float | None = N
     found = start_z - start * (end_z - start_z) / (end - start)
     if slope is None:
         return found
-    return np.where(start > 0, start_z - start * slope, np.where(end < 0, end_z - end * slope, found))
+    return np.select([start > 0, end < 0], [start_z - start * slope, end_z - end * slope], default=found)
