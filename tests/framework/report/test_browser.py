@@ -100,9 +100,9 @@ def test_choosing_a_unit_shows_it_in_every_chapter(page):
 
 
 def test_a_slider_runs_through_the_voxel_planes(page):
-    chart = page.locator("#voxels .chart:visible")
+    chart = page.locator("#voxels .chart:visible").first
     chart.scroll_into_view_if_needed()
-    page.locator("#voxels .chart.drawn:visible").wait_for()
+    page.locator("#voxels .chart.drawn:visible").first.wait_for()
     before = chart.locator(".hm image").get_attribute("href")
     chart.locator(".slider-rail-touch-rect").click(position={"x": 5, "y": 10})
     page.wait_for_function("(chart) => chart.data[0].visible && !chart.data[4].visible", arg=chart.element_handle())
