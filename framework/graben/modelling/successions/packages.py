@@ -123,9 +123,9 @@ def _stands_alone(column: Column, surface: int) -> bool:
     return bool(boundary.lines or boundary.method or (boundary.picks and len(boundary.picks) >= WELL_KNOWN))
 
 
-def contacts_in_order(packages: Sequence[Package], known: Mapping[int, Contact]) -> dict[int, Contact]:
+def contacts_in_order(packages: Sequence[Package]) -> dict[int, Contact]:
     """Each surface with those that it gives way to: the ones between it and its anchor, and earlier packages."""
-    found = dict(known)
+    found: dict[int, Contact] = {}
     for package in packages:
         anchor = found.setdefault(package.anchor, Contact(package.anchor))
         if package.lender is not None:

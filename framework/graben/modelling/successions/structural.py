@@ -110,7 +110,7 @@ def fit_structure(column: Column, logs: Logs | None, fitter: Fitter, monitor: Mo
         evidence = replace(evidence, logs=replace(logs, statuses=missing.statuses))
         evidence = _with_barren_holes(evidence, missing.barren, placed)
         log_bounds.append(find_bounds(column, logs, missing, evidence.contacts, placed, cell))
-    order = contacts_in_order(packages, {})
+    order = contacts_in_order(packages)
     bounds = Bounds.join([*log_bounds, bounds_from_order(column, evidence.contacts, order, cell)])
     evidence, surfaces = _fit_within_bounds(evidence, bounds, packages, faults, fitter, monitor)
     monitor.progress("surfaces", 2, 3)

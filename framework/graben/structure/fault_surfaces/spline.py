@@ -143,9 +143,8 @@ def _frame(points: Floats) -> Floats:
         bent = np.c_[level, along, along**2, along**3, along**4][:, : max(2, len(z) // 3)]
         slopes = np.linalg.lstsq(bent, across, rcond=None)[0]
         straight = across - level @ np.linalg.lstsq(level, across, rcond=None)[0]
-        return float((across - bent @ slopes).std() + _STRAIGHTNESS * straight.std()), float(
-            slopes[1] / points[:, 2].std()
-        )
+        misfit = (across - bent @ slopes).std() + _STRAIGHTNESS * straight.std()
+        return float(misfit), float(slopes[1] / points[:, 2].std())
 
     azimuth = 0.0
     for reach in (np.pi / 2, np.pi / 24, np.pi / 288):
