@@ -79,6 +79,7 @@ DEFECTS = {
         ("short_cuts_match_the_columns", method("evaluate(s, at, c)", "return -s.columns(at) @ c", "    @pro"), "eval"),
         ("leaves_its_inputs_alone", first("fault.foot[:, 2] = 0", _COLUMN), "faults changed"),
         ("works_far_from_the_origin", ("sites.xy[:, None]", "sites.xy[:, None].astype('f4')"), "Moving the faults"),
+        ("describes_in_plain_values", method("describe(self, *_)", "return {'dip': 1}", _SETTINGS), "the keys dip"),
         ("basis_pickles", ("        self.network, self", _LOCK + "        self.network, self"), "does not pickle"),
     ],
     "trend": [
@@ -98,6 +99,12 @@ DEFECTS = {
         ("works_far_from_the_origin", first("admitted &= sites.xy[:, :1] < 1e7", _ADMITTED), "After moving"),
         ("rules_pickle", ("        self.margin =", _LOCK + "        self.margin ="), "does not pickle"),
     ],
+    "fault-type": [
+        ("has_valid_defaults", ("dip = 50", "dip = 120"), "dip"),
+        ("has_no_idle_defaults", ("dip = 50", "dip = 50\n    rake = 80"), "Nothing reads its rake"),
+        ("gives_a_fault_its_sense_and_dip", ('sense = "normal"', 'sense = "vertical"'), "m of heave"),
+        ("names_a_sound_trend", ('trend = "sample"', 'trend = "elipse"'), "elipse"),
+    ],
     "simulator": [
         ("honours_hard_data", ("np.where(known, task.hard,", "np.where(False, task.hard,"), "differ from the hard"),
         ("honours_hard_data", first("codes = codes.astype(int)", _CODES), "not uint8"),
@@ -108,6 +115,7 @@ DEFECTS = {
         ("follows_its_seed", ("default_rng(seed)", "default_rng(0)"), "Two seeds gave the same"),
         ("leaves_its_inputs_alone", first("task.hard[:] = codes", _CODES), "task changed"),
         ("copes_with_little_data", ("raise FitError", "raise ValueError"), "ValueError"),
+        ("calibrates_repeatably", method("calibrate(self, *_)", "return {}", _SETTINGS), "gave no Calibration"),
         ("estimates_its_memory", method("memory_needed(self, *_)", "return 64", _SETTINGS), "asks for 64 bytes"),
     ],
     "error-model": [

@@ -27,7 +27,8 @@ def solids_of(registry, surfaces, layers, faults=(), cell=100.0):
     cells = find_cells(plan.xy, plan.triangles, faults, range(len(faults)))
     heights = {index: surface(cells.sites) + np.zeros(len(cells.sites)) for index, surface in enumerate(surfaces)}
     named = {str(index): Layer(*sides) for index, sides in enumerate(layers)}
-    return list(mesh_group(Group(plan.xy, plan.triangles, cells, faults, heights, named, {}, [])).solids.values())
+    group = Group(plan.xy, plan.triangles, cells, faults, heights, named, {}, contacts=[], horizons=[], strikes="")
+    return list(mesh_group(group).solids.values())
 
 
 def placed(*lines, reach=300.0):
