@@ -1,4 +1,5 @@
 import importlib
+import json
 import os
 import socket
 import sys
@@ -25,6 +26,21 @@ from support.coalfields import random_field, write_project
 from support.horizon_projects import write_coalfield
 
 pytest.importorskip("distributed")
+
+# A kernel that this process has just compiled may round differently from the cached one that a worker loads.
+ROUNDING = {"rel": 1e-9, "abs": 1e-9}
+
+
+def nearly(table):
+    return {key: pytest.approx(leaf, **ROUNDING) if isinstance(leaf, float) else leaf for key, leaf in table.items()}
+
+
+def leaves(value, path=""):
+    """Nested tables and lists as one flat table."""
+    if not isinstance(value, dict | list | tuple):
+        return {path: value}
+    items = value.items() if isinstance(value, dict) else enumerate(value)
+    return {place: leaf for key, inner in items for place, leaf in leaves(inner, f"{path}/{key}").items()}
 
 
 @pytest.fixture(scope="module")
@@ -122,8 +138,7 @@ def test_kriging_tiles_equal_local_ones_though_a_worker_is_killed(cluster, remot
     watched = Watched(remote, tmp_path)
     (values, variances, monitor), expected = predict(watched), predict(LocalExecutor())
     assert watched.pieces > 8 and sum(worker.poll() is None for worker in cluster.workers) == 1
-    np.testing.assert_array_equal(values, expected[0])
-    np.testing.assert_array_equal(variances, expected[1])
+    assert values == pytest.approx(expected[0], **ROUNDING) and variances == pytest.approx(expected[1], **ROUNDING)
     assert monitor.counts and (monitor.counts, monitor.warnings) == (expected[2].counts, expected[2].warnings)
 
 
@@ -147,7 +162,7 @@ def test_units_and_their_uncertainty_equal_local_ones(remote, registry, tmp_path
     for name, unit in here.seams.units.items():
         assert np.array_equal(unit.solid.vertices, there.seams.units[name].solid.vertices)
         assert np.array_equal(unit.solid.triangles, there.seams.units[name].solid.triangles)
-    assert here.summary() == there.summary()
+    assert leaves(there.summary()) == nearly(leaves(here.summary()))
 
 
 @pytest.mark.parametrize("command", ["validate", "compare"])
@@ -162,11 +177,11 @@ def test_folds_equal_local_ones_from_the_command_line(cluster, tmp_path, monkeyp
         result = CliRunner().invoke(app, [command, str(tmp_path / "kriging.toml"), "--folds=3", "--blocks=2", *more])
         assert result.exit_code == 0, result.exception
         texts = [path.read_text(encoding="utf-8") for path in sorted((tmp_path / "out").rglob("*.json"))]
-        return [line for text in texts for line in text.splitlines() if "seconds" not in line]
+        return {key: leaf for key, leaf in leaves(list(map(json.loads, texts))).items() if "seconds" not in key}
 
     here = run()
     assert "rmse" in "".join(here) and not answers
-    assert run("--scheduler", cluster.fill(2).address) == here and answers
+    assert run("--scheduler", cluster.fill(2).address) == nearly(here) and answers
 
 
 def test_what_goes_wrong_with_workers_and_scheduler_ends_in_errors(tmp_path):
