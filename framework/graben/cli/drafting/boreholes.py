@@ -11,6 +11,7 @@ from typing import Any
 
 import numpy as np
 
+from graben.analysis.contours import round_step
 from graben.cli.drafting import headings
 from graben.cli.drafting.drawn_on import unit_drawn_on
 from graben.cli.drafting.entries import Entries, toml
@@ -161,8 +162,8 @@ def voxel_lines(draft: DraftBoreholes, ground: list[Finding], entries: Entries) 
     ends = np.array([hole.path.at([0.0, hole.bases.max()]) for hole in holes])
     low = np.r_[ends[:, :, :2].min(axis=(0, 1)), np.quantile(ends[:, :, 2].min(axis=1), 0.1)]
     size = ends.max(axis=(0, 1)) - low
-    across = _round_step(math.sqrt(max(size[0], 1) * max(size[1], 1)) / _CELLS_ACROSS)
-    cell = np.array([across, across, _round_step(max(size[2], 1) / _CELLS_UP)])
+    across = round_step(math.sqrt(max(size[0], 1) * max(size[1], 1)) / _CELLS_ACROSS)
+    cell = np.array([across, across, round_step(max(size[2], 1) / _CELLS_UP)])
     origin = np.floor(low / cell) * cell
     shape = ((low + size - origin) // cell + 1).astype(int)
     names = ", ".join(f"{toml(name)} in {count}" for name, count in draft.choice.holes.most_common(_MOST_NAMES))
@@ -181,12 +182,6 @@ def voxel_lines(draft: DraftBoreholes, ground: list[Finding], entries: Entries) 
         return lines + entries.line("topography", ground)
     collars = draft.tables["collars"]
     return [*lines, entries.line("topography", collars)[-1]] if has_elevations(collars[0].table) else lines
-
-
-def _round_step(length: float) -> float:
-    """The next length that is 1, 2 or 5 times a power of ten."""
-    power = 10.0 ** math.floor(math.log10(length))
-    return next(factor * power for factor in (1, 2, 5, 10) if factor * power >= length)
 
 
 def zone_names(holes: Boreholes, horizons: Sequence[DraftHorizon]) -> list[str | None]:

@@ -52,3 +52,12 @@ def per_position(function: Callable[[Floats], Floats], points: Floats) -> Floats
 def edge_keys(first: Ints, second: Ints) -> Ints:
     """One integer per edge, the same in both directions."""
     return (np.minimum(first, second).astype(np.int64) << 32) | np.maximum(first, second)
+
+
+def distinct_rows(table: Floats | Ints) -> tuple[Ints, Ints]:
+    """Return the first of each set of equal rows, sorted by their values, and which of them each row equals."""
+    order = np.lexsort(table.T[::-1])
+    starts = np.logical_or.reduce([np.diff(column[order], prepend=np.nan) != 0 for column in table.T])
+    which = np.empty(len(table), np.int64)
+    which[order] = np.cumsum(starts) - 1
+    return order[starts], which

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from graben.core.geometry.runs import expand
+from graben.core.geometry.runs import distinct_rows, expand
 from graben.structure.faults.stacking import Stacking
 from graben.structure.meshing.plan import FaultPaths, Plan
 from graben.structure.meshing.walls import corner_walls
@@ -79,7 +79,7 @@ def lay_out(plan: Plan, index: int = 0) -> Layout:
     corner_vertex = plan.triangles[triangle].ravel()
     corner_sites = Sites.labelled(plan.xy[corner_vertex[labelled]], row, fault, wall)
     keys = np.c_[corner_vertex[labelled], (corner_sites.faults + 1) * corner_sites.walls]
-    example, welded = _distinct_rows(keys)
+    example, welded = distinct_rows(keys)
 
     plain = np.ones(len(corner_vertex), bool)
     plain[labelled] = False
@@ -93,12 +93,3 @@ def lay_out(plan: Plan, index: int = 0) -> Layout:
     on_horizon[pieces[face < 0]] = True
     sites = Sites.join([Sites.plain(plan.xy[used]), corner_sites[example]])
     return Layout(plan, index, sites, plan_vertex, on_horizon, pieces, triangle, level, face)
-
-
-def _distinct_rows(rows: Ints) -> tuple[Ints, Ints]:
-    """An example of each distinct row, and which of them each row is; far faster than `np.unique` by axis."""
-    order = np.lexsort(rows.T[::-1])
-    starts = np.diff(rows[order], axis=0, prepend=-1).any(1)
-    which = np.empty(len(rows), np.int64)
-    which[order] = np.cumsum(starts) - 1
-    return order[starts], which

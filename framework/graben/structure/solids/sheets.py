@@ -7,12 +7,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from graben.core.geometry.runs import distinct_rows
 from graben.structure.fault_surfaces.placed import PlacedFault
 from graben.structure.solids.cells import ABOVE, BELOW, UPRIGHT, Cells, cells_over
 from graben.structure.solids.corners import mean_of_three
 from graben.structure.solids.layers import Layer
 from graben.structure.solids.refining import ZERO, RefinedPlan
-from graben.structure.solids.welding import distinct_rows, welded
+from graben.structure.solids.welding import welded
 from graben_interfaces import FOOT, HANGING, Floats, Ints, Mesh, Sites
 
 _ON_FAULT = 0.005  # metres from a fault within which a vertex of a sheet is on its cut-off line

@@ -4,18 +4,10 @@ from __future__ import annotations
 
 import numpy as np
 
+from graben.core.geometry.runs import distinct_rows
 from graben_interfaces import Floats, Ints
 
 _WELD = 1e-6  # metres of height; files keep no more
-
-
-def distinct_rows(table: Floats) -> tuple[Ints, Ints]:
-    """Return the first of each set of equal rows, sorted by their values, and which of them each row equals."""
-    order = np.lexsort(table.T[::-1])
-    starts = np.logical_or.reduce([np.diff(column[order], prepend=np.nan) != 0 for column in table.T])
-    which = np.empty(len(table), np.int64)
-    which[order] = np.cumsum(starts) - 1
-    return order[starts], which
 
 
 def distinct_at_vertices(plan_vertex: Ints, *heights: Floats) -> tuple[Ints, Ints]:
